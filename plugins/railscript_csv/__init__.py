@@ -1,0 +1,17 @@
+"""`import csv`: a table with one hold in each row."""
+
+from railscript.plugin import ImportContext, Imported, Importer, hookimpl
+from railscript_csv.options import Options
+
+
+def _read(context: ImportContext, options: Options) -> Imported:
+    # Imported here, so that only files with a CSV pay for polars.
+    from railscript_csv.holds import read_holds
+
+    return read_holds(context, options)
+
+
+@hookimpl
+def railscript_importers() -> list[Importer[Options]]:
+    summary = "a table of holds, with the columns train, resource, start and end"
+    return [Importer(name="csv", summary=summary, options=Options, read=_read)]

@@ -1,0 +1,69 @@
+"""From a table's text to a timetable."""
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from railscript.model import Timetable
+from railscript.plugin import MAX_SECONDS, ImportContext, Imported, InputError
+from railscript_csv.options import Options
+from railscript_csv.table import TextTable, distinct
+from railscript_csv.times import read_times
+
+_COLUMNS = ("train", "resource", "start", "end")
+_TIME_HINT = "write seconds (25230) or a clock time (07:00:30)"
+
+
+def read_holds(context: ImportContext, options: Options) -> Imported:
+    table = TextTable(context.read_text(context.path, encoding=options.encoding), _COLUMNS, context)
+    if table.cells.is_empty():
+        context.stop_if_failed()
+        raise InputError("the table has no rows", span=table.header.span, hint="add one row for each hold")
+    trains, train = _names(table.cells["train"], context)
+    resources, resource = _names(table.cells["resource"], context)
+    start, end = read_times(table, ["start", "end"], options.decimal)
+    sound = (start <= end) & (start >= -MAX_SECONDS) & (end <= MAX_SECONDS)
+    for names, indices in ((trains, train), (resources, resource)):
+        if "" in names:
+            sound &= indices != names.index("")
+    for row in np.flatnonzero(~sound).tolist():
+        for error in _row_errors(table, row, {"start": start[row], "end": end[row]}):
+            context.report(error)
+    context.stop_if_failed()
+    timetable = Timetable.from_columns(
+        trains=trains, resources=resources, train=train, resource=resource, start=start, end=end
+    )
+    return Imported(timetable=timetable)
+
+
+def _names(cells: pl.Series, context: ImportContext) -> tuple[list[str], NDArray[np.intp]]:
+    """The distinct names in order of appearance, and each cell's index among them."""
+    spellings, codes = distinct(cells)
+    numbers: dict[str, int] = {}
+    index = [numbers.setdefault(context.normal_name(text), len(numbers)) for text in spellings.to_list()]
+    return list(numbers), codes if len(numbers) == len(index) else np.array(index, np.intp)[codes]
+
+
+def _row_errors(table: TextTable, row: int, times: dict[str, float]) -> list[InputError]:
+    cells = {column: (text or "").strip() for column, text in table.cells.row(row, named=True).items()}
+    errors = []
+    for column, text in cells.items():
+        if not text:
+            errors.append(table.error(row, column, f"'{column}' is empty", "fill it in, or remove the row"))
+        elif column in times and not abs(times[column]) <= MAX_SECONDS:
+            errors.append(table.error(row, column, f"{column} '{text[:40]}' {_fault(text)}", _TIME_HINT))
+    if not errors:
+        message = f"the hold of '{cells['resource']}' ends before it starts"
+        hint = "check the times, and that the file is whole; after midnight, count on: 24:05"
+        errors.append(table.error(row, "end", message, hint))
+    return errors
+
+
+def _fault(text: str) -> str:
+    try:
+        value = float(text)
+    except ValueError:
+        return "is not a time"
+    if not np.isfinite(value):
+        return "is not a finite number"
+    return f"is beyond the limit of {MAX_SECONDS:,.0f} s" if abs(value) > MAX_SECONDS else "has the wrong decimal mark"

@@ -1,0 +1,122 @@
+"""A delimited file as columns of text, with the way back from a cell to its place."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from railscript.plugin import ImportContext, InputError, Source, Span, counted
+from railscript_csv.header import find_header
+
+
+class TextTable:
+    """`cells` has the wanted columns of each row that is not blank; an empty cell is null."""
+
+    def __init__(self, source: Source, columns: Sequence[str], context: ImportContext) -> None:
+        self.source = source
+        self.header = find_header(source, columns)
+        self._context = context
+        self._body = source.text[self.header.span.end + 1 :]
+        self.cells, self._lines = self._read_regular() or self._read_row_by_row()
+
+    def error(self, row: int, column: str, message: str, hint: str) -> InputError:
+        line = self.header.line + 1 + int(self._lines[row])
+        span = self.source.line_span(line)
+        cells = list(self._cell_pattern.finditer(span.text))
+        if (position := self.header.positions[column]) < len(cells):
+            span = Span(self.source, *(span.start + offset for offset in cells[position].span(1)))
+        return InputError(f"row {line}: {message}", span=span, hint=hint)
+
+    @cached_property
+    def _cell_pattern(self) -> re.Pattern[str]:
+        delimiter = re.escape(self.header.delimiter)
+        return re.compile(rf'(?:^|{delimiter}) *("(?:[^"]|"")*"|[^{delimiter}]*)')
+
+    def _read_regular(self) -> tuple[pl.DataFrame, Sequence[int]] | None:
+        """The quick way, for a file whose lines are all blank or one full row. None for any other."""
+        data, header = self._body.encode(), self.header
+        quoted = b'"' in data
+        try:
+            frame = pl.read_csv(
+                data,
+                has_header=False,
+                separator=header.delimiter,
+                schema={str(position): pl.String for position in range(header.width)},
+            )
+        except pl.exceptions.PolarsError:
+            return None
+        octets = np.frombuffer(data, np.uint8)
+        if frame.height != np.count_nonzero(octets == 10) + (not data.endswith(b"\n")):
+            return None
+        if quoted and frame.select(pl.any_horizontal(pl.all().str.contains('"', literal=True)).any()).item():
+            return None
+        lines: Sequence[int] = range(frame.height)
+        wanted = [pl.col(str(position)).alias(name) for name, position in header.positions.items()]
+        if any(frame.select(wanted).null_count().row(0)):
+            filled = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+            frame, lines = frame.filter(filled), filled.arg_true().to_list()
+        cells = frame.select(wanted)
+        # polars pads a short row, which would shift its cells unnoticed if the last column is not wanted.
+        may_be_short = frame.to_series(header.width - 1).null_count()
+        if may_be_short and np.count_nonzero(octets == ord(header.delimiter)) != frame.height * (header.width - 1):
+            return None
+        if may_be_short and quoted:
+            return None
+        return cells, lines
+
+    def _read_row_by_row(self) -> tuple[pl.DataFrame, Sequence[int]]:
+        columns: dict[str, list[str | None]] = {name: [] for name in self.header.positions}
+        lines = []
+        for line, cells in self._rows():
+            lines.append(line)
+            for name, position in self.header.positions.items():
+                columns[name].append(cells[position] or None)
+        return pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String)), lines
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Each row that is whole, with its line counted from 0 below the header. The others are reported."""
+        header = self.header
+        # The mark shows whether the last quote was closed: an open one swallows it.
+        reader = csv.reader(io.StringIO(self._body + "\n\0"), delimiter=header.delimiter, skipinitialspace=True)
+        line = 0
+        try:
+            for cells in reader:
+                if cells and cells[-1].endswith("\0"):
+                    if cells == ["\0"]:
+                        return
+                    break
+                if "".join(cells).strip():
+                    if len(cells) >= header.filled_width and not "".join(cells[header.width :]).strip():
+                        yield line, cells
+                    else:
+                        self._context.report(self._ragged(line, len(cells)))
+                line = reader.line_num
+        except csv.Error:
+            pass
+        raise self._row_error(line, "a quote is never closed", 'close it, or write a quote inside a cell as ""')
+
+    def _ragged(self, line: int, count: int) -> InputError:
+        hint = "the row is cut off, or lacks a cell"
+        if count > self.header.width:
+            hint = f"put a cell that contains '{self.header.delimiter}' in quotes"
+        return self._row_error(line, f"it has {counted(count, 'cell')}, and the header {self.header.width}", hint)
+
+    def _row_error(self, line: int, message: str, hint: str) -> InputError:
+        line += self.header.line + 1
+        return InputError(f"row {line}: {message}", span=self.source.line_span(line), hint=hint)
+
+
+def distinct(cells: pl.Series) -> tuple[pl.Series, NDArray[np.intp]]:
+    """The distinct texts in order of appearance, and each cell's index among them."""
+    cells = cells.fill_null("")
+    # polars numbers its categories across threads and columns, so they are numbered anew.
+    codes = cells.cast(pl.Categorical).to_physical().to_numpy()
+    first = np.full(int(codes.max()) + 1, len(codes))
+    np.minimum.at(first, codes, np.arange(len(codes)))
+    appearance = np.argsort(first)
+    return cells.gather(first[appearance[: np.count_nonzero(first < len(codes))]]), np.argsort(appearance)[codes]

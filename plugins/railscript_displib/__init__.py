@@ -1,0 +1,105 @@
+"""`import displib`: a DISPLIB train dispatching problem with a solution."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+
+from railscript.model import Timetable
+from railscript.plugin import (
+    MAX_SECONDS,
+    ImportContext,
+    Imported,
+    Importer,
+    InputError,
+    JsonNode,
+    counted,
+    hookimpl,
+    listed,
+    option,
+)
+
+_MISMATCH = "check that the solution belongs to this problem"
+
+
+@attrs.frozen
+class Options:
+    solution: Path = option(help="The solution file, whose events give each train its path and times.")
+
+
+@hookimpl
+def railscript_importers() -> list[Importer[Options]]:
+    summary = "a DISPLIB dispatching problem, with its solution (JSON)"
+    return [Importer(name="displib", summary=summary, options=Options, read=_read)]
+
+
+def _read(context: ImportContext, options: Options) -> Imported:
+    problem, solution = context.read_json(context.path), context.read_json(options.solution)
+    if problem.get("events") and not problem.get("trains"):
+        raise problem.error("this is a solution, not a problem", hint="name the problem first")
+    trains = problem["trains"].elements()
+    events: list[list[JsonNode]] = [[] for _ in trains]
+    for event in solution["events"].elements():
+        try:
+            events[_index(event["train"], len(trains), "train")].append(event)
+        except InputError as error:
+            context.report(error)
+    rows: list[tuple[str, str, float, float]] = []
+    never_released = []
+    for number, train in enumerate(trains):
+        try:
+            operations = train.elements()
+            rows += [(str(number), *hold) for hold in _holds(operations, events[number])]
+            if events[number] and operations[-1].elements("resources"):
+                never_released.append(str(number))
+        except InputError as error:
+            context.report(error)
+    timetable = Timetable.from_rows(rows)
+    notes = [
+        "DISPLIB: times are seconds, and trains are numbered from 0. "
+        "An operation holds its resources until the train's next event, plus any release time."
+    ]
+    if idle := [str(number) for number in range(len(trains)) if str(number) not in timetable.train_index]:
+        context.warn(
+            f"left out {counted(len(idle), 'train')} that the solution gives no resource: {listed(idle)}",
+            hint="check that the solution is whole",
+        )
+    if never_released:
+        notes.append(
+            "DISPLIB: an exit operation never releases its resources; here it does after its minimum duration "
+            f"(trains {listed(never_released)})."
+        )
+    return Imported(timetable=timetable, notes=tuple(notes))
+
+
+def _holds(operations: list[JsonNode], events: list[JsonNode]) -> Iterator[tuple[str, float, float]]:
+    allowed = [0]
+    for event, following in zip(events, [*events[1:], None], strict=False):
+        index = _index(event["operation"], len(operations), "operation of this train")
+        if index not in allowed:
+            raise event["operation"].error(f"the train cannot go on to operation {index} here", hint=_MISMATCH)
+        operation = operations[index]
+        allowed = [successor.integer() for successor in operation["successors"].elements()]
+        start = _seconds(event["time"])
+        if following is None and allowed:
+            raise event.error("the train's events stop before its exit operation", hint="the solution looks cut off")
+        end = _seconds(following["time"]) if following else start + _seconds(operation.get("min_duration"))
+        if following and end < start:
+            raise following["time"].error("the train's time runs backwards", hint="events must be in time order")
+        for usage in operation.elements("resources"):
+            yield usage["resource"].text(), start, end + _seconds(usage.get("release_time"))
+
+
+def _index(node: JsonNode, count: int, what: str) -> int:
+    if not 0 <= node.integer() < count:
+        raise node.error(f"the problem has no such {what}: there are {count}, counted from 0", hint=_MISMATCH)
+    return node.integer()
+
+
+def _seconds(node: JsonNode | None) -> float:
+    if node is None:
+        return 0.0
+    # Up to three of them are added up.
+    if not 0 <= node.number() <= MAX_SECONDS / 3:
+        raise node.error("this time is negative or too large", hint="times are seconds, from 0")
+    return node.number()

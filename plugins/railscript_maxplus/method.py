@@ -1,0 +1,39 @@
+"""One run of `maxplus`, from options to result."""
+
+from railscript.plugin import Context, Metric, Result, Unit
+from railscript_maxplus.analysis import Analysis, analyse
+from railscript_maxplus.narrative import notes, summary, warnings
+from railscript_maxplus.options import Options
+from railscript_maxplus.tables import tables
+
+
+def run(context: Context, options: Options) -> Result:
+    analysis = analyse(context, options)
+    context.progress("making tables")
+    return Result(
+        summary=summary(analysis),
+        metrics=_metrics(analysis),
+        tables=tables(analysis),
+        notes=notes(analysis, context.model.timetable),
+        warnings=warnings(analysis),
+    )
+
+
+def _metrics(run: Analysis) -> list[Metric]:
+    timetable, period = run.timetable, run.period.length
+    as_timetabled = round(timetable.arrivals.max() - timetable.departures.min(), 6)
+    metrics = [
+        Metric("occupation_s", run.occupation, Unit.SECONDS),
+        Metric("occupation_rate", run.occupation / period, Unit.FRACTION),
+        Metric("timetabled_s", as_timetabled, Unit.SECONDS, label=None if run.cycle else "Before compression"),
+        Metric("trains", len(timetable.trains)),
+        Metric("holds", len(timetable.train)),
+        Metric("conflicts", run.conflicts.count),
+        Metric("splits", run.word.splits if run.word else 0, label="Splits" if run.word else None),
+    ]
+    if run.cycle:
+        metrics += [
+            Metric("cycle_time_s", run.cycle.time, Unit.SECONDS),
+            Metric("cycle_rate", run.cycle.time / period, Unit.FRACTION),
+        ]
+    return metrics

@@ -1,0 +1,154 @@
+"""A run in words: the answer, its assumptions and the warnings."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from railscript.derive import Cycle
+from railscript.model import Timetable
+from railscript.plugin import counted, format_clock, format_duration, format_percent, listed
+from railscript_maxplus.analysis import Analysis
+
+_MOST_WARNINGS_OF_A_KIND = 20
+
+
+def summary(run: Analysis) -> str:
+    count = len(run.timetable.trains)
+    where = f" in {run.options.area.name}" if run.options.area else ""
+    trains = f"The {count:,} trains{where}" if count > 1 else f"The one train{where}"
+    need = run.cycle.time if run.cycle else run.occupation
+    verb = "can repeat every" if run.cycle else "need" if count > 1 else "needs"
+    lines = [f"{trains} {verb} {format_duration(need)}: {format_percent(need / run.period.length)} of the period."]
+    if need > run.period.length:
+        lines.append(_too_long(run, format_duration(need - run.period.length)))
+    lines += _blame_for_cycle(run, run.cycle) if run.cycle else _blame(run)
+    if run.conflicts.count:
+        lines.append(f"The timetable has {counted(run.conflicts.count, 'conflict')}, pushed apart for this result.")
+    return "\n".join(lines)
+
+
+def _too_long(run: Analysis, excess: str) -> str:
+    if run.cycle:
+        return f"They do not fit: the period is {excess} too short for this order."
+    return (
+        f"That is {excess} more than the period. It includes the last train's whole run; "
+        "for trains that repeat, use 'cyclic true'."
+    )
+
+
+def _blame(run: Analysis) -> list[str]:
+    timetable, critical = run.timetable, run.critical
+    lines = []
+    worst = run.critical_resources[0]
+    if run.touches[worst]:
+        paths, total = critical.resource_paths[worst], len(critical.top_holds)
+        share = f"{paths:,} of the {total:,} critical paths" if total > 1 else "the critical path"
+        lines.append(f"Main bottleneck: {timetable.resources[worst]}, where trains touch on {share}.")
+    chain = [timetable.trains[train] for train in run.order.part_train[critical.after[run.deciding_links]]]
+    if len(chain) == 1:
+        lines.append(f"Train {chain[0]} takes that long by itself.")
+    else:
+        lines.append(f"A chain of {len(set(chain)):,} trains, from {chain[0]} to {chain[-1]}, decides the result.")
+    return lines
+
+
+def _blame_for_cycle(run: Analysis, cycle: Cycle) -> list[str]:
+    timetable, circuit = run.timetable, cycle.circuit
+    if not len(circuit.hold):
+        return []
+    lines = []
+    if touched := Counter(timetable.resource[circuit.hold[circuit.hold >= 0]].tolist()):
+        most = max(touched.values())
+        worst = sorted((resource for resource, count in touched.items() if count == most), key=lambda r: -run.held[r])
+        names = listed([timetable.resources[resource] for resource in worst], 3)
+        lines.append(f"Main bottleneck{'s' * (len(worst) > 1)}: {names}, where the trains that set the cycle touch.")
+    trains = [timetable.trains[train] for train in dict.fromkeys(run.order.part_train[circuit.before].tolist())]
+    return [*lines, f"The cycle time is set by {listed(trains)}."]
+
+
+def notes(run: Analysis, whole: Timetable) -> Iterator[str]:
+    options, timetable = run.options, run.timetable
+    buffer = f"a buffer of {format_duration(options.buffer)}" if options.buffer else "no buffer"
+    kept = "running times" if options.flexible else "running and stopping times"
+    yield f"Trains keep their {kept} and their order on every resource, with {buffer} between them."
+    if options.flexible:
+        yield f"Trains may wait for any time in {options.flexible.name}, and do so if that lets them start earlier."
+    yield _scope(run, whole)
+    if run.cycle:
+        yield (
+            "The trains repeat every period, in their order modulo the period. "
+            "The occupation and the critical paths are those of one repetition alone."
+        )
+    yield from _reuse_notes(run, whole)
+    if ties := _ties(timetable):
+        yield (
+            f"Where trains take a resource at the same instant ({counted(ties, 'time')}), "
+            "the shorter hold goes first, then the train that departs earlier."
+        )
+    if run.conflicts.count > len(run.conflicts.first):
+        yield f"The table of conflicts holds only {len(run.conflicts.first):,} of them, from the first resources."
+    yield "The rest of the period is no measure of how many more trains would fit."
+
+
+def _scope(run: Analysis, whole: Timetable) -> str:
+    area, count = run.options.area, len(run.timetable.trains)
+    share = f"{count:,} of {len(whole.trains):,}"
+    if area is None and run.period.start is None:
+        return "All trains count, whatever their times."
+    if area is None:
+        return f"The trains whose first hold starts in {run.period} count whole ({share})."
+    when = "" if run.period.start is None else f" whose first hold there starts in {run.period}"
+    return f"Only the holds in {area.name} count, of all trains{when} ({share})."
+
+
+def _reuse_notes(run: Analysis, whole: Timetable) -> Iterator[str]:
+    kept, present = run.timetable.reuses, run.timetable.train_index if whole.reuses else {}
+    if kept:
+        outside = ", from arrival to departure of the whole trains" if run.options.area else ""
+        yield f"The turnaround of {counted(len(kept), 'reuse')} is kept{outside}."
+    if run.cycle and (wrapped := [r for r in kept if r.departure < r.arrival]):
+        pairs = listed([f"{reuse.arriving} -> {reuse.departing}" for reuse in wrapped])
+        yield f"The stock takes the first repetition that departs after it arrives: {pairs}."
+    if broken := [r for r in whole.reuses if (r.arriving in present) != (r.departing in present)]:
+        pairs = listed([f"{reuse.arriving} -> {reuse.departing}" for reuse in broken])
+        yield f"A reuse is left out where one of its trains is: {pairs}."
+
+
+def _ties(timetable: Timetable) -> int:
+    same = (timetable.resource[1:] == timetable.resource[:-1]) & (timetable.start[1:] == timetable.start[:-1])
+    return int(np.count_nonzero(same))
+
+
+def warnings(run: Analysis) -> Iterator[str]:
+    timetable, conflicts = run.timetable, run.conflicts
+    for row in np.argsort(conflicts.start, kind="stable")[:_MOST_WARNINGS_OF_A_KIND]:
+        first, second = (timetable.trains[timetable.train[holds[row]]] for holds in (conflicts.first, conflicts.second))
+        resource = timetable.resources[timetable.resource[conflicts.first[row]]]
+        who = (
+            f"train {first} overlaps its own repetition" if first == second else f"trains {first} and {second} overlap"
+        )
+        yield f"{who} on {resource} from {format_clock(conflicts.start[row])} to {format_clock(conflicts.end[row])}"
+    if conflicts.count > _MOST_WARNINGS_OF_A_KIND:
+        yield f"{counted(conflicts.count - _MOST_WARNINGS_OF_A_KIND, 'more overlap')}: see --format json"
+    yield from _short_turnarounds(run)
+    if run.options.flexible and len(run.order.part_train) == len(timetable.trains):
+        yield f"'flexible {run.options.flexible.name}' has no effect: none of the holds that count is in that area"
+    for area in run.areas:
+        if area.loop:
+            yield f"the area {area.name} cannot be compressed by itself: no shift parts {listed(area.loop)}"
+
+
+def _short_turnarounds(run: Analysis) -> list[str]:
+    found = []
+    for reuse in run.timetable.reuses:
+        time = round(reuse.departure - reuse.arrival, 6)
+        if time < 0 and run.cycle:
+            time = round(time % run.period.length, 6)
+        if time < reuse.turnaround:
+            found.append(
+                f"train {reuse.departing} departs {format_duration(abs(time))} {'after' if time >= 0 else 'before'} "
+                f"{reuse.arriving} arrives, but reuses its stock after {format_duration(reuse.turnaround)}"
+            )
+    rest = len(found) - _MOST_WARNINGS_OF_A_KIND
+    return found[:_MOST_WARNINGS_OF_A_KIND] + [counted(rest, "more short turnaround")] * (rest > 0)

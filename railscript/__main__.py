@@ -1,0 +1,5 @@
+import sys
+
+from railscript.cli import main
+
+sys.exit(main())

@@ -1,0 +1,127 @@
+"""Filling a plugin's option class from a block."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from railscript.compile.arguments import Arguments
+from railscript.compile.blocks import Block
+from railscript.compile.scope import Names, Scope
+from railscript.host.guard import guarded
+from railscript.host.registry import Offer
+from railscript.language.decoding import require_file
+from railscript.language.diagnostics import InputError
+from railscript.language.source import Span
+from railscript.language.syntax import Statement
+from railscript.language.units import Dimension
+from railscript.language.wording import quoted, suggest
+from railscript.plugin import ClockTime
+from railscript.plugin.options import DECLARED_KINDS, Choice, OptionSpec
+
+_PLAIN_READERS: dict[object, tuple[Callable[[Arguments], object], str]] = {
+    int: (Arguments.integer, "4"),
+    float: (Arguments.number, "2.5"),
+    ClockTime: (Arguments.clock, "07:00"),
+    str: (lambda arguments: arguments.text("a text").text, '"text"'),
+}
+
+
+@attrs.frozen
+class Options:
+    value: object
+    spans: dict[str, Span]
+    """Where each option was given, by its attribute's name."""
+
+
+def compile_options(statement: Statement, offer: Offer[Any], scope: Scope) -> Options | None:
+    """None if an option is wrong, or names something that is."""
+    name, specs = offer.feature.name, offer.options
+    usage = {keyword: f"{keyword} {_example(spec)}" for keyword, spec in specs.items()}
+    block = Block(statement, scope.problems, usage, unknown=lambda word: f"{name} has no option {word}")
+    values, spans = {}, {}
+    for keyword, spec in specs.items():
+        if block.has(keyword):
+            values[spec.field.alias or spec.field.name] = block.one(keyword, partial(_read, spec, scope))
+            spans[spec.field.name] = block.span(keyword)
+        elif spec.required and block.lacks(keyword):
+            hint = f"add: {{ {usage[keyword]} }}"
+            scope.problems.error(f"{name} needs the option '{keyword}'", statement.span, hint)
+    if not block.sound or None in values.values():
+        return None
+    try:
+        with guarded(offer.plugin):
+            return Options(_construct(offer, values), spans)
+    except InputError as error:
+        scope.problems.record(error, spans.get(error.option or "", statement.span))
+        return None
+
+
+def _construct(offer: Offer[Any], values: dict[str, object]) -> object:
+    try:
+        return offer.feature.options(**values)
+    except ValueError as error:  # what attrs validators raise
+        message = str(error.args[0]) if error.args else "the options are not valid"
+        named = next((option for option in values if f"'{option}'" in message), None)
+        raise InputError(message, hint=f"see: railscript methods {offer.feature.name}", option=named) from None
+
+
+def _example(spec: OptionSpec) -> str:
+    if isinstance(spec.kind, Dimension):
+        return spec.kind.example
+    if isinstance(spec.kind, Choice):
+        return next(iter(spec.kind.values))
+    if spec.kind in _PLAIN_READERS:
+        return _PLAIN_READERS[spec.kind][1]
+    return '"FILE"' if spec.kind is Path else "NAME"
+
+
+def _read(spec: OptionSpec, scope: Scope, arguments: Arguments) -> object:
+    if not spec.many:
+        return _read_one(spec, scope, arguments)
+    values = arguments.several(lambda: _read_one(spec, scope, arguments))
+    return None if None in values else tuple(values)
+
+
+def _read_one(spec: OptionSpec, scope: Scope, arguments: Arguments) -> object:
+    mark = arguments.mark()
+    value = _read_kind(spec, scope, arguments)
+    least, most = spec.field.metadata.get("minimum"), spec.field.metadata.get("maximum")
+    if isinstance(value, int | float):
+        too_small = least is not None and value < least
+        if too_small or (most is not None and value > most):
+            bound = f"at least {spec.spell(least)}" if too_small else f"at most {spec.spell(most)}"
+            span = arguments.span_since(mark)
+            raise InputError(f"'{spec.keyword}' cannot be {span.text}", span=span, hint=f"it must be {bound}")
+    return value
+
+
+def _read_kind(spec: OptionSpec, scope: Scope, arguments: Arguments) -> object:
+    kind = spec.kind
+    if isinstance(kind, Dimension):
+        return arguments.quantity(kind)
+    if isinstance(kind, Choice):
+        word = arguments.text(" or ".join(kind.values))
+        if word.text not in kind.values:
+            hint = suggest(word.text, kind.values, f"choose from: {', '.join(kind.values)}")
+            raise InputError(f"'{spec.keyword}' cannot be {quoted(word.text)}", span=word.span, hint=hint)
+        return kind.values[word.text]
+    if kind in DECLARED_KINDS:
+        names: Names[Any] = getattr(scope, f"{DECLARED_KINDS[kind]}s")
+        return names.find(arguments.name(f"the {names.kind}'s name"))
+    if kind is Path:
+        return _existing_file(arguments)
+    return _PLAIN_READERS[kind][0](arguments)
+
+
+def _existing_file(arguments: Arguments) -> Path:
+    mark = arguments.mark()
+    path = arguments.path()
+    try:
+        require_file(path)
+    except InputError as error:
+        cause = error.diagnostics[0]
+        raise InputError(cause.message, span=arguments.span_since(mark), hint=cause.hint) from None
+    return path

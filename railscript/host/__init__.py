@@ -1,0 +1,1 @@
+"""Finds plugins and shields the rest of the program from them."""

@@ -1,0 +1,123 @@
+"""Reading a text file however it was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from railscript.language.diagnostics import InputError, Problems
+from railscript.language.source import Source, Span
+from railscript.language.wording import suggest
+
+MAX_FILE_BYTES = 2**30
+
+# UTF-32 comes first, because its little-endian mark begins like UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WINDOWS_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+# What other code pages look like when read as Western European: runs of accents, or symbols inside words.
+_NOT_WESTERN = re.compile(r"[\xc0-\xff]{4}|[A-Za-z][\xa3\xa5\xaf\xb3\xb9\xbc-\xbf\xd7\xf7][A-Za-z]")
+_SAVE_AS_UTF8 = "save the file as plain text in UTF-8"
+
+
+def require_file(path: Path) -> None:
+    """Refuse a path that is not an ordinary file of a readable size."""
+    try:
+        if path.is_file():
+            if path.stat().st_size <= MAX_FILE_BYTES:
+                return
+            raise InputError(f"'{path}' is larger than the limit of 1 GiB", hint="split it into several files")
+        if path.exists():
+            kind = "a folder" if path.is_dir() else "not an ordinary file"
+            raise InputError(f"'{path}' is {kind}", hint="name a file")
+        beside = sorted(entry.name for entry in path.parent.iterdir()) if path.parent.is_dir() else []
+    except OSError as error:
+        raise _unreadable(path, error) from None
+    raise InputError(
+        f"there is no file '{path}'", hint=suggest(path.name, beside, f"it was looked for in {path.parent.absolute()}")
+    )
+
+
+def read_source(path: Path, problems: Problems, origin: Span | None = None, encoding: str | None = None) -> Source:
+    """Decode a file. `encoding` replaces the guess where the file has no byte-order mark."""
+    require_file(path)
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise _unreadable(path, error) from None
+    problems.files[path] = None
+    encoding = _marked_encoding(data) or encoding
+    guessed = False
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            readable = make_source(str(path), data[: error.start].decode(encoding, "replace"), origin)
+            raise InputError(
+                f"the file is damaged or cut off here: it is not valid {encoding}",
+                span=Span(readable, len(readable.text), len(readable.text)),
+                hint=_SAVE_AS_UTF8,
+            ) from None
+        text, encoding, guessed = *_decode_code_page(data), True
+    source = make_source(str(path), text, origin)
+    if "\0" in text:
+        raise InputError(f"'{path}' is not a text file", hint=_SAVE_AS_UTF8)
+    if guessed and (first := re.search(r"[^\x00-\x7f]", source.text)):
+        problems.warn(
+            f"the file is not UTF-8, and was read as the Windows code page {encoding}",
+            Span(source, *first.span()),
+            f"if letters look wrong, {_SAVE_AS_UTF8}",
+        )
+    return source
+
+
+def make_source(name: str, text: str, origin: Span | None = None) -> Source:
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # Joined files have a byte-order mark in the middle, and old Windows tools end a file with Ctrl-Z.
+    return Source(name, text.replace("\ufeff", "").removesuffix("\x1a"), origin)
+
+
+def normal_name(name: str) -> str:
+    """One spelling for names that look alike: some systems save an accent apart from its letter."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name)
+
+
+def _unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(f"'{path}' cannot be read: {error.strerror}", hint="check the path and its permissions")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of every ASCII character.
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > max(min(len(data), 2000) // 8, 8 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_code_page(data: bytes) -> tuple[str, str]:
+    western = data.decode("cp1252", "replace")
+    if "\ufffd" in western or _NOT_WESTERN.search(western):
+        # Detection is kept for last: on a few accents in short names it is often wrong.
+        from charset_normalizer import from_bytes
+
+        sample = b" ".join(re.findall(rb"[\w\x80-\xff]+", b" ".join(_lines_beyond_ascii(data))))
+        if best := from_bytes(sample, cp_isolation=_WINDOWS_CODE_PAGES, threshold=1.0).best():
+            try:
+                return data.decode(best.encoding), best.encoding
+            except UnicodeDecodeError:
+                pass
+    # Latin-1 keeps every byte apart, so two names never fall together.
+    return (data.decode("latin-1"), "latin-1") if "\ufffd" in western else (western, "cp1252")
+
+
+def _lines_beyond_ascii(data: bytes) -> list[bytes]:
+    return [line[:500] for line in data.splitlines() if not line.isascii()][:200]

@@ -1,0 +1,119 @@
+"""Recovery from misplaced braces, so that one slip gives one message and the rest is still checked."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+from lark import Token
+
+from railscript.language.diagnostics import InputError, Problems
+from railscript.language.source import Source
+from railscript.language.syntax import Statement, token_span
+
+MAX_NESTING = 64
+
+
+class BraceRepair:
+    """Braces are the only thing the grammar can refuse. Faulty ones are reported, then parsed as words."""
+
+    def __init__(self, source: Source, problems: Problems) -> None:
+        self._source = source
+        self._problems = problems
+        self._unclosed = 0
+        self._needed = False
+
+    def balanced(self, tokens: Iterable[Token]) -> Iterator[Token]:
+        """The tokens, amended so that they parse."""
+        opened: list[Token] = []
+        previous = "_END"
+        for token in tokens:
+            kind = token.type
+            if previous == "_CLOSE" and kind not in ("_END", "_CLOSE"):
+                self._report(f"unexpected '{token.strip()}' after '}}'", token, "put a line break or ';' first")
+                yield Token("_END", "\n")
+                if kind != "_OPEN":
+                    yield Token.new_borrow_pos("MARK", ";", token)
+            if kind == "_OPEN":
+                if previous in ("_END", "_OPEN", "_CLOSE"):
+                    self._report("this '{' follows no statement", token, "put it on its statement's line")
+                    yield Token.new_borrow_pos("MARK", "{", token)
+                opened.append(token)
+                if len(opened) > MAX_NESTING:
+                    raise InputError(
+                        f"blocks are nested deeper than the limit of {MAX_NESTING}",
+                        span=token_span(self._source, token),
+                        hint="close each '{' with a '}'",
+                    )
+            elif kind == "_CLOSE" and opened:
+                opened.pop()
+            elif kind == "_CLOSE":
+                self._report("this '}' closes no block", token, "remove it, or add the '{' that it belongs to")
+                yield from (Token("_END", "\n"), Token.new_borrow_pos("MARK", "}", token))
+                token, kind = Token("_END", "\n"), "_END"
+            previous = kind
+            yield token
+        self._unclosed = len(opened)
+        for brace in opened:
+            self._report("this '{' is never closed", brace, "add a '}' where its block ends")
+            yield Token("_CLOSE", "}")
+
+    def regrouped(self, statements: list[Statement], top_keywords: Collection[str]) -> list[Statement]:
+        """The statements as they were most likely meant, judged by their indentation."""
+        if not self._needed:
+            return statements
+        return self._without_stand_ins(self._closed(statements, self._unclosed, top_keywords))
+
+    def _report(self, message: str, token: Token, hint: str) -> None:
+        self._needed = True
+        self._problems.error(message, token_span(self._source, token), hint)
+
+    def _closed(self, statements: list[Statement], depth: int, top: Collection[str]) -> list[Statement]:
+        """Lift out the declarations that an unclosed block swallowed."""
+        if not depth:
+            return statements
+        unclosed = statements[-1]
+        inner = self._closed(unclosed.block or [], depth - 1, top)
+        lifted = [
+            statement
+            for statement in inner
+            if (statement.keyword in top and not _is_inside(statement, unclosed)) or _is_stand_in(statement)
+        ]
+        unclosed.block, unclosed.damaged = [], True
+        return statements + lifted
+
+    def _without_stand_ins(self, statements: list[Statement]) -> list[Statement]:
+        kept: list[Statement] = []
+        for statement in statements:
+            if statement.block:
+                statement.block = self._without_stand_ins(statement.block)
+            if not _is_stand_in(statement):
+                kept.append(statement)
+            elif statement.keyword == ";":
+                kept.append(Statement(self._source, statement.tokens[1:], None, damaged=True))
+            elif statement.keyword == "{" and kept and kept[-1].block is None:
+                kept[-1].block = statement.block
+            elif statement.keyword == "}":
+                _drop_orphans(kept, statement)
+        return kept
+
+
+def _is_stand_in(statement: Statement) -> bool:
+    return statement.tokens[0].type == "MARK" and statement.keyword in ("{", "}", ";")
+
+
+def _is_inside(statement: Statement, outer: Statement) -> bool:
+    return (statement.tokens[0].column or 0) > (outer.tokens[0].column or 0)
+
+
+def _drop_orphans(kept: list[Statement], brace: Statement) -> None:
+    """Before a stray '}', indented statements belong to a block whose '{' is missing."""
+    head = len(kept) - 1
+    while head > 0 and kept[head].tokens[0].column != 1:
+        head -= 1
+    if head < 0:
+        return
+    orphans = len(kept) - head - 1
+    if kept[head].tokens[0].column != 1 and not all(_is_inside(s, kept[head]) for s in kept[head + 1 :]):
+        return
+    on_its_line = kept[head].block is None and kept[head].tokens[0].line == brace.tokens[0].line
+    if orphans or on_its_line:
+        kept[head].damaged = True
+        del kept[head + 1 :]

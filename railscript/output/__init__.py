@@ -1,0 +1,1 @@
+"""Shows reports and diagnostics. No other folder knows rich."""

@@ -1,0 +1,70 @@
+"""Building blocks for terminal output. Users' text only ever enters as plain text."""
+
+import io
+import os
+from collections.abc import Iterable, Sequence
+from typing import IO
+
+from rich import box
+from rich.console import Console, RenderableType
+from rich.segment import Segment, Segments
+from rich.table import Table
+from rich.text import Text
+
+from railscript.language.diagnostics import Diagnostic, printable
+
+PLAIN_WIDTH = 80
+
+
+def console_for(stream: IO[str]) -> Console:
+    console = Console(file=stream, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal and not os.environ.get("COLUMNS"):
+        console.width = PLAIN_WIDTH
+    return console
+
+
+def plain(text: str, style: str = "") -> Text:
+    return Text(printable(text), style=style)
+
+
+def grid(rows: Iterable[Sequence[str]], first_style: str = "") -> Table:
+    """Labels beside texts that wrap under themselves."""
+    table = Table.grid(padding=(0, 1))
+    table.add_column(style=first_style, overflow="fold")
+    table.add_column(overflow="fold")
+    for row in rows:
+        table.add_row(*map(plain, row))
+    return table
+
+
+def ruled_table() -> Table:
+    return Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), header_style="dim")
+
+
+def show(console: Console, parts: Iterable[RenderableType]) -> None:
+    """Print without the spaces that rich pads lines with."""
+    for part in parts:
+        segments: list[Segment] = []
+        for line in console.render_lines(part, pad=False):
+            while line and not line[-1].text.strip():
+                line.pop()
+            if line:
+                line[-1] = line[-1]._replace(text=line[-1].text.rstrip())
+            segments += [*line, Segment.line()]
+        console.print(Segments(segments), end="")
+
+
+def as_text(parts: Iterable[RenderableType]) -> str:
+    buffer = io.StringIO()
+    show(Console(file=buffer, width=PLAIN_WIDTH, color_system=None, force_jupyter=False), parts)
+    return buffer.getvalue()
+
+
+def show_diagnostics(console: Console, diagnostics: Iterable[Diagnostic], *, brief: bool = False) -> None:
+    """Lines are never wrapped, so that editors find the place and the underline stays under it."""
+    for diagnostic in diagnostics:
+        colour = "red" if diagnostic.severity == "error" else "yellow"
+        text = Text(diagnostic.headline if brief else f"{diagnostic}\n")
+        text.stylize("bold", 0, len(diagnostic.headline))
+        text.highlight_regex(rf"\b{diagnostic.severity}:|(?m:(?<=[| ] )\^+$)", colour)
+        console.print(text, soft_wrap=True)

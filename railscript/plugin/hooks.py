@@ -1,0 +1,25 @@
+"""The hooks that a plugin may implement."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pluggy
+
+from railscript.plugin.importer import Importer
+from railscript.plugin.method import Method
+
+PROJECT = "railscript"
+"""The name of the pluggy project and of the entry-point group."""
+
+hookimpl = pluggy.HookimplMarker(PROJECT)
+_hookspec = pluggy.HookspecMarker(PROJECT)
+
+
+@_hookspec
+def railscript_methods() -> Iterable[Method[Any]]:  # type: ignore[empty-body]
+    """The methods that this plugin offers to `run`."""
+
+
+@_hookspec
+def railscript_importers() -> Iterable[Importer[Any]]:  # type: ignore[empty-body]
+    """The file formats that this plugin offers to `import`."""

@@ -1,0 +1,75 @@
+"""The contract of an importer."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Generic
+
+import attrs
+
+from railscript.language.decoding import normal_name, read_source
+from railscript.language.diagnostics import InputError, Problems
+from railscript.language.source import Source, Span
+from railscript.model import Timetable
+from railscript.plugin.json_node import JsonNode
+from railscript.plugin.method import Options
+
+MAX_ERRORS_PER_IMPORT = 50
+
+
+class ImportContext:
+    """What an importer is given beside its options. `path` is the file that the statement names."""
+
+    def __init__(self, path: Path, statement: Span, problems: Problems) -> None:
+        self.path = path
+        self._statement = statement
+        self._problems = problems
+        self._errors = 0
+
+    def read_text(self, path: Path, *, encoding: str | None = None) -> Source:
+        """Decode a text file, however it was saved. `encoding` is for one without a byte-order mark."""
+        return read_source(path, self._problems, self._statement, encoding)
+
+    def read_json(self, path: Path) -> JsonNode:
+        return JsonNode.parse(self.read_text(path))
+
+    def normal_name(self, name: str) -> str:
+        """A name as `.rail` files spell it: without surrounding space, and with its accents composed."""
+        return normal_name(name.strip())
+
+    def report(self, error: InputError) -> None:
+        """Record an error and read on, to find the others. The import will fail."""
+        if self._errors == MAX_ERRORS_PER_IMPORT:
+            raise InputError(
+                f"the import stopped after {MAX_ERRORS_PER_IMPORT} errors", hint="mend these, then run again"
+            )
+        self._errors += 1
+        self._problems.record(error, self._statement)
+
+    def stop_if_failed(self) -> None:
+        """End the import here if an error has been reported."""
+        if self._errors:
+            raise InputError.of([])
+
+    def warn(self, message: str, *, hint: str | None = None, span: Span | None = None) -> None:
+        """Dropped once an error has been reported, of which it may be only a consequence."""
+        if not self._errors:
+            self._problems.warn(message, span or self._statement, hint)
+
+
+@attrs.frozen(kw_only=True)
+class Imported:
+    """What a file adds to the model."""
+
+    timetable: Timetable = attrs.field(validator=attrs.validators.instance_of(Timetable))
+    notes: tuple[str, ...] = ()
+    """What the importer assumed. Every run repeats it."""
+
+
+@attrs.frozen(kw_only=True)
+class Importer(Generic[Options]):
+    """A file format: `import NAME "path" { options }`."""
+
+    name: str
+    summary: str
+    options: type[Options]
+    read: Callable[[ImportContext, Options], Imported]

@@ -1,0 +1,77 @@
+"""The contract of a method."""
+
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+import attrs
+
+from railscript.language.diagnostics import InputError
+from railscript.language.units import format_clock
+from railscript.model import Area, Model, Period, Timetable
+from railscript.plugin.result import Result
+
+Options = TypeVar("Options")
+
+
+class RunError(Exception):
+    """The run has no answer. The other runs go on."""
+
+    def __init__(self, message: str, *, hint: str | None = None) -> None:
+        super().__init__(message)
+        self.hint = hint
+
+
+def ignore_progress(activity: str) -> None:
+    """For callers that show no progress."""
+
+
+@attrs.frozen(kw_only=True)
+class Context:
+    """What a method is given beside its options."""
+
+    model: Model
+    period: Period
+    progress: Callable[[str], None] = ignore_progress
+    """Call it with a few words on what the method is doing. They are shown if the work takes long."""
+
+    def timetable(self, area: Area | None = None) -> Timetable:
+        """The holds in `area` of the period's trains. Raises InputError if there are none."""
+        timetable = self.model.timetable
+        if not timetable.trains:
+            raise InputError(
+                "this method needs trains, and there are none",
+                hint='add one, like: train A { route up; at 07:00 }, or import some: import csv "holds.csv"',
+            )
+        if area is not None:
+            timetable = timetable.within(area.resources)
+            if not timetable.trains:
+                raise InputError(
+                    f"no train holds a resource of the area '{area.name}'",
+                    hint="add resources that trains hold to the area",
+                    option="area",
+                )
+        if self.period.start is None or self.period.end is None:
+            return timetable
+        selected = timetable.departing(self.period.start, self.period.end)
+        if not selected.trains:
+            first, last = timetable.departures.min(), timetable.departures.max()
+            where = f" in the area '{area.name}'" if area else ""
+            raise InputError(
+                f"the period {self.period} has no trains{where}",
+                hint=f"a train counts if its first hold{where} starts in the period; "
+                f"those run from {format_clock(first)} to {format_clock(last)}",
+                span=self.period.span,
+            )
+        return selected
+
+
+@attrs.frozen(kw_only=True)
+class Method(Generic[Options]):
+    """A way to evaluate the model: `run NAME { options }`."""
+
+    name: str
+    summary: str
+    options: type[Options]
+    run: Callable[[Context, Options], Result]
+    check: Callable[[Context, Options], object] | None = None
+    """Called before any run starts, and by `railscript check`. It raises InputError to refuse the input."""

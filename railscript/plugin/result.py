@@ -1,0 +1,133 @@
+"""What a method returns: data that every output format can show."""
+
+import enum
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+Value = str | int | float | bool | None
+
+
+class Unit(enum.Enum):
+    """How a number is shown. Its value is always in SI, and a rate is a fraction."""
+
+    NONE = "none"
+    SECONDS = "seconds"
+    CLOCK = "clock"
+    """Seconds from midnight."""
+    METRES = "metres"
+    FRACTION = "fraction"
+
+
+def _value(value: object) -> Value:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"a result cannot hold {value}; use None for a missing value")
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise TypeError(f"a result holds numbers, texts, booleans and None, not {type(value).__name__}")
+
+
+def _values(values: Iterable[object]) -> Sequence[Value]:
+    if isinstance(values, np.ndarray) and values.ndim == 1:
+        if values.dtype.kind in "biuf" and np.isfinite(values).all():
+            return tuple(values.tolist())
+        values = values.tolist()
+    found: tuple[Any, ...] = tuple(values)
+    return found if set(map(type, found)) <= {str, int, bool, type(None)} else tuple(map(_value, found))
+
+
+def _texts(texts: Iterable[str]) -> tuple[str, ...]:
+    return (texts,) if isinstance(texts, str) else tuple(map(str, texts))
+
+
+def _named(parts: Iterable[Any], kind: type) -> tuple[Any, ...]:
+    found = tuple(parts)
+    if not all(isinstance(part, kind) for part in found):
+        raise TypeError(f"expected a list of {kind.__name__} objects")
+    if len({part.name for part in found}) < len(found):
+        raise ValueError(f"two {kind.__name__} objects have one name")
+    return found
+
+
+def _require_numbers(name: str, unit: Unit, values: Iterable[Value]) -> None:
+    if unit is not Unit.NONE and str in set(map(type, values)):
+        raise TypeError(f"'{name}' has a unit, so it cannot hold text")
+
+
+_IS_TEXT = attrs.validators.instance_of(str)
+_IS_LABEL = attrs.validators.optional(_IS_TEXT)
+
+
+@attrs.frozen
+class Metric:
+    """One figure. `name` is its JSON key; the text output shows it only if it has a `label`."""
+
+    name: str = attrs.field(validator=_IS_TEXT)
+    value: Value = attrs.field(converter=_value)
+    unit: Unit = attrs.field(default=Unit.NONE, converter=Unit)
+    label: str | None = attrs.field(default=None, kw_only=True, validator=_IS_LABEL)
+
+    def __attrs_post_init__(self) -> None:
+        _require_numbers(self.name, self.unit, [self.value])
+
+
+@attrs.frozen
+class Column:
+    """A table's column. `name` is its JSON key; the text output shows it only if it has a `label`."""
+
+    name: str = attrs.field(validator=_IS_TEXT)
+    values: Sequence[Value] = attrs.field(converter=_values, repr=False)
+    unit: Unit = attrs.field(default=Unit.NONE, converter=Unit)
+    label: str | None = attrs.field(default=None, kw_only=True, validator=_IS_LABEL)
+
+    def __attrs_post_init__(self) -> None:
+        _require_numbers(self.name, self.unit, self.values)
+
+
+def _columns(columns: Iterable[Column]) -> tuple[Column, ...]:
+    found = _named(columns, Column)
+    if len({len(column.values) for column in found}) != 1:
+        raise ValueError("a table needs columns, all of one length")
+    return found
+
+
+@attrs.frozen
+class Table:
+    """Rows, the most telling first. The text output shows `preview` of them if the table has a `title`."""
+
+    name: str = attrs.field(validator=_IS_TEXT)
+    columns: tuple[Column, ...] = attrs.field(converter=_columns)
+    title: str | None = attrs.field(default=None, kw_only=True, validator=_IS_LABEL)
+    preview: int = attrs.field(default=5, kw_only=True, validator=attrs.validators.instance_of(int))
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    def rows(self) -> list[dict[str, Value]]:
+        names = [column.name for column in self.columns]
+        return [dict(zip(names, row, strict=False)) for row in zip(*(c.values for c in self.columns), strict=True)]
+
+
+def _metrics(metrics: Iterable[Metric]) -> tuple[Metric, ...]:
+    return _named(metrics, Metric)
+
+
+def _tables(tables: Iterable[Table]) -> tuple[Table, ...]:
+    return _named(tables, Table)
+
+
+@attrs.frozen(kw_only=True)
+class Result:
+    summary: str = attrs.field(validator=_IS_TEXT)
+    """The answer in a planner's words. The first line is the headline."""
+    metrics: tuple[Metric, ...] = attrs.field(default=(), converter=_metrics)
+    tables: tuple[Table, ...] = attrs.field(default=(), converter=_tables)
+    notes: tuple[str, ...] = attrs.field(default=(), converter=_texts)
+    """Every assumption that the answer rests on."""
+    warnings: tuple[str, ...] = attrs.field(default=(), converter=_texts)
+    """What looks wrong in the input."""

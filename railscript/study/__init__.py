@@ -1,0 +1,1 @@
+"""Checks and executes the runs of studies."""
