@@ -1,5 +1,34 @@
+"""The start of the `railscript` process: settings that a library must not make for its caller."""
+
+import ctypes
+import gc
+import io
 import sys
 
-from railscript.cli import main
+from railscript import cli
 
-sys.exit(main())
+_M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4
+
+
+def main() -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # A large file makes millions of objects that all stay alive, so looking for garbage among them is wasted.
+    gc.set_threshold(200_000)
+    _reuse_freed_memory()
+    try:
+        return cli.main()
+    finally:
+        gc.freeze()
+
+
+def _reuse_freed_memory() -> None:
+    """glibc hands each freed large array back to the system, and paging in the next costs more than filling it."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_MAX, 0)
+        mallopt(_M_TRIM_THRESHOLD, 2**30)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

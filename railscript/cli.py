@@ -1,8 +1,6 @@
 """The `railscript` command."""
 
 import argparse
-import gc
-import io
 import os
 import sys
 from collections.abc import Sequence, Sized
@@ -25,11 +23,6 @@ DONE, RUN_FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 0, 1, 2, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    # A large file makes millions of objects that all stay alive; looking for garbage among them is wasted.
-    gc.set_threshold(200_000)
     arguments = _parser().parse_args(argv)
     errors = console_for(sys.stderr)
     try:

@@ -19,8 +19,8 @@ def read_holds(context: ImportContext, options: Options) -> Imported:
     if table.cells.is_empty():
         context.stop_if_failed()
         raise InputError("the table has no rows", span=table.header.span, hint="add one row for each hold")
-    trains, train = _names(table.cells["train"], context)
-    resources, resource = _names(table.cells["resource"], context)
+    named = distinct(table.cells.select("train", "resource"))
+    (trains, train), (resources, resource) = (_names(*column, context) for column in named)
     start, end = read_times(table, ["start", "end"], options.decimal)
     sound = (start <= end) & (start >= -MAX_SECONDS) & (end <= MAX_SECONDS)
     for names, indices in ((trains, train), (resources, resource)):
@@ -36,9 +36,10 @@ def read_holds(context: ImportContext, options: Options) -> Imported:
     return Imported(timetable=timetable)
 
 
-def _names(cells: pl.Series, context: ImportContext) -> tuple[list[str], NDArray[np.intp]]:
-    """The distinct names in order of appearance, and each cell's index among them."""
-    spellings, codes = distinct(cells)
+def _names(spellings: pl.Series, codes: NDArray[np.intp], context: ImportContext) -> tuple[list[str], NDArray[np.intp]]:
+    """Spellings that mean one name become one."""
+    if not spellings.str.contains(r"^[^!-~]|[^!-~]$|[^ -~]").any():
+        return spellings.to_list(), codes
     numbers: dict[str, int] = {}
     index = [numbers.setdefault(context.normal_name(text), len(numbers)) for text in spellings.to_list()]
     return list(numbers), codes if len(numbers) == len(index) else np.array(index, np.intp)[codes]

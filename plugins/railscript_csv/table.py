@@ -111,12 +111,15 @@ class TextTable:
         return InputError(f"row {line}: {message}", span=self.source.line_span(line), hint=hint)
 
 
-def distinct(cells: pl.Series) -> tuple[pl.Series, NDArray[np.intp]]:
-    """The distinct texts in order of appearance, and each cell's index among them."""
-    cells = cells.fill_null("")
-    # polars numbers its categories across threads and columns, so they are numbered anew.
-    codes = cells.cast(pl.Categorical).to_physical().to_numpy()
-    first = np.full(int(codes.max()) + 1, len(codes))
-    np.minimum.at(first, codes, np.arange(len(codes)))
-    appearance = np.argsort(first)
-    return cells.gather(first[appearance[: np.count_nonzero(first < len(codes))]]), np.argsort(appearance)[codes]
+def distinct(cells: pl.DataFrame) -> list[tuple[pl.Series, NDArray[np.intp]]]:
+    """For each column, its distinct texts in order of appearance and each cell's index among them."""
+    found = []
+    for column in cells.select(pl.all().fill_null("").cast(pl.Categorical)):
+        # polars numbers its categories across threads and columns, so they are numbered anew.
+        codes = column.to_physical().to_numpy().astype(np.intp)
+        first = np.full(codes.max() + 1, len(codes))
+        np.minimum.at(first, codes, np.arange(len(codes)))
+        appearance = np.argsort(first)
+        texts = column.gather(first[appearance[: np.count_nonzero(first < len(codes))]]).cast(pl.String)
+        found.append((texts, np.argsort(appearance)[codes]))
+    return found

@@ -23,7 +23,7 @@ def read_times(table: TextTable, columns: list[str], decimal: str | None) -> lis
         if not any(plain.null_count().row(0)):
             return [plain[column].to_numpy() for column in columns]
     # Each spelling is read once: a day has far fewer seconds than a large timetable has holds.
-    spellings, codes = distinct(pl.concat(cells.get_columns()))
+    [(spellings, codes)] = distinct(pl.concat(cells.get_columns()).to_frame())
     spellings = _tidied(spellings)
     numbers = spellings.str.extract(_WITH_UNIT, 1)
     mark = _MARKS[decimal] if decimal else _decimal_mark(table, numbers, columns)

@@ -27,6 +27,8 @@ from railscript_maxplus.pieces import Word, spell_word
 
 Ticks = NDArray[np.int64]
 
+MAX_TIES_LISTED = 50_000
+
 
 @attrs.frozen(kw_only=True)
 class AreaLoad:
@@ -90,6 +92,19 @@ class Analysis:
         critical = self.critical
         links = np.array(critical.chain(int(self.order.end_part[critical.top_holds[0]])), np.intp)
         return links[~self.is_wait(critical.before[links], critical.after[links], critical.hold[links])]
+
+    @cached_property
+    def critical_links(self) -> NDArray[np.intp]:
+        """The links on any critical path, without the waits. Past a limit, one for each two trains that touch."""
+        critical = self.critical
+        links = critical.first_links if self.too_many_ties else np.arange(len(critical.hold))
+        links = links[critical.paths[links] > 0]
+        return links[~self.is_wait(critical.before[links], critical.after[links], critical.hold[links])]
+
+    @property
+    def too_many_ties(self) -> bool:
+        """Like trains in a row may touch on every resource, which makes as many links as holds."""
+        return len(self.critical.hold) - len(self.critical.first_links) > MAX_TIES_LISTED
 
     def is_wait(self, before: NDArray[np.intp], after: NDArray[np.intp], hold: NDArray[np.intp]) -> NDArray[np.bool_]:
         train = np.r_[self.order.part_train, -1]

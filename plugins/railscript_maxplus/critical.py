@@ -1,7 +1,6 @@
 """Trains on top, their critical paths and the critical resources (paper, 3.4)."""
 
 from functools import reduce
-from graphlib import TopologicalSorter
 from itertools import pairwise
 from operator import or_
 
@@ -29,6 +28,8 @@ class Critical:
     hold: Integers
     paths: Integers
     """How many critical paths use each link."""
+    first_links: Integers
+    """One of the links between each two parts that touch."""
     resource_paths: Integers
     top_holds: Integers
     """For each train on top, the latest of the holds that are last on their resource; latest train first."""
@@ -88,6 +89,7 @@ def critical_paths(
         after=after,
         hold=hold,
         paths=part_paths[after],
+        first_links=first_link,
         resource_paths=resource_paths,
         top_holds=top_holds,
         link_below=first_link[np.searchsorted(pairs, below * (ground + 1) + np.arange(ground))],
@@ -104,12 +106,8 @@ def _count_paths(
     """How many paths reach each part, and each resource by way of `parts[i]` on `resources[i]`."""
     # Parts that touch in a loop share their paths.
     count, group = connected_components(graph, connection="strong")
-    above: dict[int, list[int]] = {node: [] for node in range(count)}
     arcs = graph.tocoo()
-    for lower, upper in zip(group[arcs.row].tolist(), group[arcs.col].tolist(), strict=True):
-        if lower != upper:
-            above[lower].append(upper)
-    downwards = list(TopologicalSorter(above).static_order())
+    downwards = _arcs_from_the_top(count, group[arcs.col].tolist(), group[arcs.row].tolist())
     by_resource = np.argsort(resources, kind="stable")
     members = group[parts[by_resource]].tolist()
     touched, firsts = np.unique(resources[by_resource], return_index=True)
@@ -121,9 +119,27 @@ def _count_paths(
         for part, path in path_of_top.items():
             if batch <= path < batch + _PATHS_PER_BATCH:
                 paths[group[part]] |= 1 << (path - batch)
-        for node in downwards:
-            for upper in above[node]:
-                paths[node] |= paths[upper]
+        for upper, lower in downwards:
+            paths[lower] |= paths[upper]
         group_paths += [bits.bit_count() for bits in paths]
         resource_paths[touched] += [reduce(or_, map(paths.__getitem__, members[a:b])).bit_count() for a, b in spans]
     return group_paths[group], resource_paths
+
+
+def _arcs_from_the_top(nodes: int, uppers: list[int], lowers: list[int]) -> list[tuple[int, int]]:
+    """Each (upper, lower) arc after all arcs into its upper node. This is much quicker than graphlib."""
+    below: list[list[int]] = [[] for _ in range(nodes)]
+    above = [0] * nodes
+    for upper, lower in zip(uppers, lowers, strict=True):
+        if upper != lower:
+            below[upper].append(lower)
+            above[lower] += 1
+    ready = [node for node in range(nodes) if not above[node]]
+    arcs = []
+    for upper in ready:
+        for lower in below[upper]:
+            arcs.append((upper, lower))
+            above[lower] -= 1
+            if not above[lower]:
+                ready.append(lower)
+    return arcs

@@ -88,6 +88,8 @@ def notes(run: Analysis, whole: Timetable) -> Iterator[str]:
         )
     if run.conflicts.count > len(run.conflicts.first):
         yield f"The table of conflicts holds only {len(run.conflicts.first):,} of them, from the first resources."
+    if run.too_many_ties:
+        yield "Where two trains touch on several resources, the table of critical links names only the first."
     yield "The rest of the period is no measure of how many more trains would fit."
 
 

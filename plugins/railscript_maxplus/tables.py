@@ -108,8 +108,7 @@ def _deciding_path(run: Analysis) -> Table:
 
 
 def _critical_links(run: Analysis) -> Table:
-    critical = run.critical
-    links = np.flatnonzero((critical.paths > 0) & ~run.is_wait(critical.before, critical.after, critical.hold))
+    critical, links = run.critical, run.critical_links
     links = links[np.argsort(-critical.paths[links], kind="stable")]
     return Table("critical_links", [*_critical_link_columns(run, links), Column("paths", critical.paths[links])])
 

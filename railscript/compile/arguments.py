@@ -178,4 +178,5 @@ class Arguments:
             return parse(str(text))
         except InputError as error:
             cause, span = error.diagnostics[0], self.statement.span_of(first, last)
-            raise stray_error(self.statement) or InputError(cause.message, span=span, hint=cause.hint) from None
+            hint = "write a range with two points, like 0s..150s" if re.search(r"\w-[0-9]", text) else cause.hint
+            raise stray_error(self.statement) or InputError(cause.message, span=span, hint=hint) from None

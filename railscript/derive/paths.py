@@ -8,7 +8,7 @@ from heapq import heappop, heappush
 import attrs
 import numpy as np
 
-from railscript.model.columns import Indices, Ticks, group_starts
+from railscript.model.columns import Indices, Ticks, group_starts, sorted_with_order
 
 # Time runs mostly forward through a timetable, so taking the earliest node first settles each local loop
 # before its result spreads. The cap on repeats keeps Bellman-Ford's worst case.
@@ -32,8 +32,12 @@ class Arcs:
     def of(cls, nodes: int, source: Indices, target: Indices, length: Ticks, kind: Indices | None = None) -> "Arcs":
         """Links of different `kind` are not parallel."""
         pair = source * nodes + target
-        members = np.argsort(pair) if kind is None else np.lexsort((kind, pair))
-        starts = group_starts(pair[members], *([] if kind is None else [kind[members]]))
+        if kind is None:
+            pair, members = sorted_with_order(pair)
+            starts = group_starts(pair)
+        else:
+            members = np.lexsort((kind, pair))
+            starts = group_starts(pair[members], kind[members])
         shortest = np.minimum.reduceat(length[members], starts) if len(starts) else length
         sources = source[members[starts]]
         first = np.searchsorted(sources, np.arange(nodes + 1))

@@ -23,6 +23,7 @@ class BraceRepair:
     def balanced(self, tokens: Iterable[Token]) -> Iterator[Token]:
         """The tokens, amended so that they parse."""
         opened: list[Token] = []
+        inner_blocks: list[tuple[Token, Token]] = []
         previous = "_END"
         for token in tokens:
             kind = token.type
@@ -43,7 +44,9 @@ class BraceRepair:
                         hint="close each '{' with a '}'",
                     )
             elif kind == "_CLOSE" and opened:
-                opened.pop()
+                brace = opened.pop()
+                if opened and brace.line != token.line:
+                    inner_blocks.append((brace, token))
             elif kind == "_CLOSE":
                 self._report("this '}' closes no block", token, "remove it, or add the '{' that it belongs to")
                 yield from (Token("_END", "\n"), Token.new_borrow_pos("MARK", "}", token))
@@ -51,8 +54,11 @@ class BraceRepair:
             previous = kind
             yield token
         self._unclosed = len(opened)
-        for brace in opened:
-            self._report("this '{' is never closed", brace, "add a '}' where its block ends")
+        # An inner block that lacks its brace takes the outer one's, which is indented less.
+        suspects = [brace for brace, closing in inner_blocks if opened and self._indent(closing) < self._indent(brace)]
+        for brace in reversed(opened):
+            inside = suspects and (suspects[-1].start_pos or 0) > (brace.start_pos or 0)
+            self._report("this '{' is never closed", suspects.pop() if inside else brace, "add a '}' where it ends")
             yield Token("_CLOSE", "}")
 
     def regrouped(self, statements: list[Statement], top_keywords: Collection[str]) -> list[Statement]:
@@ -64,6 +70,10 @@ class BraceRepair:
     def _report(self, message: str, token: Token, hint: str) -> None:
         self._needed = True
         self._problems.error(message, token_span(self._source, token), hint)
+
+    def _indent(self, token: Token) -> int:
+        line = self._source.line_span(token.line or 1).text
+        return len(line) - len(line.lstrip())
 
     def _closed(self, statements: list[Statement], depth: int, top: Collection[str]) -> list[Statement]:
         """Lift out the declarations that an unclosed block swallowed."""

@@ -39,18 +39,36 @@ def group_starts(*keys: NDArray[Any]) -> Indices:
     return np.flatnonzero(changes)
 
 
+def _key_bits(rows: int) -> int:
+    return 63 - rows.bit_length()
+
+
+def sorted_with_order(key: Ticks) -> tuple[Ticks, Indices]:
+    """A stable sort of non-negative integers. With the row number in their low bits, it needs no argsort."""
+    if len(key) and int(key.max()).bit_length() > _key_bits(len(key)):
+        order = np.argsort(key, kind="stable")
+        return key[order], order
+    bits = len(key).bit_length()
+    packed = key << bits
+    packed |= np.arange(len(key))
+    packed.sort()
+    order = packed & (2**bits - 1)
+    packed >>= bits
+    return packed, order
+
+
 def order_on_resources(
     resource: Indices, start: NDArray[Any], end: NDArray[Any], last_key: Callable[[Indices], Indices]
 ) -> Indices:
     """The order by resource, start, end and `last_key(rows)`."""
     if not len(resource):
         return np.empty(0, np.intp)
-    # One float key sorts several times faster than four. Rounding can only make ties, which are then settled.
+    # One coarse key sorts several times faster than four exact ones. It can only add ties, settled below.
+    steps = 2 ** (_key_bits(len(resource)) - int(resource.max()).bit_length())
     earliest = start.min()
-    key = resource * (2.0 * float(start.max() - earliest) + 1)
-    key += start - earliest
-    order = np.argsort(key)
-    key = key[order]
+    key = ((start - earliest) * (0.99 * steps / (float(start.max() - earliest) + 1))).astype(np.int64)
+    key += resource * steps
+    key, order = sorted_with_order(key)
     tied = np.flatnonzero(key[1:] == key[:-1])
     if len(tied):
         marked = np.zeros(len(key), bool)
@@ -65,13 +83,16 @@ def join_own_holds(train: Indices, resource: Indices, start: Seconds, end: Secon
 
     The columns are in order on each resource. None means that there is nothing to join.
     """
-    if not ((resource[1:] == resource[:-1]) & (start[1:] <= end[:-1])).any():
+    reaches_next = np.flatnonzero((resource[1:] == resource[:-1]) & (start[1:] <= end[:-1]))
+    # To reach its own train, a hold must be right before it, or reach past the next one.
+    beyond = np.minimum(reaches_next + 2, len(train) - 1)
+    past_next = (beyond > reaches_next + 1) & (start[beyond] <= end[reaches_next])
+    past_next &= resource[beyond] == resource[reaches_next]
+    if not (past_next | (train[reaches_next] == train[reaches_next + 1])).any():
         return None
-    pair = resource * (train.max() + 1) + train
-    if len(group_starts(np.sort(pair))) == len(pair):
-        return None
-    order = np.argsort(pair, kind="stable")
-    pair = pair[order]
+    pair, order = sorted_with_order(resource * (train.max() + 1) + train)
     reach = np.maximum.accumulate(paired(pair, end[order])).imag
     first = np.flatnonzero(np.r_[True, (pair[1:] != pair[:-1]) | (start[order[1:]] > reach[:-1])])
+    if len(first) == len(order):
+        return None
     return order[first], reach[np.r_[first[1:], len(order)] - 1]
