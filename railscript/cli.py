@@ -87,7 +87,7 @@ def _plugins(arguments: argparse.Namespace) -> list[str]:
 
 
 def _run(arguments: argparse.Namespace, errors: Console) -> int:
-    output: Path | None = arguments.output
+    output: Path | None = None if str(arguments.output) == "-" else arguments.output
     as_json = arguments.format == "json" if arguments.format else bool(output and output.suffix.lower() == ".json")
     if output:
         files.require_writable(output)

@@ -1,5 +1,7 @@
 """From a table's text to a timetable."""
 
+import re
+
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
@@ -11,6 +13,7 @@ from railscript_csv.table import TextTable, distinct
 from railscript_csv.times import read_times
 
 _COLUMNS = ("train", "resource", "start", "end")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _TIME_HINT = "write seconds (25230) or a clock time (07:00:30)"
 
 
@@ -24,12 +27,14 @@ def read_holds(context: ImportContext, options: Options) -> Imported:
     start, end = read_times(table, ["start", "end"], options.decimal)
     sound = (start <= end) & (start >= -MAX_SECONDS) & (end <= MAX_SECONDS)
     for names, indices in ((trains, train), (resources, resource)):
-        if "" in names:
-            sound &= indices != names.index("")
+        if "" in names or _CONTROL.search("".join(names)):
+            sound &= np.array([bool(name) and not _CONTROL.search(name) for name in names])[indices]
     for row in np.flatnonzero(~sound).tolist():
         for error in _row_errors(table, row, {"start": start[row], "end": end[row]}):
             context.report(error)
     context.stop_if_failed()
+    for column, names, indices in (("train", trains, train), ("resource", resources, resource)):
+        _warn_of_look_alikes(table, column, names, indices, context)
     timetable = Timetable.from_columns(
         trains=trains, resources=resources, train=train, resource=resource, start=start, end=end
     )
@@ -45,12 +50,31 @@ def _names(spellings: pl.Series, codes: NDArray[np.intp], context: ImportContext
     return list(numbers), codes if len(numbers) == len(index) else np.array(index, np.intp)[codes]
 
 
+def _warn_of_look_alikes(
+    table: TextTable, column: str, names: list[str], indices: NDArray[np.intp], context: ImportContext
+) -> None:
+    """A table declares nothing, so a slip in a name would quietly make another train or resource."""
+    keys = pl.Series(names).str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s|[.,;]+$", "")
+    repeats = (~keys.is_first_distinct()).arg_true()
+    if len(repeats):
+        later, first = repeats[0], (keys == keys[repeats[0]]).arg_true()[0]
+        others = f" ({len(repeats) - 1:,} more names are like this)" * (len(repeats) > 1)
+        context.warn(
+            f"'{names[first]}' and '{names[later]}' look alike, but count as two {column}s{others}",
+            hint="if they are one, spell them the same",
+            span=table.span(int((indices == later).argmax()), column),
+        )
+
+
 def _row_errors(table: TextTable, row: int, times: dict[str, float]) -> list[InputError]:
     cells = {column: (text or "").strip() for column, text in table.cells.row(row, named=True).items()}
     errors = []
     for column, text in cells.items():
         if not text:
             errors.append(table.error(row, column, f"'{column}' is empty", "fill it in, or remove the row"))
+        elif column not in times and _CONTROL.search(text):
+            message = f"the {column}'s name contains a line break or a control character"
+            errors.append(table.error(row, column, message, "remove it, and check the quotes of this row"))
         elif column in times and not abs(times[column]) <= MAX_SECONDS:
             errors.append(table.error(row, column, f"{column} '{text[:40]}' {_fault(text)}", _TIME_HINT))
     if not errors:

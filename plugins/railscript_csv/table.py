@@ -25,12 +25,15 @@ class TextTable:
         self.cells, self._lines = self._read_regular() or self._read_row_by_row()
 
     def error(self, row: int, column: str, message: str, hint: str) -> InputError:
-        line = self.header.line + 1 + int(self._lines[row])
-        span = self.source.line_span(line)
+        span = self.span(row, column)
+        return InputError(f"row {span.line}: {message}", span=span, hint=hint)
+
+    def span(self, row: int, column: str) -> Span:
+        span = self.source.line_span(self.header.line + 1 + self._lines[row])
         cells = list(self._cell_pattern.finditer(span.text))
         if (position := self.header.positions[column]) < len(cells):
             span = Span(self.source, *(span.start + offset for offset in cells[position].span(1)))
-        return InputError(f"row {line}: {message}", span=span, hint=hint)
+        return span
 
     @cached_property
     def _cell_pattern(self) -> re.Pattern[str]:

@@ -67,8 +67,8 @@ class Analysis:
 
     @cached_property
     def held(self) -> NDArray[np.float64]:
-        """For how long each resource is held in all, once compressed."""
-        sums = np.bincount(self.timetable.resource, self.end - self.start, len(self.timetable.resources))
+        """For how long each resource is held in all, as timetabled."""
+        sums = np.bincount(self.timetable.resource, self.order.end - self.order.start, len(self.timetable.resources))
         return sums / TICKS_PER_SECOND
 
     @cached_property

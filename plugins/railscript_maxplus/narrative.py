@@ -20,11 +20,12 @@ def summary(run: Analysis) -> str:
     need = run.cycle.time if run.cycle else run.occupation
     verb = "can repeat every" if run.cycle else "need" if count > 1 else "needs"
     lines = [f"{trains} {verb} {format_duration(need)}: {format_percent(need / run.period.length)} of the period."]
+    lines += _blame_for_cycle(run, run.cycle) if run.cycle else _blame(run)
     if need > run.period.length:
         lines.append(_too_long(run, format_duration(need - run.period.length)))
-    lines += _blame_for_cycle(run, run.cycle) if run.cycle else _blame(run)
-    if run.conflicts.count:
-        lines.append(f"The timetable has {counted(run.conflicts.count, 'conflict')}, pushed apart for this result.")
+    faults = {"conflict": run.conflicts.count, "short turnaround": len(_short_turnarounds(run))}
+    if found := listed([counted(count, noun) for noun, count in faults.items() if count]):
+        lines.append(f"The timetable has {found}, pushed apart for this result.")
     return "\n".join(lines)
 
 
@@ -32,7 +33,7 @@ def _too_long(run: Analysis, excess: str) -> str:
     if run.cycle:
         return f"They do not fit: the period is {excess} too short for this order."
     return (
-        f"That is {excess} more than the period. It includes the last train's whole run; "
+        f"The time is {excess} more than the period. It includes each train's whole run; "
         "for trains that repeat, use 'cyclic true'."
     )
 
@@ -43,8 +44,8 @@ def _blame(run: Analysis) -> list[str]:
     worst = run.critical_resources[0]
     if run.touches[worst]:
         paths, total = critical.resource_paths[worst], len(critical.top_holds)
-        share = f"{paths:,} of the {total:,} critical paths" if total > 1 else "the critical path"
-        lines.append(f"Main bottleneck: {timetable.resources[worst]}, where trains touch on {share}.")
+        share = f"{paths:,} of the {total:,} critical paths" if paths < total else "every critical path"
+        lines.append(f"Main bottleneck: {timetable.resources[worst]}, on {share}.")
     chain = [timetable.trains[train] for train in run.order.part_train[critical.after[run.deciding_links]]]
     if len(chain) == 1:
         lines.append(f"Train {chain[0]} takes that long by itself.")
@@ -62,7 +63,7 @@ def _blame_for_cycle(run: Analysis, cycle: Cycle) -> list[str]:
         most = max(touched.values())
         worst = sorted((resource for resource, count in touched.items() if count == most), key=lambda r: -run.held[r])
         names = listed([timetable.resources[resource] for resource in worst], 3)
-        lines.append(f"Main bottleneck{'s' * (len(worst) > 1)}: {names}, where the trains that set the cycle touch.")
+        lines.append(f"Main bottleneck{'s' * (len(worst) > 1)}: {names}.")
     trains = [timetable.trains[train] for train in dict.fromkeys(run.order.part_train[circuit.before].tolist())]
     return [*lines, f"The cycle time is set by {listed(trains)}."]
 
@@ -74,6 +75,8 @@ def notes(run: Analysis, whole: Timetable) -> Iterator[str]:
     yield f"Trains keep their {kept} and their order on every resource, with {buffer} between them."
     if options.flexible:
         yield f"Trains may wait for any time in {options.flexible.name}, and do so if that lets them start earlier."
+        if len(run.order.part_train) == len(timetable.trains):
+            yield f"No train waits, because none of the holds that count is in {options.flexible.name}."
     yield _scope(run, whole)
     if run.cycle:
         yield (
@@ -88,9 +91,12 @@ def notes(run: Analysis, whole: Timetable) -> Iterator[str]:
         )
     if run.conflicts.count > len(run.conflicts.first):
         yield f"The table of conflicts holds only {len(run.conflicts.first):,} of them, from the first resources."
+    for area in run.areas:
+        if area.loop:
+            yield f"The area {area.name} cannot be compressed by itself: no shift parts {listed(area.loop)}."
     if run.too_many_ties:
         yield "Where two trains touch on several resources, the table of critical links names only the first."
-    yield "The rest of the period is no measure of how many more trains would fit."
+    yield "The rate does not tell how many more trains would fit."
 
 
 def _scope(run: Analysis, whole: Timetable) -> str:
@@ -133,12 +139,10 @@ def warnings(run: Analysis) -> Iterator[str]:
         yield f"{who} on {resource} from {format_clock(conflicts.start[row])} to {format_clock(conflicts.end[row])}"
     if conflicts.count > _MOST_WARNINGS_OF_A_KIND:
         yield f"{counted(conflicts.count - _MOST_WARNINGS_OF_A_KIND, 'more overlap')}: see --format json"
-    yield from _short_turnarounds(run)
-    if run.options.flexible and len(run.order.part_train) == len(timetable.trains):
-        yield f"'flexible {run.options.flexible.name}' has no effect: none of the holds that count is in that area"
-    for area in run.areas:
-        if area.loop:
-            yield f"the area {area.name} cannot be compressed by itself: no shift parts {listed(area.loop)}"
+    short = _short_turnarounds(run)
+    yield from short[:_MOST_WARNINGS_OF_A_KIND]
+    if len(short) > _MOST_WARNINGS_OF_A_KIND:
+        yield counted(len(short) - _MOST_WARNINGS_OF_A_KIND, "more short turnaround")
 
 
 def _short_turnarounds(run: Analysis) -> list[str]:
@@ -152,5 +156,4 @@ def _short_turnarounds(run: Analysis) -> list[str]:
                 f"train {reuse.departing} departs {format_duration(abs(time))} {'after' if time >= 0 else 'before'} "
                 f"{reuse.arriving} arrives, but reuses its stock after {format_duration(reuse.turnaround)}"
             )
-    rest = len(found) - _MOST_WARNINGS_OF_A_KIND
-    return found[:_MOST_WARNINGS_OF_A_KIND] + [counted(rest, "more short turnaround")] * (rest > 0)
+    return found

@@ -98,7 +98,7 @@ def _critical_link_columns(run: Analysis, links: Integers) -> list[Column]:
         times[row] = round(departures[train] + run.shifts[after[row]] / TICKS_PER_SECOND, 6)
     return [
         *_link_columns(run, critical.before[links], after, hold),
-        Column("time_s", times, Unit.SECONDS, label="After"),
+        Column("time_s", times, Unit.SECONDS, label="At"),
     ]
 
 

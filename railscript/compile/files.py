@@ -13,7 +13,9 @@ from railscript.language.wording import closest, quoted
 
 LANGUAGE_VERSION = 1
 MAX_INCLUDE_DEPTH = 100
+MAX_CHARACTERS = 100_000_000
 
+_DATA_SUFFIXES = (".csv", ".tsv", ".json", ".xml")
 _KEYWORDS = ("railscript", "include", "import", "resource", "area", "route", "train", "reuse", "study")
 _HOMES = {"hold": "a route or train", "resources": "an area", "period": "a study", "run": "a study"} | dict.fromkeys(
     ("at", "every", "count", "until"), "a train"
@@ -38,6 +40,7 @@ class Statements:
         """`including` has the files that lead to this one, and this one, with their names as given."""
         self._progress(f"reading {source.name}")
         self._read.update(including)
+        _refuse_data(source)
         errors_before = self._problems.errors
         statements = parse(source, self._problems, _KEYWORDS)
         if not statements and self._problems.errors == errors_before:
@@ -60,8 +63,8 @@ class Statements:
         span = statement.span_of(statement.tokens[0])
         statement.damaged = True
         if was_damaged:
-            pass
-        elif stray := stray_error(statement):
+            return meant
+        if stray := stray_error(statement):
             self._problems.record(stray)
             self.whole = False
         elif word in _HOMES and not meant:
@@ -99,6 +102,17 @@ def read_statements(source: Source, problems: Problems, progress: Callable[[str]
     statements = Statements(problems, progress)
     statements.add_file(source, {_identity(Path(source.name)): source.name})
     return statements
+
+
+def _refuse_data(source: Source) -> None:
+    """Parsing a large table as statements would take minutes, and give nothing but errors."""
+    path = Path(source.name)
+    if path.suffix.lower() in _DATA_SUFFIXES:
+        hint = f"in a .rail file, write: import FORMAT \"{path.name}\"; 'railscript methods' lists the formats"
+        raise InputError(f"'{source.name}' holds data, not .rail statements", hint=hint)
+    if len(source.text) > MAX_CHARACTERS:
+        hint = "import so many holds from CSV, which is much faster"
+        raise InputError(f"'{source.name}' is longer than the limit of {MAX_CHARACTERS:,} characters", hint=hint)
 
 
 def _identity(path: Path) -> Path:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import attrs
+
 from railscript.compile.arguments import Arguments
 from railscript.compile.options import compile_options
 from railscript.compile.scope import Scope
@@ -57,15 +59,16 @@ def _read(statement: Statement, registry: Registry, scope: Scope, progress: Call
     if not (options := compile_options(statement, offer, scope)):
         return None
     progress(f"importing {path}")
+    warned: list[str] = []
     try:
         with guarded(offer.plugin):
-            imported = offer.feature.read(ImportContext(path, statement.span, scope.problems), options.value)
+            imported = offer.feature.read(ImportContext(path, statement.span, scope.problems, warned), options.value)
             if not isinstance(imported, Imported):
                 raise TypeError(f"its importer returned {type(imported).__name__}, not Imported")
     except InputError as error:
         scope.problems.record(error, options.spans.get(error.option or "", statement.span))
         return None
-    return imported
+    return attrs.evolve(imported, notes=(*imported.notes, *warned))
 
 
 def _declare(timetable: Timetable, span: Span, scope: Scope) -> None:

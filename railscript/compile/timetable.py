@@ -5,14 +5,8 @@ from collections.abc import Collection
 import attrs
 import numpy as np
 
-from railscript.language.diagnostics import InputError
-from railscript.language.source import Span
-from railscript.language.units import MAX_SECONDS
 from railscript.model import Hold, Timetable
 from railscript.model.columns import Indices, Seconds, ranges
-
-MAX_TRAINS = 1_000_000
-MAX_HOLDS = 20_000_000
 
 _Columns = tuple[Indices, Indices, Seconds, Seconds]
 
@@ -24,36 +18,24 @@ class TimetableBuilder:
         self._times: list[float] = []
         # Trains on one route share its holds, which are listed once.
         self._holds: list[Hold] = []
-        self._stairways: dict[int, tuple[tuple[Hold, ...], int]] = {}
+        self._stairways: dict[int, tuple[tuple[Hold, ...], int, float]] = {}
         self._first_hold: list[int] = []
         self._sizes: list[int] = []
-        self._size = 0
-        self._latest_end = 0.0
 
     def add_import(self, timetable: Timetable) -> None:
         self._imported.append(timetable)
 
-    def make_room(self, times: list[float], holds: tuple[Hold, ...], span: Span) -> None:
-        """Refuse declared trains that would pass a limit, before they are made."""
-        hint = "check 'every' and 'count', or import so large a timetable from CSV"
-        if len(self._names) + len(times) > MAX_TRAINS:
-            raise InputError(f"the file declares more trains than the limit of {MAX_TRAINS:,}", span=span, hint=hint)
-        if self._size + len(times) * len(holds) > MAX_HOLDS:
-            raise InputError(f"the trains have more holds than the limit of {MAX_HOLDS:,}", span=span, hint=hint)
+    def add_trains(self, names: list[str], times: list[float], holds: tuple[Hold, ...]) -> float:
+        """Returns when the last of them arrives."""
         if id(holds) not in self._stairways:
-            self._stairways[id(holds)] = holds, len(self._holds)
+            self._stairways[id(holds)] = holds, len(self._holds), max(hold.end for hold in holds)
             self._holds += holds
-            self._latest_end = max([self._latest_end, *(hold.end for hold in holds)])
-        if times[-1] + self._latest_end > MAX_SECONDS and any(times[-1] + h.end > MAX_SECONDS for h in holds):
-            message = f"the train runs later than the limit of {MAX_SECONDS:,.0f} s after midnight"
-            raise InputError(message, span=span, hint="check its times and their units")
-
-    def add_trains(self, names: list[str], times: list[float], holds: tuple[Hold, ...]) -> None:
+        _, first_hold, length = self._stairways[id(holds)]
         self._names += names
         self._times += times
-        self._first_hold += [self._stairways[id(holds)][1]] * len(names)
+        self._first_hold += [first_hold] * len(names)
         self._sizes += [len(holds)] * len(names)
-        self._size += len(names) * len(holds)
+        return times[-1] + length
 
     def build(self, resources: Collection[str]) -> Timetable:
         """`resources` begins with those of the first import, in its order."""

@@ -1,6 +1,7 @@
 """`route` and `train`."""
 
 from functools import partial
+from typing import NamedTuple
 
 from railscript.compile.arguments import Arguments, Name
 from railscript.compile.blocks import Block
@@ -8,11 +9,13 @@ from railscript.compile.scope import Scope
 from railscript.compile.timetable import TimetableBuilder
 from railscript.language.diagnostics import InputError
 from railscript.language.syntax import Statement
-from railscript.language.units import TICKS_PER_SECOND, format_clock
+from railscript.language.units import MAX_SECONDS, TICKS_PER_SECOND, format_clock
 from railscript.language.wording import listed, quoted
 from railscript.model import Hold, Route, Train
 
 MAX_TRAINS_PER_SERIES = 100_000
+MAX_TRAINS = 1_000_000
+MAX_HOLDS = 20_000_000
 
 _ROUTE_USAGE = {"hold": "hold west 0s..150s"}
 _TRAIN_USAGE = _ROUTE_USAGE | {
@@ -22,6 +25,15 @@ _TRAIN_USAGE = _ROUTE_USAGE | {
     "count": "count 4",
     "until": "until 09:00",
 }
+
+
+class _Declaration(NamedTuple):
+    name: Name
+    route: str | None
+    holds: tuple[Hold, ...]
+    at: float
+    every: float | None
+    size: int
 
 
 def compile_routes(statements: list[Statement], scope: Scope) -> None:
@@ -35,23 +47,46 @@ def compile_routes(statements: list[Statement], scope: Scope) -> None:
 
 
 def compile_trains(statements: list[Statement], scope: Scope, builder: TimetableBuilder) -> None:
+    declarations = []
     for name, statement in scope.trains.headed(statements, "train IC1 { route up; at 07:00 }"):
-        block = Block(statement, scope.problems, _TRAIN_USAGE, repeatable=["hold"])
-        route = block.one("route", lambda arguments: scope.routes.find(arguments.name("a route name")))
-        holds = _holds(block, scope)
-        at = block.one("at", Arguments.clock)
-        _check_parts(name, block, scope)
-        declared = False
+        declaration = None
         with scope.problems:
-            times = _times(block, at)
-            if times and block.sound:
-                holds = route.holds if route else holds
-                builder.make_room(times, holds, statement.span)
-                declared = True
-                names = _declare(name, times, block.has("every"), route, scope)
-                builder.add_trains(names, times, holds)
-        if not declared:
+            declaration = _read_train(name, statement, scope)
+        if declaration:
+            declarations.append(declaration)
+        else:
             scope.trains.tolerate(statement)
+    # Totals come first, so that a file past a limit is refused before any of its trains is made.
+    if error := _past_a_limit(declarations):
+        scope.problems.record(error)
+        scope.trains.complete = False
+        return
+    for declaration in declarations:
+        _declare(declaration, scope, builder)
+
+
+def _read_train(name: Name, statement: Statement, scope: Scope) -> _Declaration | None:
+    block = Block(statement, scope.problems, _TRAIN_USAGE, repeatable=["hold"])
+    route = block.one("route", lambda arguments: scope.routes.find(arguments.name("a route name")))
+    holds = _holds(block, scope)
+    at = block.one("at", Arguments.clock)
+    _check_parts(name, block, scope)
+    every, count = _repetition(block, at)
+    if at is None or not block.sound or not (route or holds):
+        return None
+    return _Declaration(name, route.name if route else None, route.holds if route else holds, at, every, count)
+
+
+def _past_a_limit(declarations: list[_Declaration]) -> InputError | None:
+    trains = holds = 0
+    for each in declarations:
+        trains += each.size
+        holds += each.size * len(each.holds)
+        if trains > MAX_TRAINS or holds > MAX_HOLDS:
+            limit = f"{MAX_TRAINS:,} trains" if trains > MAX_TRAINS else f"{MAX_HOLDS:,} holds"
+            hint = "check each 'every' and its end"
+            return InputError(f"with this train, the file passes the limit of {limit}", span=each.name.span, hint=hint)
+    return None
 
 
 def _holds(block: Block, scope: Scope) -> tuple[Hold, ...]:
@@ -90,8 +125,8 @@ def _check_parts(name: Name, block: Block, scope: Scope) -> None:
         scope.problems.error(f"the train {quoted(name.text)} has no time", name.span, hint)
 
 
-def _times(block: Block, at: float | None) -> list[float]:
-    """When each train of the statement runs; none if that cannot be told."""
+def _repetition(block: Block, at: float | None) -> tuple[float | None, int]:
+    """The interval, if the statement is a series, and the number of trains."""
     every = block.one("every", Arguments.duration)
     count = block.one("count", Arguments.integer)
     until = block.one("until", Arguments.clock)
@@ -107,7 +142,7 @@ def _times(block: Block, at: float | None) -> list[float]:
     if count is not None and count < 1:
         raise InputError("'count' must be at least 1", span=block.span("count"), hint="like: count 4")
     if at is None or every is None:
-        return [] if at is None else [at]
+        return None, 1
     if until is not None:
         if until < at:
             hint = f"for the next day, write: until {format_clock(until + 86400).removesuffix(':00')}"
@@ -119,16 +154,21 @@ def _times(block: Block, at: float | None) -> list[float]:
             span=block.span(ends[0]),
             hint="check the interval's unit and the end",
         )
-    return [round(at + index * every, 6) for index in range(count or 0)]
+    return every, count or 1
 
 
-def _declare(name: Name, times: list[float], is_series: bool, route: Route | None, scope: Scope) -> list[str]:
-    names = [f"{name.text}.{index + 1}" for index in range(len(times))] if is_series else [name.text]
-    if is_series:
+def _declare(train: _Declaration, scope: Scope, builder: TimetableBuilder) -> None:
+    name, names, times = train.name, [train.name.text], [train.at]
+    if train.every is not None:
+        names = [f"{name.text}.{index + 1}" for index in range(train.size)]
+        times = [round(train.at + index * train.every, 6) for index in range(train.size)]
         scope.trains.explain(name.text, f"it is a series: name one of {names[0]} to {names[-1]}")
         if not scope.trains.reserve(name.text, name):
-            return names
+            return
     for text, at in zip(names, times, strict=True):
-        if not scope.trains.declare(text, name, Train(text, route.name if route else None, at)):
-            break
-    return names
+        if not scope.trains.declare(text, name, Train(text, train.route, at)):
+            scope.trains.tolerate(name.statement)
+            return
+    if builder.add_trains(names, times, train.holds) > MAX_SECONDS:
+        message = f"the train runs later than the limit of {MAX_SECONDS:,.0f} s after midnight"
+        scope.problems.error(message, name.span, "check its times and their units")

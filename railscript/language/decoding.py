@@ -21,7 +21,9 @@ _BYTE_ORDER_MARKS = (
 )
 _WINDOWS_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 # What other code pages look like when read as Western European: runs of accents, or symbols inside words.
-_NOT_WESTERN = re.compile(r"[\xc0-\xff]{4}|[A-Za-z][\xa3\xa5\xaf\xb3\xb9\xbc-\xbf\xd7\xf7][A-Za-z]")
+_NOT_WESTERN = re.compile(
+    r"([^\x00-\x7f])(?!\1)[^\x00-\x7f]{3}|[A-Za-z][\xa3\xa5\xaf\xb3\xb9\xbc-\xbf\xd7\xf7][A-Za-z]"
+)
 _SAVE_AS_UTF8 = "save the file as plain text in UTF-8"
 
 
@@ -56,10 +58,10 @@ def read_source(path: Path, problems: Problems, origin: Span | None = None, enco
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
-            readable = make_source(str(path), data[: error.start].decode(encoding, "replace"), origin)
+        if encoding or _is_partly_utf8(data):
+            readable = make_source(str(path), data[: error.start].decode(encoding or "utf-8", "replace"), origin)
             raise InputError(
-                f"the file is damaged or cut off here: it is not valid {encoding}",
+                f"from here on, the file is not {encoding or 'utf-8'}: it is cut off, or mixes encodings",
                 span=Span(readable, len(readable.text), len(readable.text)),
                 hint=_SAVE_AS_UTF8,
             ) from None
@@ -84,8 +86,8 @@ def make_source(name: str, text: str, origin: Span | None = None) -> Source:
 
 
 def normal_name(name: str) -> str:
-    """One spelling for names that look alike: some systems save an accent apart from its letter."""
-    return name if name.isascii() else unicodedata.normalize("NFC", name)
+    """One spelling for names that look the same: an accent apart from its letter, or a no-break space."""
+    return name if name.isascii() else re.sub("[\u00a0\u2007\u202f]", " ", unicodedata.normalize("NFC", name))
 
 
 def _unreadable(path: Path, error: OSError) -> InputError:
@@ -103,13 +105,21 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
+def _is_partly_utf8(data: bytes) -> bool:
+    """One name would then have two spellings, whichever encoding is chosen."""
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    valid = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    return valid >= damaged or bool(re.search(r"[A-Za-z][\xc0-\xff]|[\xc0-\xff][a-z]{2}", text))
+
+
 def _decode_code_page(data: bytes) -> tuple[str, str]:
     western = data.decode("cp1252", "replace")
     if "\ufffd" in western or _NOT_WESTERN.search(western):
         # Detection is kept for last: on a few accents in short names it is often wrong.
         from charset_normalizer import from_bytes
 
-        sample = b" ".join(re.findall(rb"[\w\x80-\xff]+", b" ".join(_lines_beyond_ascii(data))))
+        sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
         if best := from_bytes(sample, cp_isolation=_WINDOWS_CODE_PAGES, threshold=1.0).best():
             try:
                 return data.decode(best.encoding), best.encoding
@@ -117,7 +127,3 @@ def _decode_code_page(data: bytes) -> tuple[str, str]:
                 pass
     # Latin-1 keeps every byte apart, so two names never fall together.
     return (data.decode("latin-1"), "latin-1") if "\ufffd" in western else (western, "cp1252")
-
-
-def _lines_beyond_ascii(data: bytes) -> list[bytes]:
-    return [line[:500] for line in data.splitlines() if not line.isascii()][:200]

@@ -20,7 +20,9 @@ def _nearest(word: str, candidates: Collection[str]) -> list[str]:
     )
     if matches:
         # People seldom get the first letter wrong.
-        return sorted((name for name, cost, _ in matches if cost == matches[0][1]), key=lambda name: name[:1] != word[:1])
+        return sorted(
+            (name for name, cost, _ in matches if cost == matches[0][1]), key=lambda name: name[:1] != word[:1]
+        )
     return [name for name in candidates if name.startswith(word)] if len(word) >= 3 else []
 
 

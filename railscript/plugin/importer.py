@@ -12,6 +12,7 @@ from railscript.language.source import Source, Span
 from railscript.model import Timetable
 from railscript.plugin.json_node import JsonNode
 from railscript.plugin.method import Options
+from railscript.plugin.result import as_texts
 
 MAX_ERRORS_PER_IMPORT = 50
 
@@ -19,10 +20,11 @@ MAX_ERRORS_PER_IMPORT = 50
 class ImportContext:
     """What an importer is given beside its options. `path` is the file that the statement names."""
 
-    def __init__(self, path: Path, statement: Span, problems: Problems) -> None:
+    def __init__(self, path: Path, statement: Span, problems: Problems, notes: list[str]) -> None:
         self.path = path
         self._statement = statement
         self._problems = problems
+        self._notes = notes
         self._errors = 0
 
     def read_text(self, path: Path, *, encoding: str | None = None) -> Source:
@@ -51,8 +53,9 @@ class ImportContext:
             raise InputError.of([])
 
     def warn(self, message: str, *, hint: str | None = None, span: Span | None = None) -> None:
-        """Dropped once an error has been reported, of which it may be only a consequence."""
+        """Every run repeats it as a note. It is dropped after an error, of which it may be a consequence."""
         if not self._errors:
+            self._notes.append(f"{self.path.name}: {message}.")
             self._problems.warn(message, span or self._statement, hint)
 
 
@@ -61,7 +64,7 @@ class Imported:
     """What a file adds to the model."""
 
     timetable: Timetable = attrs.field(validator=attrs.validators.instance_of(Timetable))
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
     """What the importer assumed. Every run repeats it."""
 
 

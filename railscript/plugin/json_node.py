@@ -8,6 +8,7 @@ from typing import Any
 from railscript.language.decoding import normal_name
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Source, Span
+from railscript.language.units import is_bare_number
 from railscript.language.wording import closest, quoted
 
 _BETWEEN_VALUES = re.compile(r"[\s,:]*")
@@ -74,18 +75,22 @@ class JsonNode:
 
     def text(self) -> str:
         """A string or a whole number, as a non-empty name."""
+        if type(self.value) is float and self.value.is_integer():
+            return str(self.integer())
         if type(self.value) is int or (isinstance(self.value, str) and self.value.strip()):
             return normal_name(str(self.value).strip())
         raise self._wrong_kind("a text")
 
     def number(self) -> float:
-        if type(self.value) in (int, float) and abs(self.value) <= _LARGEST_NUMBER:
-            return float(self.value)
+        """A finite number, also if it is in quotes."""
+        value = float(self.value) if isinstance(self.value, str) and is_bare_number(self.value) else self.value
+        if type(value) in (int, float) and abs(value) <= _LARGEST_NUMBER:
+            return float(value)
         raise self._wrong_kind("a finite number")
 
     def integer(self) -> int:
-        if type(self.value) in (int, float) and abs(self.value) <= _LARGEST_NUMBER and self.value % 1 == 0:
-            return int(self.value)
+        if (value := self.number()).is_integer():
+            return int(value)
         raise self._wrong_kind("a whole number")
 
     def error(self, message: str, *, hint: str | None = None) -> InputError:

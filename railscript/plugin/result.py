@@ -41,7 +41,7 @@ def _values(values: Iterable[object]) -> Sequence[Value]:
     return found if set(map(type, found)) <= {str, int, bool, type(None)} else tuple(map(_value, found))
 
 
-def _texts(texts: Iterable[str]) -> tuple[str, ...]:
+def as_texts(texts: Iterable[str]) -> tuple[str, ...]:
     return (texts,) if isinstance(texts, str) else tuple(map(str, texts))
 
 
@@ -127,7 +127,7 @@ class Result:
     """The answer in a planner's words. The first line is the headline."""
     metrics: tuple[Metric, ...] = attrs.field(default=(), converter=_metrics)
     tables: tuple[Table, ...] = attrs.field(default=(), converter=_tables)
-    notes: tuple[str, ...] = attrs.field(default=(), converter=_texts)
+    notes: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
     """Every assumption that the answer rests on."""
-    warnings: tuple[str, ...] = attrs.field(default=(), converter=_texts)
+    warnings: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
     """What looks wrong in the input."""
