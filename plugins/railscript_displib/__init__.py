@@ -44,6 +44,7 @@ def _read(context: ImportContext, options: Options) -> Imported:
             events[_index(event["train"], len(trains), "train")].append(event)
         except InputError as error:
             context.report(error)
+    context.stop_if_failed()
     rows: list[tuple[str, str, float, float]] = []
     never_released = []
     for number, train in enumerate(trains):

@@ -20,10 +20,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _WINDOWS_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
-# What other code pages look like when read as Western European: runs of accents, or symbols inside words.
-_NOT_WESTERN = re.compile(
-    r"([^\x00-\x7f])(?!\1)[^\x00-\x7f]{3}|[A-Za-z][\xa3\xa5\xaf\xb3\xb9\xbc-\xbf\xd7\xf7][A-Za-z]"
-)
+# What text looks like in the wrong code page: symbols inside words, or, as Western European, runs of accents.
+_SYMBOL_IN_WORD = re.compile(r"[^\W\d_][\xa3\xa5\xaf\xb3\xb9\xbc-\xbf\xd7\xf7][^\W\d_]")
+_RUN_OF_ACCENTS = re.compile(r"[^\x00-\x7f\xa0\xab\xb7\xbb\u2013-\u2026\u20ac]{4}")
 _SAVE_AS_UTF8 = "save the file as plain text in UTF-8"
 
 
@@ -115,15 +114,14 @@ def _is_partly_utf8(data: bytes) -> bool:
 
 def _decode_code_page(data: bytes) -> tuple[str, str]:
     western = data.decode("cp1252", "replace")
-    if "\ufffd" in western or _NOT_WESTERN.search(western):
+    if "\ufffd" in western or _SYMBOL_IN_WORD.search(western) or _RUN_OF_ACCENTS.search(western):
         # Detection is kept for last: on a few accents in short names it is often wrong.
         from charset_normalizer import from_bytes
 
         sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
-        if best := from_bytes(sample, cp_isolation=_WINDOWS_CODE_PAGES, threshold=1.0).best():
-            try:
-                return data.decode(best.encoding), best.encoding
-            except UnicodeDecodeError:
-                pass
+        for match in from_bytes(sample, cp_isolation=_WINDOWS_CODE_PAGES, threshold=1.0, enable_fallback=False):
+            text = data.decode(match.encoding, "replace")
+            if "\ufffd" not in text and not _SYMBOL_IN_WORD.search(text):
+                return text, match.encoding
     # Latin-1 keeps every byte apart, so two names never fall together.
     return (data.decode("latin-1"), "latin-1") if "\ufffd" in western else (western, "cp1252")

@@ -16,8 +16,14 @@ from railscript.language.diagnostics import Diagnostic, printable
 PLAIN_WIDTH = 80
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """rich would exit with the status that means a failed run."""
+        raise BrokenPipeError
+
+
 def console_for(stream: IO[str]) -> Console:
-    console = Console(file=stream, markup=False, emoji=False, highlight=False)
+    console = _Console(file=stream, markup=False, emoji=False, highlight=False)
     if not console.is_terminal and not os.environ.get("COLUMNS"):
         console.width = PLAIN_WIDTH
     return console

@@ -1,0 +1,125 @@
+"""Measures railscript against baselines in the same run: python benchmarks/run.py [PART ...]
+
+The parts are national, compile, startup and algorithms. It needs a POSIX system, for peak memory.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import timetables
+
+ROOT = Path(__file__).parents[1]
+ROUNDS = 7
+RAILSCRIPT = [sys.executable, "-m", "railscript"]
+BARE_CSV = "import csv, sys\nfor row in csv.reader(open(sys.argv[1], newline='')): pass"
+BARE_LARK = "import lark, sys\nlark.Lark(open(sys.argv[1]).read(), parser='lalr').parse(open(sys.argv[2]).read())"
+
+
+def measure(commands: dict[str, list[str | Path]], rounds: int = ROUNDS) -> dict[str, tuple[float, float]]:
+    """Each command's median seconds and peak gigabytes. They take turns, after a round to warm up."""
+    seconds: dict[str, list[float]] = {name: [] for name in commands}
+    memory = {}
+    for _ in range(rounds + 1):
+        for name, command in commands.items():
+            began = time.perf_counter()
+            with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+                _, status, usage = os.wait4(child.pid, 0)
+            seconds[name].append(time.perf_counter() - began)
+            if status:
+                sys.exit(f"failed: {command}")
+            memory[name] = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return {name: (statistics.median(seconds[name][1:]), memory[name]) for name in commands}
+
+
+def compare(title: str, measured: tuple[float, float], baseline: tuple[float, float], target: float) -> None:
+    ratio = measured[0] / baseline[0]
+    print(
+        f"{title:<42}{measured[0]:6.2f} s /{baseline[0]:5.2f} s = {ratio:4.1f}  {measured[1]:.2f} GB"
+        f"  (target {target}: {'met' if ratio <= target else 'MISSED'})",
+        flush=True,
+    )
+
+
+def national(folder: Path) -> None:
+    for name, trains, alike in (("day", 20_000, False), ("alike", 20_000, True), ("tenth", 2_000, False)):
+        timetables.write_national_day(folder / f"{name}.csv", trains, alike=alike)
+        (folder / f"{name}.rail").write_text(f'import csv "{name}.csv"\nstudy s {{ period 24h; run maxplus }}\n')
+    found = measure(
+        {name: [*RAILSCRIPT, "run", folder / f"{name}.rail"] for name in ("day", "alike", "tenth")}
+        | {f"bare {name}": [sys.executable, "-c", BARE_CSV, folder / f"{name}.csv"] for name in ("day", "alike")}
+        | {"json": [*RAILSCRIPT, "run", folder / "day.rail", "--format", "json"]}
+    )
+    compare("national day / csv.reader", found["day"], found["bare day"], 4)
+    compare("  as JSON", found["json"], found["bare day"], 4)
+    compare("  all trains alike", found["alike"], found["bare alike"], 4)
+    compare("national day / a tenth of it", found["day"], found["tenth"], 12)
+
+
+def compile_long_file(folder: Path) -> None:
+    timetables.write_long_rail(folder / "long.rail", 100_000)
+    bare = [sys.executable, "-c", BARE_LARK, ROOT / "grammar/railscript.lark", folder / "long.rail"]
+    found = measure({"check": [*RAILSCRIPT, "check", folder / "long.rail"], "bare": bare}, rounds=3)
+    compare("check of 100,000 lines / Lark's parse", found["check"], found["bare"], 2)
+
+
+def startup(_: Path) -> None:
+    bare = [sys.executable, "-c", "import numpy, lark, rich.console"]
+    found = measure({"check": [*RAILSCRIPT, "check", ROOT / "examples/first.rail"], "bare": bare}, rounds=15)
+    compare("check of the first example / imports", found["check"], found["bare"], 3)
+
+
+def algorithms(_: Path) -> None:
+    import numpy as np
+    from scipy.optimize import linprog
+    from scipy.sparse import coo_array
+
+    import railscript
+    from railscript.derive import TICKS_PER_SECOND, Precedence, precedence
+    from railscript_maxplus.analysis import solve
+
+    def by_algorithm(name: str, order: Precedence) -> np.ndarray:
+        return solve(order, name, lambda _: None)[0]
+
+    def by_linear_program(order: Precedence) -> np.ndarray:
+        links, rows = order.links, np.arange(len(order.links.gap))
+        signs = np.repeat([1.0, -1.0], len(rows))
+        matrix = coo_array((signs, (np.r_[rows, rows], np.r_[links.before, links.after])))
+        bounds = [(-departure, None) for departure in order.timetable.departures]
+        shifts = linprog(np.ones(len(bounds)), matrix, links.gap / TICKS_PER_SECOND, bounds=bounds).x
+        return np.rint(shifts * TICKS_PER_SECOND)
+
+    timetable = railscript.load(ROOT / "examples/network/study.rail").model.timetable
+    solvers: dict[str, Callable[[Precedence], np.ndarray]] = {
+        name: partial(by_algorithm, name) for name in ("graph", "automaton", "matrix")
+    } | {"LP (HiGHS)": by_linear_program}
+    print(f"in process, on {timetable}:")
+    graph_time = None
+    for name, solver in solvers.items():
+        seconds = []
+        for _ in range(25):
+            began = time.perf_counter()
+            shifts = solver(order := precedence(timetable))
+            seconds.append(time.perf_counter() - began)
+        median = statistics.median(seconds)
+        graph_time = graph_time or median
+        occupation = order.shifted(shifts)[1].max() / TICKS_PER_SECOND
+        print(
+            f"  {name:<12}{median * 1000:7.1f} ms = {median / graph_time:5.1f} x graph, occupation {occupation:.0f} s"
+        )
+
+
+PARTS = {"national": national, "compile": compile_long_file, "startup": startup, "algorithms": algorithms}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(PARTS):
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in sys.argv[1:] or PARTS:
+            PARTS[part](Path(scratch))

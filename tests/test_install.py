@@ -1,0 +1,35 @@
+"""Installs the package as users do. It needs a package index, so it runs only with `pytest -m install`."""
+
+import json
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from helpers import ROOT
+
+pytestmark = pytest.mark.install
+
+
+def call(*command, **settings):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, **settings)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_a_wheel_and_a_git_url_each_run_a_study_outside_the_checkout(tmp_path):
+    call(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
+    [wheel] = tmp_path.glob("*.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        assert all(name.startswith("railscript") for name in archive.namelist())
+
+    call(sys.executable, "-m", "venv", tmp_path / "env")
+    programs = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin")
+    shutil.copytree(ROOT / "examples/csv", tmp_path / "work")
+    for source in (wheel, f"git+{ROOT.as_uri()}"):
+        call(programs / "pip", "install", source)
+        report = call(programs / "railscript", "run", "study.rail", "--format", "json", cwd=tmp_path / "work")
+        assert json.loads(report)["runs"][0]["metrics"]["occupation_s"] == 900
+        call(programs / "pip", "uninstall", "--yes", "railscript")
