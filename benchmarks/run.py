@@ -41,7 +41,7 @@ def measure(commands: dict[str, list[str | Path]], rounds: int = ROUNDS) -> dict
 def compare(title: str, measured: tuple[float, float], baseline: tuple[float, float], target: float) -> None:
     ratio = measured[0] / baseline[0]
     print(
-        f"{title:<42}{measured[0]:6.2f} s /{baseline[0]:5.2f} s = {ratio:4.1f}  {measured[1]:.2f} GB"
+        f"{title:<42}{measured[0]:6.2f} s /{baseline[0]:5.2f} s = {ratio:4.1f}"
         f"  (target {target}: {'met' if ratio <= target else 'MISSED'})",
         flush=True,
     )
@@ -60,6 +60,8 @@ def national(folder: Path) -> None:
     compare("  as JSON", found["json"], found["bare day"], 4)
     compare("  all trains alike", found["alike"], found["bare alike"], 4)
     compare("national day / a tenth of it", found["day"], found["tenth"], 12)
+    peak = max(memory for _, memory in found.values())
+    print(f"{'national day, peak memory':<42}{peak:6.2f} GB  (target 1.5: {'met' if peak <= 1.5 else 'MISSED'})")
 
 
 def compile_long_file(folder: Path) -> None:

@@ -1,0 +1,114 @@
+"""Every example and snippet runs, and the manual's tables match the product."""
+
+import json
+import re
+import runpy
+import shlex
+import shutil
+
+import pytest
+
+import railscript
+import reference
+from helpers import FOUR_TRAINS, LINE, ROOT, holds_of, maxplus, only_error
+from railscript.host.registry import Registry
+from test_json_importers import DISPLIB, SBB
+
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+EXAMPLES = ROOT / "examples"
+STUDIES = [path for path in sorted(EXAMPLES.rglob("*.rail")) if re.search("^study", path.read_text("utf-8"), re.M)]
+
+
+def text(page):
+    return PAGES[page].read_text("utf-8")
+
+
+def snippets(language, pages=PAGES):
+    return [code for page in pages for code in re.findall(rf"^```{language}\n(.*?)^```", text(page), re.M | re.S)]
+
+
+@pytest.mark.parametrize("path", STUDIES, ids=lambda path: str(path.relative_to(EXAMPLES)))
+def test_examples_run_without_warnings(path):
+    report = railscript.run(path, plugins=path.parent.glob("busiest.py"))
+    assert report.ok
+    assert not [*report.warnings, *(warning for run in report for warning in run.warnings)]
+
+
+def test_every_example_file_is_part_of_a_study():
+    read = {file for path in STUDIES for file in railscript.load(path, plugins=path.parent.glob("busiest.py")).files}
+    assert read == {*EXAMPLES.rglob("*.rail"), *EXAMPLES.rglob("*.csv")}
+
+
+def test_the_network_is_what_its_generator_writes():
+    for name, content in runpy.run_path(str(EXAMPLES / "network/generate.py"))["files"]().items():
+        assert (EXAMPLES / "network" / name).read_text("utf-8") == content
+
+
+def test_the_network_against_linear_programs():
+    project = railscript.load(EXAMPLES / "network/study.rail")
+    report, rows = project.run(), holds_of(project.model.timetable)
+    reuses = [("Port-east.1", "Port-west.4", 420)]
+    assert (len(project.model.trains), len(project.model.resources)) == (48, 620)
+    assert report["peak/paper"].metrics["splits"] > 0
+    occupation = max(end for _, end in reference.compressed(rows, reuses).values())
+    assert [report[name].metrics["occupation_s"] for name in ("peak/maxplus", "peak/paper")] == [occupation] * 2
+    assert report["peak/hourly"].metrics["cycle_time_s"] == pytest.approx(reference.cycle_time(rows, 3600, reuses))
+
+
+@pytest.mark.parametrize("code", snippets("rail"), ids=lambda code: code[:24])
+def test_rail_snippets(folder, code):
+    (folder / "network.rail").write_text(LINE)
+    (folder / "holds.csv").write_text(snippets("text", ["importers.md"])[0])
+    for name, content in zip(("instance", "solution", "problem", "events"), (*SBB, *DISPLIB), strict=True):
+        (folder / f"{name}.json").write_text(json.dumps(content))
+    project = railscript.loads(code)
+    assert project.model.resources
+    assert not project.model.studies or project.run().ok
+
+
+@pytest.mark.parametrize("code", snippets("python"), ids=lambda code: code[:24])
+def test_python_snippets(folder, code):
+    assert "assert " in code
+    shutil.copytree(EXAMPLES, folder / "examples")
+    exec(code, {})
+
+
+def test_the_plugin_command(command, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    # 07:00, 07:10, 07:25, 07:30 and 07:40 lie within 45 minutes.
+    assert "07:00:00, with 5 trains" in command(*shlex.split(snippets("sh", ["plugins.md"])[0])[1:]).out
+
+
+def test_the_readme_shows_the_first_example_and_its_output():
+    output = railscript.run(EXAMPLES / "first.rail").to_text()
+    assert railscript.loads(snippets("rail", ["README.md"])[0]).run().to_text() == output
+    assert output.startswith(snippets("text", ["README.md"])[0])
+
+
+def test_the_error_in_the_manual_is_real():
+    error = only_error(LINE + "route down { hold esat 0s..60s }")
+    assert [f"{error}\n".replace("<text>", "study.rail")] == snippets("text", ["language.md"])
+
+
+def test_the_manual_has_every_option():
+    registry = Registry()
+    for offer in [*registry.methods.offers, *registry.importers.offers]:
+        if (ROOT / "plugins" / f"railscript_{offer.plugin}").exists():
+            page = text(f"{offer.plugin}.md" if offer in registry.methods.offers else "importers.md")
+            assert all(f"\n| `{keyword}` |" in page for keyword in offer.options)
+
+
+def test_the_manual_has_every_key():
+    run = maxplus(FOUR_TRAINS, "cyclic true; algorithm automaton")
+    keys = {*run.metrics, *run.tables, *(column.name for table in run.result.tables for column in table.columns)}
+    assert keys <= set(re.findall(r"`(\w+)`", text("maxplus.md")))
+    shown, real = json.loads(snippets("json")[0]), json.loads(railscript.run(EXAMPLES / "first.rail").to_json())
+    assert (list(shown), list(shown["runs"][0])) == (list(real), list(real["runs"][0]))
+    assert shown["runs"][0]["metrics"].items() <= real["runs"][0]["metrics"].items()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", text(page)):
+        content = (PAGES[page].parent / target).read_text("utf-8")
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in content.lower()
