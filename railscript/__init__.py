@@ -1,9 +1,8 @@
 """Railway capacity studies from a text file. See docs/python.md."""
 
-from railscript.api import Project, Report, load, loads, run
-from railscript.language.diagnostics import Diagnostic, InputError
-from railscript.plugin import RunError
-from railscript.study.report import RunReport
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from railscript.version import __version__
 
 __all__ = [
@@ -18,3 +17,18 @@ __all__ = [
     "loads",
     "run",
 ]
+
+if TYPE_CHECKING:
+    from railscript.api import Project, Report, load, loads, run
+    from railscript.language.diagnostics import Diagnostic, InputError
+    from railscript.plugin import RunError
+    from railscript.study.report import RunReport
+else:
+    # Loaded on first use, so that the command is running, and can take Ctrl-C, while the libraries load.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'railscript' has no attribute '{name}'")
+        return getattr(import_module("railscript.plugin" if name == "RunError" else "railscript.api"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

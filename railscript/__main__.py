@@ -5,8 +5,7 @@ import gc
 import io
 import sys
 
-from railscript import cli
-
+_INTERRUPTED = 130
 _M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4
 
 
@@ -18,7 +17,12 @@ def main() -> int:
     gc.set_threshold(200_000)
     _reuse_freed_memory()
     try:
+        from railscript import cli
+
         return cli.main()
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return _INTERRUPTED
     finally:
         gc.freeze()
 

@@ -19,7 +19,7 @@ from railscript.output.progress import Progress
 from railscript.output.terminal import console_for, plain, show, show_diagnostics
 from railscript.version import __version__
 
-DONE, RUN_FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 0, 1, 2, 130, 141
+DONE, RUN_FAILED, BAD_INPUT, PIPE_CLOSED = 0, 1, 2, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -31,9 +31,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         show_diagnostics(errors, error.diagnostics)
         return BAD_INPUT
-    except KeyboardInterrupt:
-        errors.print("interrupted")
-        return INTERRUPTED
     except OSError as error:
         # Python would try the same output again on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -149,16 +149,28 @@ def test_a_failed_write_keeps_the_earlier_file(command, study, folder, monkeypat
     assert len(list(folder.iterdir())) == 2
 
 
-@pytest.mark.parametrize(
-    ("fault", "status", "words"), [(KeyboardInterrupt, 130, "interrupted"), (KeyError, 1, "report")]
-)
-def test_no_traceback(command, monkeypatch, fault, status, words):
-    def load(*_, **__):
-        raise fault
+def test_an_internal_fault_gives_no_traceback(command, monkeypatch):
+    monkeypatch.setattr(cli, "load", lambda *_, **__: {}["key"])
+    status, _, err = command("run", "a.rail")
+    assert (status, "please report it" in err, "Traceback" in err) == (1, True, False)
 
-    monkeypatch.setattr(cli, "load", load)
-    outcome = command("run", "a.rail")
-    assert (outcome.status, words in outcome.err, "Traceback" in outcome.err) == (status, True, False)
+
+def test_ctrl_c_is_quiet_also_inside_a_plugin(study, folder):
+    (folder / "stop.py").write_text(
+        "import signal\nsignal.signal(2, signal.default_int_handler)\nsignal.raise_signal(2)"
+    )
+    done = process("-m", "railscript", "run", study(), "--plugin", "stop.py", text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "interrupted\n")
+
+
+@pytest.mark.parametrize("width", [30, 45, 60])
+def test_a_narrow_terminal_drops_no_digit(command, study, monkeypatch, width):
+    def digits():
+        return sorted(filter(str.isdigit, command("run", study()).out))
+
+    wide = digits()
+    monkeypatch.setenv("COLUMNS", str(width))
+    assert digits() == wide
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows reports a closed pipe in another way")

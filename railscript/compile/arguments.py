@@ -158,6 +158,8 @@ class Arguments:
 
     def error(self, message: str, token: Token) -> InputError:
         hint = f"write it like: {self._usage}"
+        if token.line != self._tokens[0].line:
+            hint += f" (the comma on an earlier line continues the '{self.statement.keyword}' statement)"
         return stray_error(self.statement) or InputError(message, span=self.statement.span_of(token), hint=hint)
 
     def _take(self, what: str, kinds: tuple[str, ...] = ("WORD",)) -> Token:

@@ -28,7 +28,7 @@ def guarded(plugin: str) -> Iterator[None]:
     try:
         with redirect_stdout(sys.stderr):
             yield
-    except (InputError, RunError, KeyboardInterrupt):
+    except (InputError, RunError, KeyboardInterrupt, GeneratorExit):
         raise
     except BaseException as error:  # sys.exit, and panics in compiled libraries, are no Exception
         raise PluginCrash(plugin, describe_crash(error)) from error

@@ -100,7 +100,7 @@ class BraceRepair:
                 kept.append(Statement(self._source, statement.tokens[1:], None, damaged=True))
             elif statement.keyword == "{" and kept and kept[-1].block is None:
                 kept[-1].block = statement.block
-            elif statement.keyword == "}":
+            elif statement.keyword == "}" and not self._problems.full:
                 _drop_orphans(kept, statement)
         return kept
 

@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import IO
 
-from rich import box
 from rich.console import Console, RenderableType
 from rich.segment import Segment, Segments
 from rich.table import Table
@@ -41,10 +40,6 @@ def grid(rows: Iterable[Sequence[str]], first_style: str = "") -> Table:
     for row in rows:
         table.add_row(*map(plain, row))
     return table
-
-
-def ruled_table() -> Table:
-    return Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), header_style="dim")
 
 
 def show(console: Console, parts: Iterable[RenderableType]) -> None:

@@ -6,7 +6,8 @@ from rich.console import RenderableType
 from rich.padding import Padding
 
 from railscript.language.units import format_clock, format_duration, format_number, format_percent
-from railscript.output.terminal import grid, plain, ruled_table
+from railscript.output.fitted_table import FittedTable, TextColumn
+from railscript.output.terminal import grid, plain
 from railscript.plugin import Result, Table, Unit
 from railscript.plugin.result import Value
 from railscript.study.report import RunReport
@@ -45,26 +46,20 @@ def _result_parts(result: Result) -> Iterator[RenderableType]:
 
 
 def _indented(part: RenderableType) -> RenderableType:
-    return Padding(part, (0, 0, 0, 2), expand=False)
+    return Padding(part, (0, 0, 0, 2))
 
 
-def _table(table: Table) -> RenderableType:
-    shown = ruled_table()
-    cells = []
-    for column in table.columns:
-        if column.label:
-            values = column.values[: table.preview]
-            texts = [format_value(value, column.unit) for value in values]
-            if any(isinstance(value, str) for value in values):
-                shown.add_column(plain(column.label), overflow="fold")
-            else:
-                shown.add_column(
-                    plain(column.label), justify="right", overflow="fold", min_width=max(map(len, texts), default=0)
-                )
-            cells.append(texts)
-    for row in zip(*cells, strict=True):
-        shown.add_row(*map(plain, row))
-    return shown
+def _table(table: Table) -> FittedTable:
+    shown = [(column, column.values[: table.preview]) for column in table.columns]
+    return FittedTable(
+        [
+            TextColumn(
+                column.label, [format_value(value, column.unit) for value in values], str not in map(type, values)
+            )
+            for column, values in shown
+            if column.label
+        ]
+    )
 
 
 def format_value(value: Value, unit: Unit) -> str:
