@@ -34,6 +34,7 @@ SAVED_AS = {
     "thousands": CLEAN.replace(",", ";").replace("25350.5", "25.350,5").replace("90000", "90.000"),
     "title": "sep=,\nBlocking times, week 3\n\n" + CLEAN,
     "blank rows": CLEAN.replace("\n", "\n\n,,,\n  \n"),
+    "rows of empty cells": CLEAN + '"","","",""\n , , , \n',
     "spaces": CLEAN.replace(",", " , "),
     "header": CLEAN.replace(HEADER, "Train, RESOURCE ,Start (s),end_s\n"),
     "quoted": "\n".join('"' + line.replace(",", '","') + '"' for line in CLEAN.splitlines()),
@@ -118,8 +119,11 @@ def test_a_number_with_two_readings_is_not_guessed(folder, cell, point, comma):
     assert imported(folder, content, "decimal comma") == [("A", "a", 0, comma)]
 
 
-def test_two_decimal_marks_in_one_file(folder):
-    assert "decimal mark" in only_error(statement(folder, "train;resource;start;end\nA;a;0.5;1,5\n")).message
+@pytest.mark.parametrize(
+    "content", ["train;resource;start;end\nA;a;0.5;1,5", HEADER + "A,a,0.5,1.000.000", HEADER + 'A,a,"0,5",1.234']
+)
+def test_two_decimal_marks_in_one_file(folder, content):
+    assert "decimal mark" in only_error(statement(folder, content)).message
 
 
 def test_the_encoding_can_be_given(folder):

@@ -60,8 +60,8 @@ class TextTable:
             return None
         lines: Sequence[int] = range(frame.height)
         wanted = [pl.col(str(position)).alias(name) for name, position in header.positions.items()]
-        if any(frame.select(wanted).null_count().row(0)):
-            filled = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+        if not frame.select(_is_filled(wanted[0]).all()).item():
+            filled = frame.select(pl.any_horizontal(_is_filled(pl.all()))).to_series()
             frame, lines = frame.filter(filled), filled.arg_true().to_list()
         cells = frame.select(wanted)
         # polars pads a short row, which would shift its cells unnoticed if the last column is not wanted.
@@ -112,6 +112,10 @@ class TextTable:
     def _row_error(self, line: int, message: str, hint: str) -> InputError:
         line += self.header.line + 1
         return InputError(f"row {line}: {message}", span=self.source.line_span(line), hint=hint)
+
+
+def _is_filled(cells: pl.Expr) -> pl.Expr:
+    return cells.str.strip_chars_start().str.len_bytes().fill_null(0) > 0
 
 
 def distinct(cells: pl.DataFrame) -> list[tuple[pl.Series, NDArray[np.intp]]]:

@@ -53,13 +53,13 @@ def _decimal_mark(table: TextTable, numbers: pl.Series, columns: list[str]) -> s
         or clear.str.contains(rf"^[-+]?[0-9]{{1,3}}([{other}][0-9]{{3}}){{2,}}$").any()
     }
     doubtful = numbers.filter(open_ended)
-    if table.header.delimiter == "," and not shown:
-        doubtful = doubtful.filter(doubtful.str.contains(",", literal=True))
+    if table.header.delimiter == "," and doubtful.str.contains(".", literal=True).any():
+        shown.add(".")
     if len(shown) == 1:
         return shown.pop()
     if not shown and doubtful.is_empty():
         return "."
-    suspects = doubtful if not doubtful.is_empty() else clear.filter(clear.str.contains(",", literal=True))
+    suspects = doubtful if not doubtful.is_empty() else clear.filter(clear.str.contains("[.,]"))
     raise _two_readings(table, suspects, columns)
 
 
