@@ -38,7 +38,7 @@ def write_national_day(path: Path, trains: int, *, alike: bool = False) -> None:
 
 
 def write_long_rail(path: Path, lines: int) -> None:
-    """Trains with holds of their own, one to a line, which is the most work per line for the compiler."""
+    """Trains with holds of their own, one hold to a line."""
     random = np.random.default_rng(1)
     text = [f"resource {', '.join(f'r{10 * row + i}' for i in range(10))}" for row in range(499)]
     text.append("study day { period 24h; run maxplus }")

@@ -25,10 +25,17 @@ if TYPE_CHECKING:
     from railscript.study.report import RunReport
 else:
     # Loaded on first use, so that the command is running, and can take Ctrl-C, while the libraries load.
+    _HOMES = dict.fromkeys(("Project", "Report", "load", "loads", "run"), "api") | {
+        "Diagnostic": "language.diagnostics",
+        "InputError": "language.diagnostics",
+        "RunError": "plugin",
+        "RunReport": "study.report",
+    }
+
     def __getattr__(name: str) -> object:
-        if name not in __all__:
+        if name not in _HOMES:
             raise AttributeError(f"module 'railscript' has no attribute '{name}'")
-        return getattr(import_module("railscript.plugin" if name == "RunError" else "railscript.api"), name)
+        return getattr(import_module(f"railscript.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

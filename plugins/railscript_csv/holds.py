@@ -43,8 +43,6 @@ def read_holds(context: ImportContext, options: Options) -> Imported:
 
 def _names(spellings: pl.Series, codes: NDArray[np.intp], context: ImportContext) -> tuple[list[str], NDArray[np.intp]]:
     """Spellings that mean one name become one."""
-    if not spellings.str.contains(r"^[^!-~]|[^!-~]$|[^ -~]").any():
-        return spellings.to_list(), codes
     numbers: dict[str, int] = {}
     index = [numbers.setdefault(context.normal_name(text), len(numbers)) for text in spellings.to_list()]
     return list(numbers), codes if len(numbers) == len(index) else np.array(index, np.intp)[codes]

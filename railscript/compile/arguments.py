@@ -38,8 +38,11 @@ class Name(NamedTuple):
 
 
 def name_of(statement: Statement, token: Token) -> Name:
-    text = token[1:-1].replace('""', '"') if token.type == "TEXT" else str(token)
-    return Name(normal_name(text), statement, token)
+    return Name(normal_name(_unquoted(token)), statement, token)
+
+
+def _unquoted(token: Token) -> str:
+    return token[1:-1].replace('""', '"') if token.type == "TEXT" else str(token)
 
 
 def stray_error(statement: Statement) -> InputError | None:
@@ -108,7 +111,7 @@ class Arguments:
     def path(self) -> Path:
         """A file's path, relative to the file that names it."""
         token = self._take("a path in quotes", ("WORD", "TEXT"))
-        text = token[1:-1].replace('""', '"') if token.type == "TEXT" else str(token)
+        text = _unquoted(token)
         if not text.strip():
             raise self.error("the path is empty", token)
         folder = Path(self.statement.source.name).parent
