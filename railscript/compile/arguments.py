@@ -19,6 +19,7 @@ from railscript.language.wording import quoted
 Value = TypeVar("Value")
 
 _ONLY_IN_VALUES = re.compile(r"^[-+.]|[:%+]")
+_RANGE_DASH = re.compile(r"(?<=\w)(?<![0-9][eE])-[0-9]")
 _STRAY_HINTS = {
     "'`\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb": 'put text in straight double quotes: "like this"',
     "-\u2010\u2011\u2012\u2013\u2014\u2212.\u2026": "a range is a..b, without dashes; a name with spaces needs quotes",
@@ -183,5 +184,6 @@ class Arguments:
             return parse(str(text))
         except InputError as error:
             cause, span = error.diagnostics[0], self.statement.span_of(first, last)
-            hint = "write a range with two points, like 0s..150s" if re.search(r"\w-[0-9]", text) else cause.hint
+            dashed = ".." in self._usage and _RANGE_DASH.search(text)
+            hint = f"write a range with two points, like: {self._usage}" if dashed else cause.hint
             raise stray_error(self.statement) or InputError(cause.message, span=span, hint=hint) from None
