@@ -2,11 +2,10 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from lark import Token
-
 from railscript.language.diagnostics import InputError, Problems
-from railscript.language.source import Source
-from railscript.language.syntax import Statement, token_span
+from railscript.language.source import Source, Span
+from railscript.language.syntax import Statement, Token
+from railscript.language.syntax import token as stand_in
 
 MAX_NESTING = 64
 
@@ -29,37 +28,37 @@ class BraceRepair:
             kind = token.type
             if previous == "_CLOSE" and kind not in ("_END", "_CLOSE"):
                 self._report(f"unexpected '{token.strip()}' after '}}'", token, "put a line break or ';' first")
-                yield Token("_END", "\n")
+                yield stand_in("_END", "\n", token.start)
                 if kind != "_OPEN":
-                    yield Token.new_borrow_pos("MARK", ";", token)
+                    yield stand_in("MARK", ";", token.start)
             if kind == "_OPEN":
                 if previous in ("_END", "_OPEN", "_CLOSE"):
                     self._report("this '{' follows no statement", token, "put it on its statement's line")
-                    yield Token.new_borrow_pos("MARK", "{", token)
+                    yield stand_in("MARK", "{", token.start)
                 opened.append(token)
                 if len(opened) > MAX_NESTING:
                     raise InputError(
                         f"blocks are nested deeper than the limit of {MAX_NESTING}",
-                        span=token_span(self._source, token),
+                        span=self._span(token),
                         hint="close each '{' with a '}'",
                     )
             elif kind == "_CLOSE" and opened:
                 brace = opened.pop()
-                if opened and brace.line != token.line:
+                if opened and self._source.text.find("\n", brace.start, token.start) >= 0:
                     inner_blocks.append((brace, token))
             elif kind == "_CLOSE":
                 self._report("this '}' closes no block", token, "remove it, or add the '{' that it belongs to")
-                yield from (Token("_END", "\n"), Token.new_borrow_pos("MARK", "}", token))
-                token, kind = Token("_END", "\n"), "_END"
+                yield from (stand_in("_END", "\n", token.start), stand_in("MARK", "}", token.start))
+                token, kind = stand_in("_END", "\n", token.start), "_END"
             previous = kind
             yield token
         self._unclosed = len(opened)
         # An inner block that lacks its brace takes the outer one's, which is indented less.
         suspects = [brace for brace, closing in inner_blocks if opened and self._indent(closing) < self._indent(brace)]
         for brace in reversed(opened):
-            inside = suspects and (suspects[-1].start_pos or 0) > (brace.start_pos or 0)
+            inside = suspects and suspects[-1].start > brace.start
             self._report("this '{' is never closed", suspects.pop() if inside else brace, "add a '}' where it ends")
-            yield Token("_CLOSE", "}")
+            yield stand_in("_CLOSE", "}", brace.start)
 
     def regrouped(self, statements: list[Statement], top_keywords: Collection[str]) -> list[Statement]:
         """The statements as they were most likely meant, judged by their indentation."""
@@ -69,10 +68,13 @@ class BraceRepair:
 
     def _report(self, message: str, token: Token, hint: str) -> None:
         self._needed = True
-        self._problems.error(message, token_span(self._source, token), hint)
+        self._problems.error(message, self._span(token), hint)
+
+    def _span(self, token: Token) -> Span:
+        return Span(self._source, token.start, token.end)
 
     def _indent(self, token: Token) -> int:
-        line = self._source.line_span(token.line or 1).text
+        line = self._source.line_span(self._span(token).line).text
         return len(line) - len(line.lstrip())
 
     def _closed(self, statements: list[Statement], depth: int, top: Collection[str]) -> list[Statement]:
@@ -110,20 +112,20 @@ def _is_stand_in(statement: Statement) -> bool:
 
 
 def _is_inside(statement: Statement, outer: Statement) -> bool:
-    return (statement.tokens[0].column or 0) > (outer.tokens[0].column or 0)
+    return statement.span.column > outer.span.column
 
 
 def _drop_orphans(kept: list[Statement], brace: Statement) -> None:
     """Before a stray '}', indented statements belong to a block whose '{' is missing."""
     head = len(kept) - 1
-    while head > 0 and kept[head].tokens[0].column != 1:
+    while head > 0 and kept[head].span.column != 1:
         head -= 1
     if head < 0:
         return
     orphans = len(kept) - head - 1
-    if kept[head].tokens[0].column != 1 and not all(_is_inside(s, kept[head]) for s in kept[head + 1 :]):
+    if kept[head].span.column != 1 and not all(_is_inside(s, kept[head]) for s in kept[head + 1 :]):
         return
-    on_its_line = kept[head].block is None and kept[head].tokens[0].line == brace.tokens[0].line
+    on_its_line = kept[head].block is None and kept[head].span.line == brace.span.line
     if orphans or on_its_line:
         kept[head].damaged = True
         del kept[head + 1 :]

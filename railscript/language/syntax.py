@@ -1,9 +1,27 @@
 """The syntax tree: statements made of tokens."""
 
 import attrs
-from lark import Token
 
 from railscript.language.source import Source, Span
+
+
+class Token(str):
+    """`type` is the name of a terminal of the grammar. Make one with `token`."""
+
+    __slots__ = ("start", "type")
+    type: str
+    start: int
+
+    @property
+    def end(self) -> int:
+        """A comma takes the space after it, which is not shown as part of it."""
+        return self.start + (1 if self.type == "COMMA" else len(self))
+
+
+def token(kind: str, text: str, start: int) -> Token:
+    made = Token(text)
+    made.type, made.start = kind, start
+    return made
 
 
 @attrs.define(eq=False)
@@ -26,10 +44,4 @@ class Statement:
         return self.span_of(self.tokens[0], self.tokens[-1])
 
     def span_of(self, first: Token, last: Token | None = None) -> Span:
-        return token_span(self.source, first, last)
-
-
-def token_span(source: Source, first: Token, last: Token | None = None) -> Span:
-    last = first if last is None else last
-    length = 1 if last.type == "COMMA" else len(last)
-    return Span(source, first.start_pos or 0, (last.start_pos or 0) + length)
+        return Span(self.source, first.start, (first if last is None else last).end)

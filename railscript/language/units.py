@@ -14,6 +14,8 @@ TICKS_PER_SECOND = 1_000_000
 MAX_SECONDS = 4e9
 """Up to here, a float holds every microsecond exactly. Unix time fits."""
 
+DAY = 86400.0
+
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _NOT_FINITE = re.compile(r"[-+]?(?:infinity|inf|nan)", re.IGNORECASE)
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
@@ -27,13 +29,15 @@ class Dimension:
     units: dict[str, float]
     example: str
     largest: float = 1e15
+    smallest: float = 1e-3
+    """For a value that must be above zero."""
 
     @property
     def advice(self) -> str:
         return f"write {self.name} like {self.example}; its units are {', '.join(self.units)}"
 
 
-DURATION = Dimension("a duration", {"s": 1, "min": 60, "h": 3600}, "90s", MAX_SECONDS)
+DURATION = Dimension("a duration", {"s": 1, "min": 60, "h": 3600}, "90s", MAX_SECONDS, 1e-6)
 LENGTH = Dimension("a length", {"m": 1, "km": 1000, "mi": 1609.344}, "1500m")
 SPEED = Dimension("a speed", {"km/h": 1 / 3.6, "m/s": 1, "mph": 0.44704}, "120km/h")
 ACCELERATION = Dimension("an acceleration", {"m/s2": 1}, "0.5m/s2")
@@ -96,7 +100,9 @@ def parse_clock(text: str) -> float:
         raise InputError(
             f"{quoted(text)} is not a clock time", hint="write it like 07:00 or 07:00:30; 25:10 is the next day"
         )
-    return round(int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3] or 0), 6)
+    hours, minutes, seconds = match.groups("0")
+    time = int(hours) * 3600 + int(minutes) * 60 + float(seconds)
+    return round(time, 6) if len(seconds) > 2 else time
 
 
 def format_number(value: float, decimals: int = 6) -> str:
@@ -122,6 +128,16 @@ def format_clock(seconds: float) -> str:
     """`07:00:30`; hours run on past 24."""
     sign, hours, minutes, rest = _split_time(seconds)
     return f"{sign}{hours:02}:{minutes:02}:{'0' * (rest < 10)}{format_number(rest)}"
+
+
+def format_length(metres: float) -> str:
+    """`850 m`, `1.5 km`."""
+    return f"{format_number(metres / 1000, 3)} km" if abs(metres) >= 1000 else f"{format_number(metres, 1)} m"
+
+
+def format_speed(speed: float) -> str:
+    """`120 km/h`."""
+    return f"{format_number(speed * 3.6, 1)} km/h"
 
 
 def format_percent(fraction: float) -> str:
