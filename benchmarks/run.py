@@ -1,11 +1,9 @@
 """Measures railscript against baselines in the same run: python benchmarks/run.py [PART ...]
 
-The parts are national, compile, startup and algorithms. It needs a POSIX system, for peak memory.
+`PARTS` lists the parts. It needs a POSIX system, for peak memory.
 """
 
-import os
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -13,38 +11,12 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import lines
 import timetables
+from harness import RAILSCRIPT, ROOT, compare, measure, memory
 
-ROOT = Path(__file__).parents[1]
-ROUNDS = 7
-RAILSCRIPT = [sys.executable, "-m", "railscript"]
 BARE_CSV = "import csv, sys\nfor row in csv.reader(open(sys.argv[1], newline='')): pass"
 BARE_LARK = "import lark, sys\nlark.Lark(open(sys.argv[1]).read(), parser='lalr').parse(open(sys.argv[2]).read())"
-
-
-def measure(commands: dict[str, list[str | Path]], rounds: int = ROUNDS) -> dict[str, tuple[float, float]]:
-    """Each command's median seconds and peak gigabytes. They take turns, after a round to warm up."""
-    seconds: dict[str, list[float]] = {name: [] for name in commands}
-    memory = {}
-    for _ in range(rounds + 1):
-        for name, command in commands.items():
-            began = time.perf_counter()
-            with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
-                _, status, usage = os.wait4(child.pid, 0)
-            seconds[name].append(time.perf_counter() - began)
-            if status:
-                sys.exit(f"failed: {command}")
-            memory[name] = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-    return {name: (statistics.median(seconds[name][1:]), memory[name]) for name in commands}
-
-
-def compare(title: str, measured: tuple[float, float], baseline: tuple[float, float], target: float) -> None:
-    ratio = measured[0] / baseline[0]
-    print(
-        f"{title:<42}{measured[0]:6.2f} s /{baseline[0]:5.2f} s = {ratio:4.1f}"
-        f"  (target {target}: {'met' if ratio <= target else 'MISSED'})",
-        flush=True,
-    )
 
 
 def national(folder: Path) -> None:
@@ -60,8 +32,7 @@ def national(folder: Path) -> None:
     compare("  as JSON", found["json"], found["bare day"], 4)
     compare("  all trains alike", found["alike"], found["bare alike"], 4)
     compare("national day / a tenth of it", found["day"], found["tenth"], 12)
-    peak = max(memory for _, memory in found.values())
-    print(f"{'national day, peak memory':<42}{peak:6.2f} GB  (target 1.5: {'met' if peak <= 1.5 else 'MISSED'})")
+    memory("national day", found, 1.5)
 
 
 def compile_long_file(folder: Path) -> None:
@@ -117,11 +88,18 @@ def algorithms(_: Path) -> None:
         )
 
 
-PARTS = {"national": national, "compile": compile_long_file, "startup": startup, "algorithms": algorithms}
+PARTS = {
+    "national": national,
+    "compile": compile_long_file,
+    "startup": startup,
+    "algorithms": algorithms,
+    "lines": lines.run,
+    "lines-tenfold": lines.run_tenfold,
+}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):
-        sys.exit(__doc__)
+        sys.exit(f"the parts are: {', '.join(PARTS)}")
     with tempfile.TemporaryDirectory() as scratch:
         for part in sys.argv[1:] or PARTS:
             PARTS[part](Path(scratch))

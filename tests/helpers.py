@@ -15,7 +15,7 @@ FOUR_TRAINS = LINE + "train R { route up; at 07:00; every 15min; count 4 }\n"
 
 
 def maxplus(railway, options="", period="1h"):
-    return railscript.loads(f"{railway}\nstudy s {{ period {period}; run maxplus {{ {options} }} }}").run()[0]
+    return run_of("maxplus", railway, options, period)
 
 
 def errors(text, **arguments):
@@ -49,3 +49,14 @@ def as_rail(rows, reuses=()):
         lines.append(f"train {train} {{ at 00:00; {holds} }}")
     lines += [f"reuse {a} -> {b} after {time}s" for a, b, time in reuses]
     return "\n".join(lines) + "\n"
+
+
+def run_of(method, railway, options="", period="1h"):
+    return railscript.loads(f"{railway}\nstudy s {{ period {period}; run {method} {{ {options} }} }}").run()[0]
+
+
+def assert_one_fault(text, underlined, words):
+    """The last line of `text` has the only error."""
+    error = only_error(text)
+    assert (error.span.line, error.span.text) == (text.count("\n") + 1, underlined)
+    assert words in f"{error.message} {error.hint}"

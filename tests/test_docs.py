@@ -10,7 +10,7 @@ import pytest
 
 import railscript
 import reference
-from helpers import FOUR_TRAINS, LINE, ROOT, holds_of, maxplus, only_error
+from helpers import LINE, ROOT, holds_of, only_error
 from railscript.host.registry import Registry
 from test_json_importers import DISPLIB, SBB
 
@@ -98,10 +98,14 @@ def test_the_manual_has_every_option():
             assert all(f"\n| `{keyword}` |" in page for keyword in offer.options)
 
 
-def test_the_manual_has_every_key():
-    run = maxplus(FOUR_TRAINS, "cyclic true; algorithm automaton")
-    keys = {*run.metrics, *run.tables, *(column.name for table in run.result.tables for column in table.columns)}
-    assert keys <= set(re.findall(r"`(\w+)`", text("maxplus.md")))
+@pytest.mark.parametrize("page", ["maxplus.md", "blocking.md", "uic406.md"])
+def test_a_methods_page_has_every_key(page):
+    for run in (run for code in snippets("rail", [page]) for run in railscript.loads(code).run()):
+        keys = {*run.metrics, *run.tables, *(column.name for table in run.result.tables for column in table.columns)}
+        assert keys <= set(re.findall(r"`(\w+)`", text(page)))
+
+
+def test_the_manual_has_the_outer_keys():
     shown, real = json.loads(snippets("json")[0]), json.loads(railscript.run(EXAMPLES / "first.rail").to_json())
     assert (list(shown), list(shown["runs"][0])) == (list(real), list(real["runs"][0]))
     assert shown["runs"][0]["metrics"].items() <= real["runs"][0]["metrics"].items()

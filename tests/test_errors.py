@@ -66,7 +66,7 @@ FAULTS = [
     ("train B { route up; at 23:00; every 1h; until 01:00 }", "until 01:00", "until 25:00"),
     ("train B { route up; at 07:00; every 1s; count 100001 }", "count 100001", "limit is 100,000"),
     ("train B { route up; at 07:00; every 0.001s; until 99:00 }", "until 99:00", "limit is 100,000"),
-    ("train B { route up; at 07:00; every 1000000h; count 9 }", "B", "later than the limit"),
+    ("train B { route up; at 07:00; every 1000000h; count 9 }", "B", "beyond the limit"),
     ("train B { route up; at 07:10 } }", "}", "closes no block"),
     ("train B route up; at 07:10 }", "}", "closes no block"),
     ("train B { route up; at 07:10", "{", "never closed"),

@@ -14,7 +14,7 @@ def run(context: Context, options: Options) -> Result:
         summary=summary(analysis),
         metrics=_metrics(analysis),
         tables=tables(analysis),
-        notes=notes(analysis, context.model.timetable),
+        notes=notes(analysis, context.model),
         warnings=warnings(analysis),
     )
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from railscript.derive import Cycle
-from railscript.model import Timetable
+from railscript.model import Model, Timetable
 from railscript.plugin import counted, format_clock, format_duration, format_percent, listed
 from railscript_maxplus.analysis import Analysis
 
@@ -68,8 +68,8 @@ def _blame_for_cycle(run: Analysis, cycle: Cycle) -> list[str]:
     return [*lines, f"The cycle time is set by {listed(trains)}."]
 
 
-def notes(run: Analysis, whole: Timetable) -> Iterator[str]:
-    options, timetable = run.options, run.timetable
+def notes(run: Analysis, model: Model) -> Iterator[str]:
+    options, timetable, whole = run.options, run.timetable, model.timetable
     buffer = f"a buffer of {format_duration(options.buffer)}" if options.buffer else "no buffer"
     kept = "running times" if options.flexible else "running and stopping times"
     yield f"Trains keep their {kept} and their order on every resource, with {buffer} between them."
@@ -78,6 +78,8 @@ def notes(run: Analysis, whole: Timetable) -> Iterator[str]:
         if len(run.order.part_train) == len(timetable.trains):
             yield f"No train waits, because none of the holds that count is in {options.flexible.name}."
     yield _scope(run, whole)
+    if indirect := [name for name in timetable.trains if model.trains[name].kind != "train"]:
+        yield f"Shunting and possessions count as trains, and move as they do: {listed(indirect)}."
     if run.cycle:
         yield (
             "The trains repeat every period, in their order modulo the period. "

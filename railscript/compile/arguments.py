@@ -3,23 +3,23 @@
 import os
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import NamedTuple, TypeVar
-
-from lark import Token
 
 from railscript.language import units
 from railscript.language.decoding import normal_name
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Span
-from railscript.language.syntax import Statement
-from railscript.language.wording import quoted
+from railscript.language.syntax import Statement, Token
+from railscript.language.wording import quoted, suggest
 
 Value = TypeVar("Value")
 
 _ONLY_IN_VALUES = re.compile(r"^[-+.]|[:%+]")
 _RANGE_DASH = re.compile(r"(?<=\w)(?<![0-9][eE])-[0-9]")
+_LINK_WORDS = ("at", "route", "sectional", "arrive", "depart", "track")
+"""They may follow a value, and are not taken for a misspelt unit."""
 _STRAY_HINTS = {
     "'`\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb": 'put text in straight double quotes: "like this"',
     "-\u2010\u2011\u2012\u2013\u2014\u2212.\u2026": "a range is a..b, without dashes; a name with spaces needs quotes",
@@ -90,6 +90,8 @@ class Arguments:
 
     def name(self, what: str) -> Name:
         token = self._take(what, ("WORD", "TEXT"))
+        if token.isascii() and token.isalnum():
+            return Name(str(token), self.statement, token)
         name = name_of(self.statement, token)
         if not name.text.strip() or (token.type == "WORD" and _ONLY_IN_VALUES.search(token)):
             raise self.error(f"expected {what}, found {quoted(token)}", token)
@@ -138,7 +140,7 @@ class Arguments:
         text = str(first)
         following = self._tokens[self._next : self._next + 2]
         if following and units.is_bare_number(text):
-            if following[0] in units.DIMENSION_OF_UNIT or following[0].isalpha():
+            if following[0] in units.DIMENSION_OF_UNIT or (following[0].isalpha() and following[0] not in _LINK_WORDS):
                 last = following[0]
                 text += f" {last}"
                 self._next += 1
@@ -151,6 +153,47 @@ class Arguments:
     def duration(self) -> float:
         return self.quantity(units.DURATION)
 
+    def positive(self, dimension: units.Dimension, *, or_zero: bool = False) -> float:
+        mark = self._next
+        value = self.quantity(dimension)
+        if value < 0 or (value < dimension.smallest and not or_zero):
+            span = self.span_since(mark)
+            hint = f"it must {'not be negative' if or_zero else 'be above zero'}, like: {self._usage}"
+            if value > 0:
+                hint = f"check its unit; the limit is {dimension.smallest:g} in SI units"
+            raise InputError(f"{dimension.name} cannot be {span.text} here", span=span, hint=hint)
+        return value
+
+    def non_negative(self, dimension: units.Dimension) -> float:
+        return self.positive(dimension, or_zero=True)
+
+    def count(self, most: int) -> int:
+        value, token = self.integer(), self._tokens[self._next - 1]
+        if not 1 <= value <= most:
+            raise self.error(f"'{self.statement.keyword}' must be from 1 to {most:,}, not {value}", token)
+        return value
+
+    def choice(self, words: Collection[str]) -> str:
+        if self._next < len(self._tokens) and self._tokens[self._next] in words:
+            self._next += 1
+            return str(self._tokens[self._next - 1])
+        word = self.text(" or ".join(words))
+        if word.text not in words:
+            hint = suggest(word.text, words, f"choose from: {', '.join(words)}")
+            raise InputError(f"'{self.statement.keyword}' cannot be {quoted(word.text)}", span=word.span, hint=hint)
+        return word.text
+
+    def flag(self) -> bool:
+        """A keyword by itself is true."""
+        return self.done or self.choice(("true", "false")) == "true"
+
+    @property
+    def done(self) -> bool:
+        return self._next == len(self._tokens)
+
+    def peek(self, ahead: int = 0) -> Token | None:
+        return self._tokens[self._next + ahead] if self._next + ahead < len(self._tokens) else None
+
     def next_is_clock(self) -> bool:
         return self._next < len(self._tokens) and ":" in self._tokens[self._next]
 
@@ -162,7 +205,7 @@ class Arguments:
 
     def error(self, message: str, token: Token) -> InputError:
         hint = f"write it like: {self._usage}"
-        if token.line != self._tokens[0].line:
+        if self.statement.span_of(token).line != self.statement.span.line:
             hint += f" (the comma on an earlier line continues the '{self.statement.keyword}' statement)"
         return stray_error(self.statement) or InputError(message, span=self.statement.span_of(token), hint=hint)
 
@@ -181,7 +224,7 @@ class Arguments:
 
     def _parsed(self, parse: Callable[[str], float], text: str, first: Token, last: Token | None = None) -> float:
         try:
-            return parse(str(text))
+            return parse(text)
         except InputError as error:
             cause, span = error.diagnostics[0], self.statement.span_of(first, last)
             dashed = ".." in self._usage and _RANGE_DASH.search(text)

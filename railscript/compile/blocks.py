@@ -1,6 +1,7 @@
 """Reading the statements inside braces."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any
 
 from railscript.compile.arguments import Arguments, Value, stray_error
 from railscript.language.diagnostics import Problems
@@ -25,13 +26,14 @@ class Block:
         self._usage = usage
         self._errors_before = problems.errors
         self._found: dict[str, list[Statement]] = {}
-        self._understood = True
+        self.understood = True
+        """Every inner statement has a keyword that belongs here."""
         for inner in statement.block or ():
             keyword = inner.keyword
             if inner.damaged:
-                self._understood = False
+                self.understood = False
             elif keyword not in usage:
-                self._understood = False
+                self.understood = False
                 word = quoted(keyword)
                 self._refuse(inner, unknown(word) if unknown else f"{word} has no meaning in '{statement.keyword}'")
             elif keyword in self._found and keyword not in repeatable:
@@ -43,24 +45,37 @@ class Block:
     @property
     def sound(self) -> bool:
         """Nothing in the block has been found wrong so far."""
-        return self._understood and self._problems.errors == self._errors_before
+        return self.understood and self._problems.errors == self._errors_before
 
     def has(self, keyword: str) -> bool:
         return keyword in self._found
 
     def lacks(self, *keywords: str) -> bool:
         """None of these is there, nor a statement that might be a slip for one."""
-        return self._understood and not any(keyword in self._found for keyword in keywords)
+        return self.understood and not any(keyword in self._found for keyword in keywords)
 
     def span(self, keyword: str) -> Span:
         return self._found[keyword][0].span
 
     def each(self, keyword: str, read: Callable[[Arguments], Value], *, block: bool = False) -> list[Value]:
         """The values of the statements that could be read. The others are reported."""
+        return self._read(self._found.get(keyword, ()), read, block)
+
+    def mixed(self, keywords: Collection[str], read: Callable[[Arguments], Value]) -> list[Value]:
+        """As `each`, for several keywords in the order of the file."""
+        found = [statement for keyword in keywords for statement in self._found.get(keyword, ())]
+        return self._read(sorted(found, key=lambda statement: statement.tokens[0].start), read, False)
+
+    def given(self, readers: Mapping[str, Callable[[Arguments], object]]) -> dict[str, Any]:
+        """The values that could be read, by their keywords as Python names."""
+        values = {keyword.replace("-", "_"): self.one(keyword, read) for keyword, read in readers.items()}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def _read(self, statements: Iterable[Statement], read: Callable[[Arguments], Value], block: bool) -> list[Value]:
         values = []
-        for statement in self._found.get(keyword, ()):
+        for statement in statements:
             with self._problems:
-                arguments = Arguments(statement, self._usage[keyword])
+                arguments = Arguments(statement, self._usage[statement.keyword])
                 value = read(arguments)
                 arguments.end(block=block)
                 values.append(value)

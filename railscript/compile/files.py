@@ -16,10 +16,19 @@ MAX_INCLUDE_DEPTH = 100
 MAX_CHARACTERS = 100_000_000
 
 _DATA_SUFFIXES = (".csv", ".tsv", ".json", ".xml")
-_KEYWORDS = ("railscript", "include", "import", "resource", "area", "route", "train", "reuse", "study")
-_HOMES = {"hold": "a route or train", "resources": "an area", "period": "a study", "run": "a study"} | dict.fromkeys(
-    ("at", "every", "count", "until"), "a train"
+_KEYWORDS = (
+    *("railscript", "include", "import", "resource", "area", "stock", "signalling", "network", "route", "train"),
+    *("shunting", "possession", "reuse", "study"),
 )
+_INNER_KEYWORDS = {
+    "a route or train": ["hold"],
+    "an area": ["resources"],
+    "a study": ["period", "run"],
+    "a train": ["at", "every", "count", "until", "call", "pass"],
+    "a route": ["block"],
+    "a network": ["station", "junction", "section"],
+}
+_HOMES = {keyword: home for home, keywords in _INNER_KEYWORDS.items() for keyword in keywords}
 
 
 class Statements:

@@ -9,7 +9,7 @@ import attrs
 
 from railscript.compile.arguments import Arguments
 from railscript.compile.blocks import Block
-from railscript.compile.scope import Names, Scope
+from railscript.compile.scope import Scope
 from railscript.host.guard import guarded
 from railscript.host.registry import Offer
 from railscript.language.decoding import require_file
@@ -17,7 +17,6 @@ from railscript.language.diagnostics import InputError
 from railscript.language.source import Span
 from railscript.language.syntax import Statement
 from railscript.language.units import Dimension
-from railscript.language.wording import quoted, suggest
 from railscript.plugin import ClockTime
 from railscript.plugin.options import DECLARED_KINDS, Choice, OptionSpec
 
@@ -103,14 +102,9 @@ def _read_kind(spec: OptionSpec, scope: Scope, arguments: Arguments) -> object:
     if isinstance(kind, Dimension):
         return arguments.quantity(kind)
     if isinstance(kind, Choice):
-        word = arguments.text(" or ".join(kind.values))
-        if word.text not in kind.values:
-            hint = suggest(word.text, kind.values, f"choose from: {', '.join(kind.values)}")
-            raise InputError(f"'{spec.keyword}' cannot be {quoted(word.text)}", span=word.span, hint=hint)
-        return kind.values[word.text]
+        return kind.values[arguments.choice(kind.values)]
     if kind in DECLARED_KINDS:
-        names: Names[Any] = getattr(scope, f"{DECLARED_KINDS[kind]}s")
-        return names.find(arguments.name(f"the {names.kind}'s name"))
+        return scope.names_of(DECLARED_KINDS[kind]).read(arguments)
     if kind is Path:
         return _existing_file(arguments)
     return _PLAIN_READERS[kind][0](arguments)

@@ -1,16 +1,23 @@
 """`reuse`."""
 
+from typing import NamedTuple
+
 from railscript.compile.arguments import Arguments
 from railscript.compile.scope import Scope
 from railscript.language.diagnostics import InputError
 from railscript.language.syntax import Statement
 from railscript.language.wording import quoted
-from railscript.model import Reuse, Timetable
+from railscript.model import Reuse, Timetable, Train
 
 
-def compile_reuses(statements: list[Statement], scope: Scope, timetable: Timetable | None) -> tuple[Reuse, ...]:
-    """Without a timetable, the statements are only checked."""
-    reuses = []
+class Turnaround(NamedTuple):
+    arriving: str
+    departing: str
+    least: float
+
+
+def read_reuses(statements: list[Statement], scope: Scope) -> list[Turnaround]:
+    turnarounds = []
     seen: dict[tuple[str, str], Statement] = {}
     for statement in statements:
         if statement.damaged:
@@ -31,14 +38,19 @@ def compile_reuses(statements: list[Statement], scope: Scope, timetable: Timetab
             if seen.setdefault(pair, statement) is not statement:
                 hint = f"keep one; the other is at {seen[pair].span}"
                 raise InputError("this reuse is given twice", span=statement.span, hint=hint)
-            if timetable and all(known):
-                reuses.append(
-                    Reuse(
-                        arriving=arriving.text,
-                        departing=departing.text,
-                        turnaround=turnaround,
-                        arrival=float(timetable.arrivals[timetable.train_index[arriving.text]]),
-                        departure=float(timetable.departures[timetable.train_index[departing.text]]),
-                    )
-                )
-    return tuple(reuses)
+            if all(known):
+                turnarounds.append(Turnaround(*pair, turnaround))
+    return turnarounds
+
+
+def timed_reuses(turnarounds: list[Turnaround], trains: dict[str, Train], timetable: Timetable) -> tuple[Reuse, ...]:
+    return tuple(
+        Reuse(
+            arriving=arriving,
+            departing=departing,
+            turnaround=least,
+            arrival=trains[arriving].times(timetable)[1],
+            departure=trains[departing].times(timetable)[0],
+        )
+        for arriving, departing, least in turnarounds
+    )

@@ -1,14 +1,14 @@
 """Declared names. Each kind of declaration has its own."""
 
 from collections.abc import Iterator
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-from railscript.compile.arguments import Arguments, Name, name_of
+from railscript.compile.arguments import Arguments, Name, name_of, stray_error
 from railscript.language.diagnostics import Problems
 from railscript.language.source import Span
 from railscript.language.syntax import Statement
 from railscript.language.wording import quoted, suggest
-from railscript.model import Area, Resource, Route, Study, Train
+from railscript.model import Area, Network, Place, Resource, Route, Signalling, Stock, Study, Train
 
 Item = TypeVar("Item")
 
@@ -19,6 +19,8 @@ class Names(Generic[Item]):
     def __init__(self, kind: str, problems: Problems, advice: str) -> None:
         self.kind = kind
         self.items: dict[str, Item | None] = {}
+        self.implied: dict[str, Item | None] = {}
+        """Names that may be used without a declaration."""
         self.complete = True
         """False when an unreadable statement or file may have declared more."""
         self._places: dict[str, Name | Span] = {}
@@ -42,6 +44,10 @@ class Names(Generic[Item]):
         self._places[text] = place
         return True
 
+    def place_of(self, text: str) -> Span | None:
+        """Where a name is declared."""
+        return _span(self._places[text]) if text in self._places else None
+
     def tolerate(self, statement: Statement) -> None:
         """Accept, from here on, every name that a faulty declaration may have meant."""
         words = [name_of(statement, token).text for token in statement.tokens[1:]]
@@ -54,11 +60,20 @@ class Names(Generic[Item]):
 
     def find(self, name: Name) -> Item | None:
         """The named item. An unknown name is reported."""
+        if name.text in self.implied and name.text not in self.items:
+            return self.implied[name.text]
         if name.text not in self.items and self.complete and not self._is_in_faulty_series(name.text):
+            if stray := stray_error(name.statement):
+                self._problems.record(stray)
+                return None
             if name.text not in self._hints and not self._problems.full:
-                self._hints[name.text] = suggest(name.text, self.items, self._advice.format(name.token))
+                self._hints[name.text] = suggest(name.text, self.items | self.implied, self._advice.format(name.token))
             self._problems.error(f"unknown {self.kind} {quoted(name.text)}", name.span, self._hints.get(name.text))
         return self.items.get(name.text)
+
+    def read(self, arguments: Arguments) -> Item | None:
+        """The item that the next argument names."""
+        return self.find(arguments.name(f"the {self.kind}'s name"))
 
     def _is_in_faulty_series(self, text: str) -> bool:
         series, _, number = text.rpartition(".")
@@ -66,6 +81,17 @@ class Names(Generic[Item]):
 
     def defined(self) -> dict[str, Item]:
         return {name: item for name, item in self.items.items() if item is not None}
+
+    def listed(self, statement: Statement, usage: str) -> list[Name]:
+        """The names of `KEYWORD NAME, NAME { ... }`. None if they cannot be read, which is reported."""
+        if not statement.damaged:
+            with self._problems:
+                arguments = Arguments(statement, usage)
+                names = arguments.names(f"a {self.kind} name")
+                arguments.end(block=True)
+                return names
+        self.tolerate(statement)
+        return []
 
     def headed(self, statements: list[Statement], usage: str) -> Iterator[tuple[Name, Statement]]:
         """Each `KEYWORD NAME { ... }` whose name can be read. The others are reported."""
@@ -94,9 +120,19 @@ class Scope:
         self.areas: Names[Area] = Names("area", problems, "declare it: area {} {{ resources ... }}")
         self.routes: Names[Route] = Names("route", problems, "declare it: route {} {{ hold ... }}")
         self.trains: Names[Train] = Names("train", problems, "declare it: train {} {{ route ...; at ... }}")
+        self.stock: Names[Stock] = Names("stock", problems, "declare it: stock {} {{ length ...; speed ... }}")
+        self.signalling: Names[Signalling] = Names("signalling", problems, "declare it: signalling {} {{ setup ... }}")
+        self.networks: Names[Network] = Names("network", problems, "declare it: network {} {{ station ... }}")
+        self.places: Names[Place] = Names("place", problems, "declare it in a network: station {}")
         self.studies: Names[Study] = Names("study", problems, "declare it: study {} {{ period ...; run ... }}")
+
+    def names_of(self, kind: str) -> Names[Any]:
+        return next(names for names in self._all() if names.kind == kind)
+
+    def _all(self) -> list[Names[Any]]:
+        return [names for names in vars(self).values() if isinstance(names, Names)]
 
     def expect_gaps(self) -> None:
         """Some of the input could not be read, so an unknown name is no longer an error of its own."""
-        for names in (self.resources, self.areas, self.routes, self.trains):
+        for names in self._all():
             names.complete = False

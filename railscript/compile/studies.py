@@ -7,11 +7,11 @@ from railscript.compile.arguments import Arguments
 from railscript.compile.blocks import Block
 from railscript.compile.options import compile_options
 from railscript.compile.scope import Scope
+from railscript.compile.values import window
 from railscript.host.registry import Registry
 from railscript.language.diagnostics import Diagnostic, InputError
 from railscript.language.source import Span
 from railscript.language.syntax import Statement
-from railscript.language.units import format_clock
 from railscript.language.wording import quoted
 from railscript.model import Period, Run, Study
 from railscript.plugin import RunError
@@ -39,12 +39,7 @@ def _read_period(arguments: Arguments) -> Period:
         if length <= 0:
             raise InputError("the period must be longer than zero", span=span, hint="like: period 3h")
         return Period(length, span=span)
-    start = arguments.clock()
-    arguments.expect("..")
-    end = arguments.clock()
-    if end <= start:
-        hint = f"to end on the next day, write {format_clock(end + 86400).removesuffix(':00')}"
-        raise InputError("the period must end after it starts", span=span, hint=hint)
+    start, end = window(arguments)
     return Period(round(end - start, 6), start, span=span)
 
 

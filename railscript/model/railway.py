@@ -1,41 +1,18 @@
 """What a `.rail` file declares."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 import attrs
 
+from railscript.model.journey import Journey
+from railscript.model.network import Network
+from railscript.model.stock import Stock
 from railscript.model.study import Study
 from railscript.model.timetable import Timetable
+from railscript.model.track import Area, Resource, Route
 
-
-@attrs.frozen
-class Resource:
-    """Track that one train holds at a time."""
-
-    name: str
-
-
-@attrs.frozen
-class Area:
-    """A named set of resources, with its patterns expanded."""
-
-    name: str
-    resources: tuple[str, ...]
-
-
-@attrs.frozen
-class Hold:
-    """A blocking time of a route, counted from the train's `at`."""
-
-    resource: str
-    start: float
-    end: float
-
-
-@attrs.frozen
-class Route:
-    name: str
-    holds: tuple[Hold, ...]
+TrainKind = Literal["train", "shunting", "possession"]
 
 
 @attrs.frozen
@@ -44,9 +21,23 @@ class Train:
 
     name: str
     route: str | None = None
-    """None where the train has holds of its own or was imported."""
+    """None where the train has holds or calls of its own, or was imported."""
     at: float | None = None
     """None where the train was imported."""
+    stock: str | None = attrs.field(default=None, kw_only=True)
+    kind: TrainKind = attrs.field(default="train", kw_only=True)
+    """Shunting and possessions hold track as trains do."""
+    series: str | None = attrs.field(default=None, kw_only=True, eq=False)
+    """The name of the statement with `every` that made it."""
+    journey: Journey | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
+    """None where its holds are given, not derived."""
+
+    def times(self, timetable: Timetable) -> tuple[float, float]:
+        """Its first departure and last arrival. Where holds are given, the first one's start and the last one's end."""
+        if self.journey is None or self.at is None:
+            index = timetable.train_index[self.name]
+            return float(timetable.departures[index]), float(timetable.arrivals[index])
+        return self.at, round(self.at + float(self.journey.arrivals[-1]), 6)
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
@@ -60,7 +51,9 @@ class Model:
     timetable: Timetable
     studies: Mapping[str, Study]
     notes: tuple[str, ...] = ()
-    """What the importers assumed."""
+    """What the importers and the derivation of holds assumed."""
+    stock: Mapping[str, Stock] = attrs.field(factory=dict)
+    network: Network = attrs.field(factory=Network)
 
     def __repr__(self) -> str:
         kinds = ("resources", "areas", "routes", "trains", "studies")

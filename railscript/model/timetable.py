@@ -5,7 +5,7 @@ from functools import cached_property
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from railscript.language.units import MAX_SECONDS
 from railscript.model.columns import Indices, Seconds, join_own_holds, order_on_resources, ranges, read_only
@@ -128,7 +128,10 @@ class Timetable:
 
     def departing(self, start: float, end: float) -> "Timetable":
         """The whole trains whose first hold starts at `start` or later, and before `end`."""
-        kept = (self.departures >= start) & (self.departures < end)
+        return self.of_trains((self.departures >= start) & (self.departures < end))
+
+    def of_trains(self, kept: NDArray[np.bool_]) -> "Timetable":
+        """The whole trains for which `kept` is true."""
         if kept.all():
             return self
         rows = np.flatnonzero(kept[self.train])
@@ -137,8 +140,8 @@ class Timetable:
     def _subset(self, rows: Indices, resources: tuple[str, ...], resource: Indices) -> "Timetable":
         train = self.train[rows]
         present = np.bincount(train, minlength=len(self.trains)) > 0
-        names = tuple(self.trains[index] for index in np.flatnonzero(present).tolist())
-        known = set(names)
+        names = tuple(map(self.trains.__getitem__, np.flatnonzero(present).tolist()))
+        known = set(names) if self.reuses else set()
         return Timetable(
             trains=names,
             resources=resources,

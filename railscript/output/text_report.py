@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from rich.console import RenderableType
 from rich.padding import Padding
 
-from railscript.language.units import format_clock, format_duration, format_number, format_percent
+from railscript.language.units import format_clock, format_duration, format_length, format_percent, format_speed
 from railscript.output.fitted_table import FittedTable, TextColumn
 from railscript.output.terminal import grid, plain
-from railscript.plugin import Result, Table, Unit
+from railscript.plugin import Column, Metric, Result, Table, Unit
 from railscript.plugin.result import Value
 from railscript.study.report import RunReport
 
@@ -34,7 +34,7 @@ def text_parts(runs: Sequence[RunReport]) -> Iterator[RenderableType]:
 def _result_parts(result: Result) -> Iterator[RenderableType]:
     for index, line in enumerate(result.summary.split("\n")):
         yield plain(line, "" if index else "bold")
-    if figures := [(f"{m.label} ", format_value(m.value, m.unit)) for m in result.metrics if m.label]:
+    if figures := [(f"{m.label} ", format_value(m.value, m)) for m in result.metrics if m.label]:
         yield from (plain(""), _indented(grid(figures, "dim")))
     for table in result.tables:
         if table.title and len(table) and any(column.label for column in table.columns):
@@ -53,23 +53,25 @@ def _table(table: Table) -> FittedTable:
     shown = [(column, column.values[: table.preview]) for column in table.columns]
     return FittedTable(
         [
-            TextColumn(
-                column.label, [format_value(value, column.unit) for value in values], str not in map(type, values)
-            )
+            TextColumn(column.label, [format_value(value, column) for value in values], str not in map(type, values))
             for column, values in shown
             if column.label
         ]
     )
 
 
-def format_value(value: Value, unit: Unit) -> str:
+def format_value(value: Value, style: Metric | Column) -> str:
     if value is None:
         return "-"
     if isinstance(value, str):
         return value
     if isinstance(value, bool):
         return "yes" if value else "no"
-    match unit:
+    if style.decimals is not None:
+        value = round(value, style.decimals)
+    match style.unit:
+        case Unit.SPEED:
+            return format_speed(value)
         case Unit.SECONDS:
             return format_duration(value)
         case Unit.CLOCK:
@@ -77,5 +79,7 @@ def format_value(value: Value, unit: Unit) -> str:
         case Unit.FRACTION:
             return format_percent(value)
         case Unit.METRES:
-            return f"{format_number(value / 1000, 3)} km" if abs(value) >= 1000 else f"{format_number(value, 1)} m"
+            return format_length(value)
+    if style.decimals is not None:
+        return f"{value + 0.0:,.{max(style.decimals, 0)}f}"
     return f"{value:,.0f}" if isinstance(value, int) or abs(value) >= 1e5 else f"{value:,.6g}"

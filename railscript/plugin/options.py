@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 import attrs
 
 from railscript.language import units
-from railscript.model import Area, Resource, Route, Train
+from railscript.model import Area, Resource, Route, Stock, Train
 
 Duration = Annotated[float, units.DURATION]
 Length = Annotated[float, units.LENGTH]
@@ -20,7 +20,7 @@ Force = Annotated[float, units.FORCE]
 Ratio = Annotated[float, units.RATIO]
 ClockTime = Annotated[float, "a clock time"]
 
-DECLARED_KINDS: dict[object, str] = {Area: "area", Resource: "resource", Route: "route", Train: "train"}
+DECLARED_KINDS: dict[object, str] = {kind: kind.__name__.lower() for kind in (Area, Resource, Route, Stock, Train)}
 _PLAIN_KINDS: dict[object, str] = {
     int: "a whole number",
     float: "a number",

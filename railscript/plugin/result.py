@@ -20,6 +20,7 @@ class Unit(enum.Enum):
     """Seconds from midnight."""
     METRES = "metres"
     FRACTION = "fraction"
+    SPEED = "speed"
 
 
 def _value(value: object) -> Value:
@@ -60,6 +61,7 @@ def _require_numbers(name: str, unit: Unit, values: Iterable[Value]) -> None:
 
 
 _IS_TEXT = attrs.validators.instance_of(str)
+_IS_COUNT = attrs.validators.optional(attrs.validators.instance_of(int))
 _IS_LABEL = attrs.validators.optional(_IS_TEXT)
 
 
@@ -71,6 +73,8 @@ class Metric:
     value: Value = attrs.field(converter=_value)
     unit: Unit = attrs.field(default=Unit.NONE, converter=Unit)
     label: str | None = attrs.field(default=None, kw_only=True, validator=_IS_LABEL)
+    decimals: int | None = attrs.field(default=None, kw_only=True, validator=_IS_COUNT)
+    """Rounds what the text output shows."""
 
     def __attrs_post_init__(self) -> None:
         _require_numbers(self.name, self.unit, [self.value])
@@ -84,6 +88,8 @@ class Column:
     values: Sequence[Value] = attrs.field(converter=_values, repr=False)
     unit: Unit = attrs.field(default=Unit.NONE, converter=Unit)
     label: str | None = attrs.field(default=None, kw_only=True, validator=_IS_LABEL)
+    decimals: int | None = attrs.field(default=None, kw_only=True, validator=_IS_COUNT)
+    """Rounds what the text output shows."""
 
     def __attrs_post_init__(self) -> None:
         _require_numbers(self.name, self.unit, self.values)

@@ -51,7 +51,7 @@ def execute(run: Run, study: Study, model: Model, registry: Registry, progress: 
         return attrs.evolve(report, error=_diagnostic(error, run))
     return attrs.evolve(
         report,
-        result=attrs.evolve(result, notes=(*result.notes, *model.notes)),
+        result=attrs.evolve(result, notes=tuple(dict.fromkeys((*result.notes, *model.notes)))),
         warnings=tuple(Diagnostic(text, span=run.span, severity="warning") for text in result.warnings),
     )
 

@@ -1,0 +1,42 @@
+"""Timing whole commands against each other."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+ROUNDS = 7
+RAILSCRIPT = [sys.executable, "-m", "railscript"]
+
+
+def measure(commands: dict[str, list[str | Path]], rounds: int = ROUNDS) -> dict[str, tuple[float, float]]:
+    """Each command's median seconds and peak gigabytes. They take turns, after a round to warm up."""
+    seconds: dict[str, list[float]] = {name: [] for name in commands}
+    peaks = {}
+    for _ in range(rounds + 1):
+        for name, command in commands.items():
+            began = time.perf_counter()
+            with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+                _, status, usage = os.wait4(child.pid, 0)
+            seconds[name].append(time.perf_counter() - began)
+            if status:
+                sys.exit(f"failed: {command}")
+            peaks[name] = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return {name: (statistics.median(seconds[name][1:]), peaks[name]) for name in commands}
+
+
+def compare(title: str, measured: tuple[float, float], baseline: tuple[float, float], target: float) -> None:
+    ratio = measured[0] / baseline[0]
+    print(
+        f"{title:<42}{measured[0]:6.2f} s /{baseline[0]:5.2f} s = {ratio:4.1f}"
+        f"  (target {target}: {'met' if ratio <= target else 'MISSED'})",
+        flush=True,
+    )
+
+
+def memory(title: str, found: dict[str, tuple[float, float]], target: float) -> None:
+    peak = max(gigabytes for _, gigabytes in found.values())
+    print(f"{title + ', peak memory':<42}{peak:6.2f} GB  (target {target}: {'met' if peak <= target else 'MISSED'})")

@@ -1,0 +1,136 @@
+"""`run conflicts`."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import attrs
+
+from railscript.derive import find_conflicts
+from railscript.model import Area, Timetable
+from railscript.plugin import Column, Context, Method, Metric, Result, Table, Unit, counted, format_clock, option
+from railscript_blocking.meetings import Meeting, cause, meetings
+
+
+@attrs.frozen
+class Options:
+    area: Area | None = option(None, help="Keep only the holds in this area.")
+    cyclic: bool = option(False, help="Let the period's trains repeat every period. Each conflict counts once.")
+
+
+def _check(context: Context, options: Options) -> None:
+    _scope(context, options)
+
+
+def _scope(context: Context, options: Options) -> tuple[Timetable, Timetable]:
+    """The period's trains, and those with all others that they or the period might meet."""
+    period, whole = context.period, context.model.timetable
+    if options.cyclic or period.start is None or period.end is None:
+        return (context.timetable(options.area),) * 2
+    whole = whole.within(options.area.resources) if options.area else whole
+    own = whole.departing(period.start, period.end)
+    near = whole.of_trains((whole.arrivals >= period.start) & (whole.departures < own.arrivals.max(initial=period.end)))
+    if not (near.departures < period.end).any():
+        context.timetable(options.area)
+    return own, near
+
+
+def run(context: Context, options: Options) -> Result:
+    model, period = context.model, context.period
+    own, near = _scope(context, options)
+    overlaps = find_conflicts(near, period=period.length if options.cyclic else None)
+    found = [
+        each
+        for each in meetings(model, near, overlaps)
+        if each.first.name in own.train_index
+        or each.second.name in own.train_index
+        or (each.end > (period.start or 0) and each.start < (period.end or 0))
+    ]
+    causes = [cause(each, model, near) for each in found]
+    repeats = Counter(map(_pattern, found))
+    first_of = {_pattern(each): number for number, each in reversed(list(enumerate(found)))}
+    distinct = sorted(first_of.values())
+    once = _columns([found[n] for n in distinct], [causes[n] for n in distinct])
+    once.append(
+        Column(
+            "times",
+            [repeats[_pattern(found[n])] for n in distinct],
+            label="Times" * (len(distinct) < len(found)) or None,
+        )
+    )
+    places = Counter(each.place for each in found).most_common()
+    by_place = [
+        Column("place", [place for place, _ in places], label="Place"),
+        Column("conflicts", [count for _, count in places], label="Conflicts"),
+    ]
+    whole = overlaps.count == len(overlaps.first)
+    return Result(
+        summary=_summary(found, len(distinct), len(own.trains), places, whole),
+        metrics=[
+            Metric("conflicts", len(found)),
+            Metric("distinct_conflicts", len(distinct)),
+            Metric("train_pairs", len({frozenset((each.first.name, each.second.name)) for each in found})),
+            Metric("trains", len(own.trains)),
+            Metric("complete", whole),
+        ],
+        tables=[
+            Table("conflicts", _columns(found, causes)),
+            Table("distinct_conflicts", once, title="Conflicts, earliest first", preview=20),
+            Table("places", by_place, title="Places with most conflicts" if len(places) < len(found) else None),
+        ],
+        notes=_notes(context, options, len(distinct) < len(found)),
+        warnings=[]
+        if whole
+        else [f"only {len(overlaps.first):,} of {overlaps.count:,} overlaps were looked at: use 'area'"],
+    )
+
+
+def _pattern(meeting: Meeting) -> object:
+    """What the repetitions of a conflict between two series share."""
+    first, second = meeting.first, meeting.second
+    since = (round(time - (first.at or 0), 3) for time in (meeting.start, meeting.end))
+    return first.series or first.name, second.series or second.name, meeting.place, *since
+
+
+def _columns(found: list[Meeting], causes: list[str]) -> list[Column]:
+    return [
+        Column("first_train", [each.first.name for each in found], label="First"),
+        Column("second_train", [each.second.name for each in found], label="Second"),
+        Column("place", [each.place for each in found], label="Place"),
+        Column("resource", [each.resources[0] for each in found]),
+        Column("start_s", [each.start for each in found], Unit.CLOCK, label="From", decimals=0),
+        Column("end_s", [each.end for each in found], Unit.CLOCK),
+        Column("overlap_s", [round(each.end - each.start, 6) for each in found], Unit.SECONDS, label="For", decimals=1),
+        Column("cause", causes, label="Cause" if set(causes) - {"overlap"} else None),
+    ]
+
+
+def _summary(found: list[Meeting], distinct: int, trains: int, places: list[tuple[str, int]], whole: bool) -> str:
+    if not found:
+        return f"No conflicts {'were found ' * (not whole)}for {counted(trains, 'train')}."
+    first, when = found[0], format_clock(round(found[0].start))
+    repeated = f", {distinct:,} without repetitions" * (distinct < len(found))
+    return (
+        f"{'At least ' * (not whole)}{counted(len(found), 'conflict')} at {counted(len(places), 'place')}{repeated}.\n"
+        f"The first: {first.first.name} and {first.second.name} at {first.place}, from {when}."
+    )
+
+
+def _notes(context: Context, options: Options, repeated: bool) -> Iterator[str]:
+    yield "Two trains conflict where their blocking times overlap; no buffer is asked for."
+    if options.area:
+        yield f"Only the holds in {options.area.name} count."
+    if options.cyclic:
+        yield "The period's trains repeat every period. Each conflict counts once, at the time of its first train."
+    elif context.period.start is not None:
+        yield f"A conflict counts if it falls in {context.period}, or if the first hold of one of its trains does."
+    if repeated:
+        yield "A conflict that recurs along a series of trains is shown once, with the number of times."
+
+
+METHOD = Method(
+    name="conflicts",
+    summary="which trains are in each other's way, where and when",
+    options=Options,
+    run=run,
+    check=_check,
+)

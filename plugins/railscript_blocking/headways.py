@@ -1,0 +1,74 @@
+"""`run headways`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from railscript.derive import describe_runs, minimum_headways
+from railscript.plugin import Column, Context, Method, Metric, Result, Table, Unit, format_duration
+from railscript_blocking.stairways import Options, Stairways
+
+
+def run(context: Context, options: Options) -> Result:
+    stairways = Stairways(context, options)
+    kinds = stairways.found
+    headways = minimum_headways([kind.holds for kind in kinds])
+    first, second = np.nonzero(headways.deciding >= 0)
+    longest_first = np.argsort(-headways.time[first, second], kind="stable")
+    first, second = first[longest_first], second[longest_first]
+    times = headways.time[first, second]
+    resources = [headways.resources[number] for number in headways.deciding[first, second].tolist()]
+    stock_label = "Stock" if any(kind.stock for kind in kinds) else None
+    columns = [
+        Column("first_route", [kinds[number].route for number in first], label="First"),
+        Column("first_stock", [kinds[number].stock for number in first], label=stock_label),
+        Column("second_route", [kinds[number].route for number in second], label="Second"),
+        Column("second_stock", [kinds[number].stock for number in second], label=stock_label),
+        Column("headway_s", times, Unit.SECONDS, label="Headway", decimals=1),
+        Column("resource", resources, label="Decided on"),
+    ]
+    shortest, longest = (format_duration(round(time, 1)) for time in (times[-1], times[0]))
+    summary = (
+        f"The minimum headway is {longest}."
+        if shortest == longest
+        else f"Minimum headways are {shortest} to {longest}."
+    )
+    worst = f"{kinds[second[0]].label} behind {kinds[first[0]].label}"
+    return Result(
+        summary=f"{summary}\nThe longest is that of {worst}, decided on {resources[0]}.",
+        metrics=[
+            Metric("shortest_headway_s", times[-1], Unit.SECONDS),
+            Metric("longest_headway_s", times[0], Unit.SECONDS),
+            Metric("pairs", len(times)),
+            Metric("compatible_pairs", len(kinds) ** 2 - len(times)),
+        ],
+        tables=[Table("headways", columns, title="Headways, longest first", preview=16)],
+        notes=_notes(options, stairways, compatible=len(times) < len(kinds) ** 2),
+        warnings=stairways.refused,
+    )
+
+
+def _notes(options: Options, stairways: Stairways, *, compatible: bool) -> Iterator[str]:
+    yield (
+        "A headway lies between the two trains' 'at' times. The second stays behind the first on every resource "
+        "that they share, with no buffer."
+    )
+    if compatible:
+        yield "Pairs that share no resource have no headway, and are not listed."
+    if options.area:
+        yield f"Only the holds in {options.area.name} count."
+    if stairways.of_trains:
+        yield (
+            "A train of the period without a route stands for its series and for all trains with the same holds, "
+            "on the tracks that it has in the timetable. An imported train counts from its first hold."
+        )
+    yield from describe_runs(stairways.derived)
+
+
+METHOD = Method(
+    name="headways",
+    summary="the minimum headway between each two routes and stock, and the resource that decides it",
+    options=Options,
+    run=run,
+    check=Stairways,
+)

@@ -1,0 +1,96 @@
+"""Overlapping holds, joined into one conflict for each meeting of two trains at a place."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from railscript.derive import Conflicts
+from railscript.model import Model, Timetable, Train
+
+
+class Meeting(NamedTuple):
+    """The times are those of the first train. `lag` is what the second is shifted by, in a periodic timetable."""
+
+    start: float
+    end: float
+    first: Train
+    second: Train
+    place: str
+    resources: tuple[str, ...]
+    lag: float
+
+
+def meetings(model: Model, timetable: Timetable, overlaps: Conflicts) -> list[Meeting]:
+    """On a network, a place is a station, junction or section. Elsewhere it is a resource."""
+    trains, lags = timetable.train.tolist(), (overlaps.start - timetable.start[overlaps.second]).round(6).tolist()
+    groups: dict[tuple[int, int, float, str], list[tuple[float, float, Meeting]]] = defaultdict(list)
+    columns = (overlaps.first, overlaps.second, overlaps.start, overlaps.end)
+    for first, second, start, end, lag in zip(*(column.tolist() for column in columns), lags, strict=True):
+        resource = model.resources[timetable.resources[timetable.resource[first]]]
+        pair = (model.trains[timetable.trains[trains[hold]]] for hold in (first, second))
+        meeting = Meeting(start, end, next(pair), next(pair), resource.place or resource.name, (resource.name,), lag)
+        # The blocks of one passage follow each other without a gap. They are compared on one train's clock.
+        swapped = trains[first] > trains[second]
+        own = second if swapped else first
+        key = (trains[second], trains[first], -lag) if swapped else (trains[first], trains[second], lag)
+        groups[*key, meeting.place].append((timetable.start[own], timetable.end[own], meeting))
+    found = [meeting for group in groups.values() for meeting in _joined(group)]
+    return sorted(found, key=lambda each: (each.start, each.place, each.first.name, each.second.name))
+
+
+def _joined(group: list[tuple[float, float, Meeting]]) -> Iterator[Meeting]:
+    group.sort(key=lambda row: row[:2])
+    _, reach, meeting = group[0]
+    for start, end, later in group[1:]:
+        if start > reach or later.resources[0] in meeting.resources:
+            yield meeting
+            meeting = later
+        else:
+            shift = 0.0 if later.first is meeting.first else meeting.lag
+            meeting = meeting._replace(
+                start=min(meeting.start, round(later.start + shift, 6)),
+                end=max(meeting.end, round(later.end + shift, 6)),
+                resources=meeting.resources + later.resources,
+            )
+        reach = max(reach, end)
+    yield meeting
+
+
+def cause(meeting: Meeting, model: Model, timetable: Timetable) -> str:
+    place = model.network.places.get(model.resources[meeting.resources[0]].place or "")
+    if kinds := sorted({meeting.first.kind, meeting.second.kind} - {"train"}):
+        return kinds[0]
+    if place and place.kind == "station":
+        tracks = (f"{place.name}/{track}" for track in place.tracks)
+        full = meeting.lag == 0 and all(_is_held(timetable, track, meeting.start) for track in tracks)
+        return "no free track" if full else "same track"
+    if place:
+        return "junction"
+    if model.resources[meeting.resources[0]].place:
+        ends = model.network.sections[meeting.place].ends
+        entries = {
+            _entry(meeting.first, ends, meeting.start),
+            _entry(meeting.second, ends, meeting.start - meeting.lag),
+        }
+        if None not in entries:
+            return "opposing" if len(entries) == 2 else "following"
+    return "overlap"
+
+
+def _is_held(timetable: Timetable, resource: str, time: float) -> bool:
+    if (number := timetable.resource_index.get(resource)) is None:
+        return False
+    rows = slice(*timetable.first_holds[number : number + 2])
+    return bool(np.any((timetable.start[rows] <= time) & (time < timetable.end[rows])))
+
+
+def _entry(train: Train, ends: tuple[str, str], time: float) -> str | None:
+    """The end at which the train enters the section, on its passage nearest to `time`."""
+    if train.journey is None or train.at is None:
+        return None
+    middles = train.at + (train.journey.departures[:-1] + train.journey.arrivals[1:]) / 2
+    passages = zip(np.abs(middles - time).tolist(), pairwise(train.journey.places), strict=True)
+    return min(((gap, leg[0]) for gap, leg in passages if set(leg) == set(ends)), default=(0, None))[1]

@@ -1,0 +1,125 @@
+"""The kinds of train between which headways are sought."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from railscript.derive import run_route
+from railscript.model import Area, Hold, Model, Route, Stock, Timetable
+from railscript.plugin import Context, InputError, option
+
+MAX_STAIRWAYS = 500
+
+
+@attrs.frozen
+class Options:
+    routes: tuple[Route, ...] = option((), help="Only these routes. Default: all, and the trains that have none.")
+    stock: tuple[Stock, ...] = option((), help="Run these on the physical routes. Default: the stock of their trains.")
+    area: Area | None = option(None, help="Keep only the holds in this area.")
+
+
+class Stairway(NamedTuple):
+    route: str
+    """For a train without a route, the name of its series or its own."""
+    stock: str | None
+    holds: tuple[Hold, ...]
+
+    @property
+    def label(self) -> str:
+        return f"{self.route} {self.stock}" if self.stock else self.route
+
+
+class Stairways:
+    def __init__(self, context: Context, options: Options) -> None:
+        self.found: list[Stairway] = []
+        self.derived: list[tuple[Route, Stock]] = []
+        self.refused: list[str] = []
+        self.of_trains = False
+        """Some are those of trains without a route."""
+        inside = set(options.area.resources) if options.area else None
+        for stairway in self._all(context, options):
+            if holds := tuple(hold for hold in stairway.holds if inside is None or hold.resource in inside):
+                self.found.append(stairway._replace(holds=holds))
+            if len(self.found) > MAX_STAIRWAYS:
+                message = f"there are more than the limit of {MAX_STAIRWAYS} routes and kinds of train"
+                raise InputError(message, hint="name some in 'routes', or take an 'area' or a shorter period")
+        if not self.found:
+            where = f" in the area '{options.area.name}'" if options.area else ""
+            hint = self.refused[0] if self.refused else "add one, like: route up { hold west 0s..150s }"
+            raise InputError(f"this method needs routes or trains{where}, and there are none to use", hint=hint)
+
+    def _all(self, context: Context, options: Options) -> Iterator[Stairway]:
+        model = context.model
+        in_use: dict[str | None, dict[Stairway, None]] = defaultdict(dict)
+        seen = set()
+        for train in model.trains.values():
+            if train.route and train.journey and id(train.journey) not in seen:
+                seen.add(id(train.journey))
+                in_use[train.route][Stairway(train.route, train.stock, train.journey.holds)] = None
+        for route in dict.fromkeys(options.routes or model.routes.values()):
+            if not route.blocks:
+                yield Stairway(route.name, None, route.holds)
+            elif in_use[route.name] and not options.stock:
+                yield from _told_apart(list(in_use[route.name]))
+            else:
+                yield from self._runs(route, options.stock, model)
+        if not options.routes:
+            yield from self._without_route(context, options)
+
+    def _runs(self, route: Route, chosen: tuple[Stock, ...], model: Model) -> Iterator[Stairway]:
+        if not model.stock:
+            self.refused.append(f"the route '{route.name}' is left out: declare a stock to run on it")
+        for stock in dict.fromkeys(chosen or model.stock.values()):
+            try:
+                yield Stairway(route.name, stock.name, run_route(route, stock).holds)
+                self.derived.append((route, stock))
+            except InputError as error:
+                cause = error.diagnostics[0]
+                if chosen:
+                    raise InputError(cause.message, hint=cause.hint, option="stock") from None
+                self.refused.append(f"a pair is left out: {cause.message}")
+
+    def _without_route(self, context: Context, options: Options) -> Iterator[Stairway]:
+        model, period = context.model, context.period
+        timetable = model.timetable.within(options.area.resources) if options.area else model.timetable
+        if period.start is not None and period.end is not None:
+            timetable = timetable.departing(period.start, period.end)
+        stock, seen, series = {each.name for each in options.stock}, set(), set()
+        for name, holds in _holds_by_train(timetable):
+            train = model.trains[name]
+            if (
+                train.route
+                or train.kind == "possession"
+                or train.series in series
+                or (stock and train.stock not in stock)
+            ):
+                continue
+            series |= {train.series} - {None}
+            origin = train.times(model.timetable)[0] if train.at is None else train.at
+            stairway = tuple(
+                Hold(each.resource, round(each.start - origin, 6), round(each.end - origin, 6)) for each in holds
+            )
+            if (stairway, train.stock) not in seen:
+                seen.add((stairway, train.stock))
+                self.of_trains = True
+                yield Stairway(train.series or name, train.stock, stairway)
+
+
+def _told_apart(stairways: list[Stairway]) -> Iterator[Stairway]:
+    """One stock has several runs on a route where its trains have supplements of their own."""
+    for number, stairway in enumerate(stairways):
+        earlier = sum(each.stock == stairway.stock for each in stairways[:number])
+        yield stairway._replace(route=f"{stairway.route} ({earlier + 1})") if earlier else stairway
+
+
+def _holds_by_train(timetable: Timetable) -> Iterator[tuple[str, Iterator[Hold]]]:
+    """By departure, each train's holds in running order."""
+    rank = timetable.train_rank[timetable.train]
+    rows = np.lexsort((timetable.start, timetable.end, rank))
+    for own in np.split(rows, np.flatnonzero(np.diff(rank[rows])) + 1) if len(rows) else ():
+        resources = (timetable.resources[number] for number in timetable.resource[own])
+        holds = map(Hold, resources, map(float, timetable.start[own]), map(float, timetable.end[own]))
+        yield timetable.trains[timetable.train[own[0]]], holds

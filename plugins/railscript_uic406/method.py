@@ -1,0 +1,145 @@
+"""One run of `uic406`, from options to result."""
+
+from collections.abc import Callable
+
+from railscript.plugin import Column, Context, Metric, Result, RunError, Table, Unit, listed
+from railscript_uic406.load import Load, Rater
+from railscript_uic406.narrative import notes, summary, warnings
+from railscript_uic406.options import Options, raise_for_no_trains
+from railscript_uic406.sections import Section, automatic_sections, named_section, network_nodes
+
+_Figure = Callable[[Load], float | int | None]
+
+_FIGURES: dict[str, tuple[_Figure, Unit]] = {
+    "consumption": (lambda load: load.consumption, Unit.FRACTION),
+    "consumed_s": (lambda load: load.consumed, Unit.SECONDS),
+    "occupation_s": (lambda load: load.occupation, Unit.SECONDS),
+    "indirect_s": (lambda load: load.indirect, Unit.SECONDS),
+    "occupation_2004_s": (lambda load: load.to_last, Unit.SECONDS),
+    "occupation_2013_s": (lambda load: load.to_repeat, Unit.SECONDS),
+    "occupancy_rate": (lambda load: load.to_repeat / load.window.length, Unit.FRACTION),
+    "consumption_2013": (lambda load: load.to_repeat / load.window.length / load.limit.high, Unit.FRACTION),
+    "spare_s": (lambda load: load.spare, Unit.SECONDS),
+    "spare_rate": (lambda load: load.spare / load.window.length, Unit.FRACTION),
+    "spare_trains": (lambda load: load.spare_trains, Unit.NONE),
+}
+_GIVENS: dict[str, tuple[_Figure, Unit]] = {
+    "trains": (lambda load: load.trains, Unit.NONE),
+    "conflicts": (lambda load: load.conflicts, Unit.NONE),
+    "buffer_s": (lambda load: load.buffer, Unit.SECONDS),
+    "single_track_s": (lambda load: load.single_track, Unit.SECONDS),
+    "maintenance_s": (lambda load: load.maintenance, Unit.SECONDS),
+    "limit": (lambda load: load.limit.high, Unit.FRACTION),
+    "lower_limit": (lambda load: load.limit.low, Unit.FRACTION),
+    "additional_rate": (lambda load: 1 / load.limit.high - 1, Unit.FRACTION),
+    "window_start_s": (lambda load: load.window.start, Unit.CLOCK),
+    "window_s": (lambda load: load.window.length, Unit.SECONDS),
+}
+
+
+def run(context: Context, options: Options) -> Result:
+    model, rater = context.model, Rater(context.model, context.period, options)
+
+    def rated(sections: list[Section]) -> list[Load]:
+        loads = []
+        for section in sections:
+            context.progress(f"compressing {section.name}")
+            loads.append(rater.load(section))
+        return sorted(load for load in loads if load.movements or options.named)
+
+    if options.named:
+        loads, nodes = rated([named_section(kind, area, model) for kind, area in options.named]), []
+    else:
+        context.progress("cutting the sections")
+        trains = rater.running_in_period()
+        loads, nodes = rated(automatic_sections(trains, model) if trains.trains else []), rated(network_nodes(model))
+    if not any(load.movements for load in loads):
+        raise_for_no_trains(context, options)
+    if not (worst := next((load for load in loads if not load.loop and load.movements), None)):
+        raise RunError(
+            f"no section can be compressed: in {loads[0].section.name}, no shift parts {listed(loads[0].loop)}",
+            hint="find where they overlap with 'run conflicts', then change their times or tracks",
+        )
+    return Result(
+        summary=summary(worst, loads, nodes, options),
+        metrics=_metrics(worst, loads),
+        tables=[
+            _table("sections", loads, options, "Sections, worst first"),
+            _table("nodes", nodes, options, "Stations and junctions, each compressed whole"),
+            _members(loads),
+        ],
+        notes=notes(context, options, [*loads, *nodes]),
+        warnings=warnings([*loads, *nodes]),
+    )
+
+
+def _metrics(worst: Load, loads: list[Load]) -> list[Metric]:
+    labels = {
+        "occupation_s": "A, occupation",
+        "consumed_s": "k, consumed",
+        "consumption_2013": "2013: share of the limit",
+    }
+    supplements = {"buffer_s": "B, buffer", "single_track_s": "C, single track", "maintenance_s": "D, maintenance"}
+    figures = _FIGURES | _GIVENS
+    labels |= {
+        key: label
+        for key, label in (supplements | {"indirect_s": "  of it indirect"}).items()
+        if figures[key][0](worst)
+    }
+    order = ["occupation_s", "indirect_s", *supplements, "consumed_s"]
+    return [
+        Metric("section", worst.section.name),
+        Metric("verdict", worst.verdict),
+        *(
+            Metric(
+                key, figures[key][0](worst), figures[key][1], label=labels.get(key), decimals=_decimals(figures[key][1])
+            )
+            for key in dict.fromkeys([*order, *figures])
+        ),
+        Metric("sections", len(loads)),
+        Metric("sections_over_limit", sum(load.verdict == "over" for load in loads)),
+        Metric("sections_not_compressible", sum(bool(load.loop) for load in loads)),
+    ]
+
+
+def _decimals(unit: Unit) -> int | None:
+    return 0 if unit in (Unit.SECONDS, Unit.CLOCK) else None
+
+
+def _table(name: str, loads: list[Load], options: Options, title: str) -> Table:
+    labels = {"trains": "Trains", "consumption": "Consumed", "limit": "Limit", "spare_s": "Left"}
+    labels |= {"window_start_s": "From"} if options.busiest else {}
+    columns = {
+        key: Column(
+            key,
+            [None if load.loop and key in _FIGURES else figure(load) for load in loads],
+            unit,
+            label=labels.get(key),
+            decimals=_decimals(unit),
+        )
+        for key, (figure, unit) in (_FIGURES | _GIVENS).items()
+    }
+    first = [columns.pop(key) for key in ("window_start_s", "trains", "consumption", "limit")]
+    return Table(
+        name,
+        [
+            Column(
+                "section", [load.section.name for load in loads], label="Section" if name == "sections" else "Place"
+            ),
+            Column("kind", [load.section.kind for load in loads]),
+            *first,
+            Column("verdict", [load.verdict for load in loads], label="Verdict"),
+            *columns.values(),
+            Column("busiest_resource", [load.busiest_resource for load in loads]),
+        ],
+        title=title,
+        preview=12 if name == "sections" else 5,
+    )
+
+
+def _members(loads: list[Load]) -> Table:
+    columns = [
+        Column("section", [load.section.name for load in loads for _ in load.section.resources]),
+        Column("resource", [resource for load in loads for resource in load.section.resources]),
+    ]
+    return Table("section_resources", columns)

@@ -1,0 +1,74 @@
+"""What derived holds rest on, in words. Every run repeats it."""
+
+from collections.abc import Iterable, Iterator
+
+from railscript.compile.calls import NO_STOCK, Calls
+from railscript.compile.network import Railway
+from railscript.compile.routes import Routes
+from railscript.compile.scope import Scope
+from railscript.derive.blocking import missing_dynamics
+from railscript.derive.wording import describe_rates, describe_runs, describe_signalling
+from railscript.language.units import format_percent
+from railscript.language.wording import counted, listed
+from railscript.model import Signalling, Stock
+
+
+def derivation_notes(
+    scope: Scope, routes: Routes, railway: Railway, calls: Calls, own_supplements: dict[float, list[str]], turns: int
+) -> Iterator[str]:
+    every_route, every_stock = scope.routes.defined(), scope.stock.defined()
+    yield from describe_runs((every_route[route], every_stock[stock]) for route, stock, _ in routes.runs)
+    if railway.assumed_double:
+        yield f"Sections without 'tracks' are taken as double track: {listed(railway.assumed_double, 3)}."
+    if calls.courses:
+        stock = {name: every_stock.get(name, NO_STOCK) for _, _, name in calls.courses}
+        yield from _network_notes(railway, calls, list(stock.values()), turns)
+    for supplement, trains in own_supplements.items():
+        yield f"The running-time supplement of {listed(trains, 3)} is {format_percent(supplement)}."
+
+
+def _network_notes(railway: Railway, calls: Calls, stock: list[Stock], turns: int) -> Iterator[str]:
+    courses = [course for course in calls.courses.values() if course]
+    sections = {id(section): section for course in courses for section in course.sections}.values()
+    places = [railway.network.places[name] for name in dict.fromkeys(end for each in sections for end in each.ends)]
+    yield (
+        "Trains take the shortest path between their calls, and keep their timetabled times. Missing times share "
+        "what is left after the dwell, as the fastest run does; beyond the given ones, trains make the fastest run."
+    )
+    yield from describe_rates([each for each in stock if not missing_dynamics(each)], any(s.gradient for s in sections))
+    if abrupt := _names(each for each in stock if missing_dynamics(each)):
+        yield f"For want of a speed, acceleration or braking, speeds change at once for {abrupt}."
+    if by_distance := sorted({course.without_speed.name for course in courses if course.without_speed}):
+        yield f"Times are interpolated by distance for trains over {listed(by_distance, 3)}: no speed is given."
+    if pointlike := _names(each for each in stock if each.length is None):
+        yield f"No length is given, and 0 m is taken, for {pointlike}."
+    if added := [f"{format_percent(each.supplement)} for {each.name}" for each in stock if each.supplement]:
+        yield f"Times beyond the timetabled ones have a supplement of {listed(added)}."
+    systems: dict[Signalling, None] = {section.signalling: None for section in sections}
+    yield from map(describe_signalling, systems)
+    bare = [each.name for each in sections if each.tracks % 2 and not _keeps_trains_apart(each.signalling)]
+    if pointlike and bare:
+        yield (
+            "With no train length and no signalling times, opposing trains can pass each other unnoticed exactly at "
+            f"the end of a block of {listed(bare, 3)}."
+        )
+    if undivided := [section.name for section in sections if section.block is None]:
+        yield f"Sections without 'block' are one block each: {listed(undivided, 3)}."
+    yield (
+        "Stations have no length and no conflicts in their throats. A train takes any free track, and has cleared "
+        "the line once it stands there."
+    )
+    if flat := [place.name for place in places if place.kind == "junction" and not place.flyover]:
+        yield f"Junctions are flat: only opposite directions of one double track pass together at {listed(flat, 3)}."
+    if turns:
+        yield f"Stock that is reused at its station holds the track while it waits ({counted(turns, 'time')})."
+    if calls.past_midnight:
+        yield f"A time that goes back by over 12 hours is on the next day: {listed(calls.past_midnight, 3)}."
+
+
+def _keeps_trains_apart(system: Signalling) -> bool:
+    return any((system.setup, system.sight, system.release, system.approach, system.overlap))
+
+
+def _names(stock: Iterable[Stock]) -> str:
+    return listed([each.name or "trains without a stock" for each in stock])

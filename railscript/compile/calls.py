@@ -1,0 +1,209 @@
+"""`call` and `pass`: a train's way and times on the network."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from railscript.compile import values
+from railscript.compile.arguments import Arguments, Name
+from railscript.compile.blocks import Block
+from railscript.compile.network import Railway
+from railscript.compile.scope import Scope
+from railscript.derive.network.course import Course
+from railscript.derive.network.layout import station_track
+from railscript.derive.network.schedule import filled_in
+from railscript.derive.routes import RouteError
+from railscript.language.diagnostics import InputError
+from railscript.language.source import Span
+from railscript.language.units import DAY, format_clock, format_duration
+from railscript.language.wording import listed, quoted, suggest
+from railscript.model import Journey, Stock
+from railscript.model.columns import Seconds
+
+CALL_USAGE = {"call": "call A arrive 07:10 depart 07:12 track 2", "pass": "pass B at 07:15"}
+NO_STOCK = Stock("")
+TOLERATED_HASTE = 30.0
+"""Published times are rounded to the minute."""
+
+_TIME_WORDS = {"arrive": (0, 0), "depart": (1, 1), "at": (0, 1)}
+_PASS_WORDS = (*_TIME_WORDS, "track")
+_CALL_WORDS = (*_PASS_WORDS, "stop")
+
+
+class Call(NamedTuple):
+    place: Name
+    stops: bool
+    times: list[float]
+    """The arrival and the departure, or NaN."""
+    dwell: float | None
+    track: str | None
+
+    @property
+    def span(self) -> Span:
+        return self.place.statement.span
+
+
+class Itinerary(NamedTuple):
+    course: Course
+    at: float
+    """The first departure."""
+    journey: Journey
+    tracks: dict[int, str]
+    """The station tracks that the file names, by the number of their hold."""
+
+
+class Calls:
+    """Turns calls into journeys. Trains with one way, stopping pattern and stock share a course."""
+
+    def __init__(self, scope: Scope, railway: Railway) -> None:
+        self._scope = scope
+        self._railway = railway
+        self.courses: dict[tuple[tuple[str, ...], tuple[bool, ...], str], Course | None] = {}
+        self.past_midnight: list[str] = []
+        """The trains with a time that was read as the next day's."""
+
+    def read(self, block: Block) -> list[Call]:
+        return block.mixed(CALL_USAGE, self._call)
+
+    def itinerary(
+        self, train: Name, calls: list[Call], at: float | None, stock: Stock, supplement: float | None
+    ) -> Itinerary | None:
+        """None after an error elsewhere."""
+        if len(calls) < 2:
+            hint = "add the place that it runs to, like: call B arrive 07:10"
+            raise InputError(f"the train {quoted(train.text)} has only one place", span=calls[0].span, hint=hint)
+        self._order_times(train, calls, at)
+        if not (way := self._way(calls)):
+            return None
+        places, numbers = way
+        stops, given = [False] * len(places), [math.nan] * (2 * len(places))
+        dwell = [0.0] * len(places)
+        for number, call in zip(numbers, calls, strict=True):
+            stops[number], given[2 * number : 2 * number + 2] = call.stops, call.times
+            usual = self._railway.network.places[call.place.text].dwell
+            dwell[number] = call.stops * (usual if call.dwell is None else call.dwell)
+        if not (course := self._course(train, tuple(places), tuple(stops), stock)):
+            return None
+        times = np.array(given)
+        timetabled = ~np.isnan(times).reshape(-1, 2).all(axis=1)
+        if course.without_speed:
+            _require_end_times(calls, course.without_speed.name)
+            supplement = None
+        elif supplement is None:
+            supplement = stock.supplement
+        events = filled_in(times, course.running, np.array(dwell), supplement)
+        if supplement is not None:
+            self._warn_of_haste(train, calls, numbers, events, course)
+        tracks = {course.place_holds[n]: call.track for n, call in zip(numbers, calls, strict=True) if call.track}
+        return Itinerary(course, float(events[1]), course.journey((events - events[1]).round(6), timetabled), tracks)
+
+    def _call(self, arguments: Arguments) -> Call:
+        name, stops = arguments.name("a place"), arguments.statement.keyword == "call"
+        place = self._scope.places.find(name)
+        times, dwell, track = [math.nan, math.nan], None, None
+        if not stops and arguments.next_is_clock():
+            times = [arguments.clock()] * 2
+        while not arguments.done:
+            mark = arguments.mark()
+            word = arguments.choice(_CALL_WORDS if stops else _PASS_WORDS)
+            if word == "track":
+                repeated, track = track is not None, arguments.name("a track")
+            elif word == "stop":
+                repeated, dwell = dwell is not None, values.time(arguments)
+            else:
+                first, last = _TIME_WORDS[word if stops else "at"]
+                repeated = times[first] >= 0 or times[last] >= 0
+                times[first] = times[last] = arguments.clock()
+            if repeated or (dwell is not None and not math.isnan(sum(times))):
+                hint = "a call has two of 'arrive', 'depart' and 'stop', and one track; a pass has one time"
+                raise InputError(f"'{word}' is one too many", span=arguments.span_since(mark), hint=hint)
+        if dwell is not None:
+            times = [times[1] - dwell, times[1]] if math.isnan(times[0]) else [times[0], times[0] + dwell]
+        if track and place and track.text not in place.tracks:
+            hint = f"its tracks are {listed(place.tracks, 12)}" if place.tracks else "remove it"
+            message = f"the {place.kind} {quoted(name.text)} has no track {quoted(track.text)}"
+            raise InputError(message, span=track.span, hint=suggest(track.text, place.tracks, hint))
+        return Call(name, stops, times, dwell, station_track(name.text, track.text) if track else None)
+
+    def _order_times(self, train: Name, calls: list[Call], at: float | None) -> None:
+        """A time that goes back by more than half a day is the next day's."""
+        if at is not None:
+            if not math.isnan(calls[0].times[1]):
+                hint = "'at' is the time of leaving the first place: keep one of the two"
+                raise InputError("the first departure is given twice", span=calls[0].span, hint=hint)
+            calls[0].times[:] = calls[0].times[0] if calls[0].stops else at, at
+        latest, before = -math.inf, calls[0]
+        for call in calls:
+            for event, time in enumerate(call.times):
+                if latest - time > DAY / 2 and time < DAY:
+                    time = call.times[event] = time + DAY * math.ceil((latest - time) / DAY - 0.5)
+                    self.past_midnight += [train.text] * (self.past_midnight[-1:] != [train.text])
+                if time < latest:
+                    other = "it arrives" if before is call else f"its time at {quoted(before.place.text)}"
+                    raise InputError(
+                        f"the calls are out of time order: {format_clock(time)} at {quoted(call.place.text)} "
+                        f"is before {other}, {format_clock(latest)}",
+                        span=call.span,
+                        hint="list the places in running order, and check the times",
+                    )
+                if not math.isnan(time):
+                    latest, before = time, call
+        if latest == -math.inf:
+            hint = f"add a time, like: {calls[0].place.statement.keyword} {calls[0].place.token} depart 07:00"
+            raise InputError(f"the train {quoted(train.text)} has no time", span=train.span, hint=hint)
+
+    def _way(self, calls: list[Call]) -> tuple[list[str], list[int]] | None:
+        """Every place that the train meets, and the number of each call among them."""
+        places, numbers = [calls[0].place.text], [0]
+        for call, following in pairwise(calls):
+            came_from = places[-2] if len(places) > 1 and not call.stops else None
+            if not (path := self._railway.path(call.place, following.place, not_via=came_from)):
+                return None
+            places += path[1:]
+            numbers.append(len(places) - 1)
+        return places, numbers
+
+    def _course(self, train: Name, places: tuple[str, ...], stops: tuple[bool, ...], stock: Stock) -> Course | None:
+        key = places, stops, stock.name
+        if key not in self.courses:
+            self.courses[key] = None
+            try:
+                self.courses[key] = Course(self._railway.layout, places, stops, stock)
+            except RouteError as error:
+                if stock is NO_STOCK:
+                    message = f"the train {quoted(train.text)} needs a stock with 'braking' for 'approach braking'"
+                    raise InputError(message, span=train.span, hint="add: stock NAME") from None
+                cause = error.diagnostics[0]
+                hint = f"{cause.hint} (the stock is declared at {self._scope.stock.place_of(stock.name)})"
+                raise InputError(cause.message, span=train.span, hint=hint) from None
+        return self.courses[key]
+
+    def _warn_of_haste(
+        self, train: Name, calls: list[Call], numbers: list[int], events: Seconds, course: Course
+    ) -> None:
+        too_fast = course.running - (events[2::2] - events[1:-1:2])
+        if too_fast.clip(min=0).sum() <= TOLERATED_HASTE:
+            return
+        timed = [number for number, call in enumerate(calls) if not all(map(math.isnan, call.times))]
+        gained = np.append(0.0, too_fast.cumsum())[[numbers[each] for each in timed]]
+        haste = np.diff(gained)
+        if len(haste) and haste.max() > TOLERATED_HASTE:
+            first, second = (calls[timed[int(haste.argmax()) + step]] for step in (0, 1))
+            self._scope.problems.warn(
+                f"the train {quoted(train.text)} is timetabled {format_duration(round(haste.max()))} faster than it "
+                f"can run from {quoted(first.place.text)} to {quoted(second.place.text)}",
+                second.span,
+                "the times are kept; check them, the lengths and the speeds",
+            )
+
+
+def _require_end_times(calls: list[Call], section: str) -> None:
+    for call in (calls[0], calls[-1]):
+        if all(map(math.isnan, call.times)):
+            raise InputError(
+                f"the time at {quoted(call.place.text)} cannot be derived: the section {section} has no speed",
+                span=call.span,
+                hint="add a time here, or 'speed 100km/h' to the network, the section or the train's stock",
+            )

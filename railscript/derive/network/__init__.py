@@ -1,0 +1,1 @@
+"""From a network and the calls of trains to resources and holds."""

@@ -1,0 +1,133 @@
+"""Choosing a free track for each visit to a station, or to a section with several tracks each way."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from railscript.derive.network.layout import Track
+
+MAX_SEARCH_STEPS = 20_000
+
+
+class Visit(NamedTuple):
+    """The train needs one of `tracks`, each of its resources from its `starts` to its `ends`."""
+
+    starts: Sequence[float]
+    ends: Sequence[float]
+    tracks: Sequence[Track]
+    side: int | None
+    holds: tuple[tuple[int, int], ...]
+    """The trains that take the track, each with the number of its first hold there."""
+
+
+class Booked:
+    """The holds that a resource has before any track is chosen."""
+
+    def __init__(self, holds: Iterable[tuple[float, float]]) -> None:
+        in_order = sorted(holds)
+        self._starts = [start for start, _ in in_order]
+        self._reach = list(accumulate((end for _, end in in_order), max))
+
+    def overlap(self, start: float, end: float) -> float:
+        """Above 0 if a hold overlaps that time."""
+        first = bisect_right(self._reach, start)
+        if first == len(self._starts) or self._starts[first] >= end:
+            return 0.0
+        return min(end - self._starts[first], self._reach[first] - start)
+
+
+class Allocator:
+    """For the visits to one station or section."""
+
+    def __init__(self, booked: Mapping[str, Booked]) -> None:
+        self._booked = booked
+        self._free_from: dict[str, float] = {}
+        self.gave_up = False
+        """A search for free tracks was cut short, so a conflict may be avoidable."""
+
+    def allocate(self, visits: Sequence[Visit]) -> list[int]:
+        """The number of each visit's track. The visits are in order of their starts.
+
+        In that order, any free track will do. Only holds that are booked ahead can make an early choice a bad
+        one, and then a search follows. Where none is free, a train takes the track that it overlaps least.
+        """
+        chosen: list[int] = []
+        if not self._booked and _sides_suffice(visits):
+            return [visit.side or 0 for visit in visits]
+        for group in _overlapping(visits):
+            before = dict(self._free_from) if self._booked else {}
+            picks, clear = [], True
+            for visit in group:
+                overlap, *_, pick = min(self._ranked(visit, self._free_from))
+                clear = clear and overlap <= 0
+                picks.append(pick)
+                _take(visit, pick, self._free_from)
+            if not clear and self._booked and (found := self._search(group, before)):
+                picks, self._free_from = found
+            chosen += picks
+        return chosen
+
+    def _ranked(self, visit: Visit, free_from: dict[str, float]) -> list[tuple[float, bool, float, int]]:
+        """At a station, a train keeps to its side, on the track that has been free longest. That spreads the load."""
+        ranks = []
+        for number, track in enumerate(visit.tracks):
+            overlap = 0.0
+            for resource, start, end in zip(track, visit.starts, visit.ends, strict=True):
+                overlap = max(overlap, free_from.get(resource, start) - start)
+                if resource in self._booked:
+                    overlap = max(overlap, self._booked[resource].overlap(start, end))
+            if visit.side is None:
+                ranks.append((overlap, False, 0.0, number))
+            else:
+                ranks.append((overlap, number % 2 != visit.side, free_from.get(track[0], -math.inf), number))
+        return ranks
+
+    def _search(
+        self, visits: Sequence[Visit], free_from: dict[str, float]
+    ) -> tuple[list[int], dict[str, float]] | None:
+        """Depth first. Two choices that leave the same tracks taken for as long have the same future."""
+        stack: list[tuple[list[int], dict[str, float]]] = [([], free_from)]
+        seen: set[object] = set()
+        while stack:
+            picks, state = stack.pop()
+            if len(picks) == len(visits):
+                return picks, state
+            visit = visits[len(picks)]
+            taken = len(picks), frozenset(item for item in state.items() if item[1] > min(visit.starts))
+            if taken in seen:
+                continue
+            if len(seen) == MAX_SEARCH_STEPS:
+                self.gave_up = True
+                return None
+            seen.add(taken)
+            for overlap, *_, pick in sorted(self._ranked(visit, state), reverse=True):
+                if overlap <= 0:
+                    stack.append(([*picks, pick], _take(visit, pick, dict(state))))
+        return None
+
+
+def _sides_suffice(visits: Sequence[Visit]) -> bool:
+    """The common case, settled quickly: a station of two tracks, each free whenever its side needs it."""
+    if visits[0].side is None or len(visits[0].tracks) != 2:
+        return False
+    sides = ([visit for visit in visits if visit.side == side] for side in (0, 1))
+    return all(first.ends[0] <= second.starts[0] for own in sides for first, second in pairwise(own))
+
+
+def _take(visit: Visit, pick: int, free_from: dict[str, float]) -> dict[str, float]:
+    for resource, end in zip(visit.tracks[pick], visit.ends, strict=True):
+        free_from[resource] = max(end, free_from.get(resource, end))
+    return free_from
+
+
+def _overlapping(visits: Sequence[Visit]) -> Iterator[Sequence[Visit]]:
+    """Groups of visits with no time in common between two groups."""
+    first, reach = 0, -math.inf
+    for number, visit in enumerate(visits):
+        if number and min(visit.starts) >= reach:
+            yield visits[first:number]
+            first = number
+        reach = max(reach, *visit.ends)
+    yield visits[first:]

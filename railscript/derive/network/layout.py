@@ -1,0 +1,111 @@
+"""The resources of a network, and which of them a train takes."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import combinations, count, islice
+from typing import NamedTuple
+
+from railscript.model import Network, Place, Resource, Section
+
+Track = tuple[str, ...]
+"""Resources in running order."""
+
+
+def block_count(section: Section) -> int:
+    return 1 if section.block is None else max(1, math.ceil(round(section.length / section.block, 9)))
+
+
+def station_track(station: str, track: str) -> str:
+    return f"{station}/{track}"
+
+
+class Step(NamedTuple):
+    """What a train may take at one place, and on the section that it leaves by, if any."""
+
+    tracks: Sequence[Track]
+    side: int | None
+    """At a station, whether the train prefers the odd or the even tracks."""
+    least_occupation: float
+    line_tracks: Sequence[Track]
+
+
+class Layout:
+    """Both directions share the blocks of a single track. Opposing trains cannot pass each other without
+    meeting on one of them, so that keeps the line to one direction at a time, while trains may follow each other.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.resources: dict[str, list[Resource]] = {}
+        """Of each place and section."""
+        self.step = cache(self._step)
+        self._line_tracks: dict[tuple[str, str], list[Track]] = {}
+        """The tracks that lead from a place to its neighbour."""
+        self._movements: dict[tuple[str, str | None, str | None], Track] = {}
+        for place in network.places.values():
+            names = [station_track(place.name, track) for track in place.tracks] or self._junction(place)
+            self.resources[place.name] = [Resource(name, place=place.name) for name in names]
+        for section in network.sections.values():
+            self.resources[section.name] = list(self._blocks(section))
+
+    def _step(self, before: str | None, name: str, after: str | None) -> Step:
+        place, whole = self.network.places[name], tuple(resource.name for resource in self.resources[name])
+        onward = () if after is None else self._line_tracks[name, after]
+        if place.kind == "station":
+            return Step([(track,) for track in whole], self._side(name, before, after), 0.0, onward)
+        # A train that begins, ends or turns back at a junction takes all of it.
+        return Step([self._movements.get((name, before, after), whole)], None, place.dwell, onward)
+
+    def _side(self, station: str, before: str | None, after: str | None) -> int:
+        """0 or 1, and not the same for opposite directions. A train prefers every other track, from that one on."""
+        order = list(self.network.neighbours[station])
+        if before is None or after is None or before == after:
+            return int(after == order[0] if before is None else before != order[0])
+        return int(order.index(before) > order.index(after))
+
+    def _blocks(self, section: Section) -> Iterator[Resource]:
+        first, second = section.ends
+        each_way, blocks = section.tracks // 2, block_count(section)
+        self._line_tracks[first, second], self._line_tracks[second, first] = [], []
+        lanes = [(a, b, "->", lane) for a, b in ((first, second), (second, first)) for lane in range(each_way)]
+        for start, end, mark, lane in lanes + [(first, second, "--", 0)] * (section.tracks % 2):
+            track = f"{start}{mark}{end}" + f"({lane + 1})" * (lane > 0)
+            names = tuple(f"{track}/{number + 1}" for number in range(blocks))
+            self._line_tracks[start, end].append(names)
+            if mark == "--":
+                self._line_tracks[end, start].append(names[::-1])
+            gradient = section.gradient if start == first else -section.gradient
+            length = section.length / blocks
+            where = {"place": section.name, "track": track}
+            for name in names:
+                yield Resource(
+                    name, length=length, speed=section.speed, gradient=gradient, one_way=mark == "->", **where
+                )
+
+    def _junction(self, junction: Place) -> list[str]:
+        sections = self.network.neighbours[junction.name]
+        if junction.flyover:
+            return self._flyover(junction.name)
+        # The layout is not known, so any two lines through the junction are taken to cross. Each line has a subset
+        # of the resources for one direction and the rest for the other. Subsets of equal size that all lack the
+        # last resource meet each other and each other's rest (the covering arrays of Kleitman and Spencer).
+        lines = list(combinations(sections, 2))
+        double = [line for line in lines if all(sections[end].tracks > 1 for end in line)]
+        size = next(n for n in count(2) if math.comb(n - 1, (n + 1) // 2) >= len(double)) if double else 1
+        names = [f"{junction.name}/{number + 1}" for number in range(size)]
+        subsets = islice(combinations(names[:-1], (size + 1) // 2), len(double))
+        for (before, after), subset in zip(double, subsets, strict=True):
+            self._movements[junction.name, before, after] = subset
+            self._movements[junction.name, after, before] = tuple(name for name in names if name not in subset)
+        return names
+
+    def _flyover(self, junction: str) -> list[str]:
+        """Movements meet only where they share a section's track."""
+        sections = self.network.neighbours[junction]
+        inward = {end: f"{junction}/{'from ' * (section.tracks > 1)}{end}" for end, section in sections.items()}
+        outward = {end: f"{junction}/{'to ' * (section.tracks > 1)}{end}" for end, section in sections.items()}
+        for line in combinations(sections, 2):
+            for before, after in (line, line[::-1]):
+                self._movements[junction, before, after] = inward[before], outward[after]
+        return list(dict.fromkeys([*inward.values(), *outward.values()]))

@@ -1,0 +1,59 @@
+"""Shortest paths between the places of a network."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from railscript.model import Network
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Path(NamedTuple):
+    places: tuple[str, ...]
+    tied: bool
+    """Another path is just as short."""
+
+
+class PathFinder:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._searched: dict[tuple[str, str | None], dict[str, list[str]]] = {}
+
+    def between(self, start: str, end: str, *, not_via: str | None = None) -> Path | None:
+        """A section that joins the two, or else the shortest path. It does not begin by going to `not_via`."""
+        if end in self._network.neighbours[start] and end != not_via:
+            return Path((start, end), tied=False)
+        path = self._shortest(start, end, None)
+        return self._shortest(start, end, not_via) if path and path.places[1] == not_via else path
+
+    def _shortest(self, start: str, end: str, not_via: str | None) -> Path | None:
+        # Imported here, because trains that name every place need no search.
+        import networkx as nx
+
+        predecessors = self._searched.get((start, not_via), {})
+        if end not in predecessors:
+            graph = self._graph if not_via is None else nx.restricted_view(self._graph, [], [(start, not_via)])
+            try:
+                length = nx.bidirectional_dijkstra(graph, start, end)[0]
+            except nx.NetworkXNoPath:
+                return None
+            # Further than needed, since other trains from here are likely to skip a little more.
+            predecessors = nx.dijkstra_predecessor_and_distance(graph, start, cutoff=3 * length)[0]
+            self._searched[start, not_via] = predecessors
+        places = [end]
+        while places[-1] != start:
+            places.append(min(predecessors[places[-1]]))
+        return Path(tuple(reversed(places)), tied=any(len(predecessors[place]) > 1 for place in places))
+
+    @cached_property
+    def _graph(self) -> "nx.Graph[str]":
+        import networkx as nx
+
+        graph: nx.Graph[str] = nx.Graph()
+        graph.add_nodes_from(self._network.places)
+        # Whole micrometres, so that equal lengths compare as equal.
+        graph.add_weighted_edges_from(
+            (*each.ends, round(each.length * 1e6)) for each in self._network.sections.values()
+        )
+        return graph

@@ -1,0 +1,58 @@
+"""Stations, junctions and the sections between them. Values are in SI."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Literal
+
+import attrs
+
+from railscript.model.track import ASSUMED_SIGNALLING, Signalling
+
+
+@attrs.frozen(kw_only=True)
+class Place:
+    name: str
+    kind: Literal["station", "junction"]
+    title: str | None = None
+    tracks: tuple[str, ...] = ()
+    """The names of a station's tracks."""
+    dwell: float = 0.0
+    """How long a train stands at a station, or occupies a junction that it passes."""
+    flyover: bool = False
+
+
+@attrs.frozen(kw_only=True)
+class Section:
+    ends: tuple[str, str]
+    length: float
+    tracks: int = 2
+    speed: float | None = None
+    gradient: float = 0.0
+    """Rise over distance, from the first end to the second."""
+    block: float | None = None
+    """The greatest length of a block. None makes the section one block."""
+    signalling: Signalling = ASSUMED_SIGNALLING
+
+    @property
+    def name(self) -> str:
+        return " -- ".join(self.ends)
+
+
+@attrs.frozen(kw_only=True, eq=False, repr=False)
+class Network:
+    """What all `network` statements declare, by name."""
+
+    places: Mapping[str, Place] = attrs.field(factory=dict)
+    sections: Mapping[str, Section] = attrs.field(factory=dict)
+
+    @cached_property
+    def neighbours(self) -> Mapping[str, Mapping[str, Section]]:
+        """`neighbours[a][b]` is the section between two places."""
+        found: dict[str, dict[str, Section]] = {name: {} for name in self.places}
+        for section in self.sections.values():
+            first, second = section.ends
+            found[first][second] = found[second][first] = section
+        return found
+
+    def __repr__(self) -> str:
+        return f"<Network: {len(self.places)} places, {len(self.sections)} sections>"

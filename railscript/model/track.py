@@ -1,0 +1,88 @@
+"""Track, signals and the routes over them. Values are in SI."""
+
+from typing import Literal
+
+import attrs
+
+
+@attrs.frozen
+class Resource:
+    """Track that one train holds at a time."""
+
+    name: str
+    length: float | None = attrs.field(default=None, kw_only=True)
+    speed: float | None = attrs.field(default=None, kw_only=True)
+    gradient: float = attrs.field(default=0.0, kw_only=True)
+    """Rise over distance."""
+    place: str | None = attrs.field(default=None, kw_only=True)
+    """The station, junction or section of the network that it was derived from."""
+    track: str | None = attrs.field(default=None, kw_only=True)
+    """For a block of a section, a name that the blocks of its track share."""
+    one_way: bool = attrs.field(default=False, kw_only=True)
+    """It is a block of a track that serves one direction."""
+
+
+@attrs.frozen
+class Area:
+    """A named set of resources, with its patterns expanded."""
+
+    name: str
+    resources: tuple[str, ...]
+
+
+@attrs.frozen(kw_only=True)
+class Signalling:
+    """When a block is reserved for a train, and when it is given up."""
+
+    name: str
+    setup: float = 0.0
+    sight: float = 0.0
+    release: float = 0.0
+    approach: float | Literal["block", "braking"] = "block"
+    """Where a train learns that a signal is clear: that far before it, a block before it, or at braking distance."""
+    overlap: float = 0.0
+    route_release: bool = False
+    """A block's resources are given up together, not each behind the tail."""
+
+
+ASSUMED_SIGNALLING = Signalling(name="", setup=10.0, sight=12.0, release=6.0, approach=1000.0)
+"""For track that names none."""
+
+
+@attrs.frozen
+class Hold:
+    """A blocking time of a route, counted from the train's `at`."""
+
+    resource: str
+    start: float
+    end: float
+
+
+@attrs.frozen(kw_only=True)
+class Block:
+    """The track from one main signal to the next. Its resources have a length and a speed."""
+
+    resources: tuple[Resource, ...]
+    stop: float | None = None
+    """How long the train stands at its end."""
+    speed: float | None = None
+    overlap: float | None = None
+    """In place of the signalling's."""
+    locks: tuple[str, ...] = ()
+    """Resources that are held with it, though the train does not run over them."""
+
+
+@attrs.frozen
+class Route:
+    """It has `holds`, or `blocks` from which they are derived for each stock."""
+
+    name: str
+    holds: tuple[Hold, ...]
+    blocks: tuple[Block, ...] = attrs.field(default=(), kw_only=True)
+    signalling: Signalling = attrs.field(default=ASSUMED_SIGNALLING, kw_only=True)
+    start_speed: float | None = attrs.field(default=None, kw_only=True)
+    """At the first signal. None is the allowed speed."""
+    reverse: bool = attrs.field(default=False, kw_only=True)
+    """It runs against the direction in which the gradients are given."""
+    supplement: float | None = attrs.field(default=None, kw_only=True)
+    """In place of the stock's."""
