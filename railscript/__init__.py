@@ -8,6 +8,7 @@ from railscript.version import __version__
 __all__ = [
     "Diagnostic",
     "InputError",
+    "Interrupted",
     "Project",
     "Report",
     "RunError",
@@ -19,13 +20,13 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from railscript.api import Project, Report, load, loads, run
+    from railscript.api import Interrupted, Project, Report, load, loads, run
     from railscript.language.diagnostics import Diagnostic, InputError
     from railscript.plugin import RunError
     from railscript.study.report import RunReport
 else:
     # Loaded on first use, so that the command is running, and can take Ctrl-C, while the libraries load.
-    _HOMES = dict.fromkeys(("Project", "Report", "load", "loads", "run"), "api") | {
+    _HOMES = dict.fromkeys(("Interrupted", "Project", "Report", "load", "loads", "run"), "api") | {
         "Diagnostic": "language.diagnostics",
         "InputError": "language.diagnostics",
         "RunError": "plugin",

@@ -1,13 +1,13 @@
 """Load a file or text, run its studies, get the results."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
-from types import MappingProxyType
 
 import attrs
 
-from railscript.compile import compile_model
+from railscript.compile.program import Program
 from railscript.host.registry import Registry
 from railscript.language.decoding import make_source, read_source
 from railscript.language.diagnostics import Diagnostic, InputError, Problems
@@ -15,31 +15,40 @@ from railscript.language.source import Source, Span
 from railscript.language.wording import quoted, suggest
 from railscript.model import Model
 from railscript.plugin.method import ignore_progress
+from railscript.study.checks import Checker
+from railscript.study.points import PointRunner
 from railscript.study.report import RunReport
-from railscript.study.runner import check_studies, execute
 
 Progress = Callable[[str], None]
+Parameters = Mapping[str, object] | None
+
+MAX_JOBS = 256
 
 
 @attrs.frozen(kw_only=True, repr=False)
 class Report:
-    """The runs in the file's order. `report["peak/maxplus"]` and `report[0]` give one."""
+    """The runs in the file's order, by scenario and point. `report["peak/maxplus"]` and `report[0]` give one."""
 
     runs: tuple[RunReport, ...]
     warnings: tuple[Diagnostic, ...] = ()
     """Those about the files and plugins. Each run has its own."""
+    analyses: tuple[RunReport, ...] = ()
+    shown: Mapping[str, tuple[str, ...]] = attrs.field(factory=dict)
+    """The metrics that each study asks to see."""
 
     @property
     def ok(self) -> bool:
-        return all(run.status == "ok" for run in self.runs)
+        return all(run.status == "ok" for run in (*self.runs, *self.analyses))
+
+    def select(self, name: str) -> tuple[RunReport, ...]:
+        """A run or an analysis, in every scenario and at every point."""
+        everything = (*self.runs, *self.analyses)
+        if found := tuple(run for run in everything if run.name == name):
+            return found
+        raise KeyError(f"no run {name!r}; there are: {', '.join(dict.fromkeys(run.name for run in everything))}")
 
     def __getitem__(self, key: str | int) -> RunReport:
-        if isinstance(key, int):
-            return self.runs[key]
-        for run in self.runs:
-            if run.name == key:
-                return run
-        raise KeyError(f"no run {key!r}; there are: {', '.join(run.name for run in self.runs)}")
+        return self.runs[key] if isinstance(key, int) else self.select(key)[0]
 
     def __iter__(self) -> Iterator[RunReport]:
         return iter(self.runs)
@@ -50,15 +59,29 @@ class Report:
     def to_json(self) -> str:
         from railscript.output.json_report import render_json
 
-        return render_json(self.runs, self.warnings)
+        return render_json(self.runs, self.analyses, self.warnings)
+
+    def to_csv(self, table: str | None = None) -> str:
+        """The metrics, a row for each run, or else the rows of one table. Raises InputError if no run has it."""
+        from railscript.output.csv_report import render_csv
+
+        return render_csv((*self.runs, *self.analyses), table)
 
     def to_text(self) -> str:
         from railscript.output.terminal import as_text
         from railscript.output.text_report import text_parts
 
-        return as_text(text_parts(self.runs))
+        return as_text(text_parts(self.runs, self.analyses, self.shown))
 
     __repr__ = to_text
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a run. In its `report`, the runs that were not finished have failed."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__()
+        self.report = report
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -70,10 +93,44 @@ class Project:
     files: tuple[Path, ...] = attrs.field(repr=False)
     """Every file that was read."""
     _source: Source = attrs.field(repr=False)
-    _registry: Registry = attrs.field(repr=False)
+    _runner: PointRunner = attrs.field(repr=False)
+    _plugins: tuple[object, ...] = attrs.field(repr=False)
+    _parameters: dict[str, object] = attrs.field(repr=False)
 
-    def run(self, study: str | Iterable[str] | None = None, *, progress: Progress = ignore_progress) -> Report:
-        """Run the named studies, or all. A run that fails is in the report with its error."""
+    def run(
+        self,
+        study: str | Iterable[str] | None = None,
+        *,
+        progress: Progress = ignore_progress,
+        jobs: int = 1,
+        cluster: str | None = None,
+    ) -> Report:
+        """Run the named studies, or all. A run that fails is in the report with its error.
+
+        The points run on `jobs` local processes, or on the Dask scheduler at the address `cluster`.
+        """
+        from railscript.study.campaign import Campaign
+        from railscript.study.remote import remote_for
+
+        if not 1 <= jobs <= MAX_JOBS or (cluster and jobs > 1):
+            raise InputError(f"cannot run {jobs} jobs", hint=f"take from 1 to {MAX_JOBS} jobs, or else a cluster")
+        campaign = Campaign(self._runner, self.model, self._chosen(study), self.warnings)
+        shown = {name: each.show for name, each in self.model.studies.items()}
+        report = partial(Report, warnings=self.warnings, shown=shown)
+        try:
+            if cluster is not None or (jobs > 1 and len(campaign.tasks) > 1):
+                given = self._source, self._parameters, self._plugins, self.files
+                campaign.run_on(remote_for(self._runner.program, campaign.tasks, *given, jobs, cluster), progress)
+            else:
+                campaign.run_here(progress)
+            campaign.analyse(progress)
+        except KeyboardInterrupt:
+            if campaign.begun:
+                raise Interrupted(report(runs=tuple(campaign.reports()))) from None
+            raise
+        return report(runs=tuple(campaign.reports()), analyses=tuple(campaign.analyses))
+
+    def _chosen(self, study: str | Iterable[str] | None) -> list[str]:
         studies = self.model.studies
         if not studies:
             end = len(self._source.text.rstrip())
@@ -83,24 +140,23 @@ class Project:
         for name in names:
             if name not in studies:
                 raise InputError(f"{self._source.name} has no study {quoted(name)}", hint=suggest(name, studies))
-        runs = [
-            execute(run, each, self.model, self._registry, progress)
-            for name, each in studies.items()
-            if name in names
-            for run in each.runs
-        ]
-        return Report(runs=tuple(runs), warnings=self.warnings)
+        return [name for name in studies if name in names]
 
 
 def load(
-    path: str | os.PathLike[str], *, plugins: Iterable[object] = (), progress: Progress = ignore_progress
+    path: str | os.PathLike[str],
+    *,
+    plugins: Iterable[object] = (),
+    progress: Progress = ignore_progress,
+    parameters: Parameters = None,
 ) -> Project:
     """Read and check a `.rail` file. Raises InputError with all its errors.
 
     `plugins` are paths of Python files, or modules or objects with hooks, beside the installed ones.
+    `parameters` replace the file's, and are written as there: {"dwell": "60s"}.
     """
     problems = Problems()
-    return _compile(read_source(Path(path), problems), problems, plugins, progress)
+    return _compile(read_source(Path(path), problems), problems, plugins, progress, parameters)
 
 
 def loads(
@@ -109,26 +165,43 @@ def loads(
     folder: str | os.PathLike[str] = ".",
     plugins: Iterable[object] = (),
     progress: Progress = ignore_progress,
+    parameters: Parameters = None,
 ) -> Project:
     """As `load`, for a text. The paths in it are relative to `folder`."""
-    return _compile(make_source(str(Path(folder) / "<text>"), text), Problems(), plugins, progress)
+    return _compile(make_source(str(Path(folder) / "<text>"), text), Problems(), plugins, progress, parameters)
 
 
 def run(
-    path: str | os.PathLike[str], study: str | Iterable[str] | None = None, *, plugins: Iterable[object] = ()
+    path: str | os.PathLike[str],
+    study: str | Iterable[str] | None = None,
+    *,
+    plugins: Iterable[object] = (),
+    parameters: Parameters = None,
 ) -> Report:
     """Short for `load(path).run(study)`."""
-    return load(path, plugins=plugins).run(study)
+    return load(path, plugins=plugins, parameters=parameters).run(study)
 
 
-def _compile(source: Source, problems: Problems, plugins: Iterable[object], progress: Progress) -> Project:
-    registry = Registry([plugins] if isinstance(plugins, str | os.PathLike) else plugins)
-    model = None
+def _compile(
+    source: Source, problems: Problems, plugins: Iterable[object], progress: Progress, parameters: Parameters
+) -> Project:
+    plugins, parameters = (
+        (plugins,) if isinstance(plugins, str | os.PathLike) else tuple(plugins),
+        dict(parameters or {}),
+    )
+    registry, model = Registry(plugins), None
     with problems:
-        model = compile_model(source, registry, problems, progress)
-    if model:
-        model = attrs.evolve(model, studies=MappingProxyType(check_studies(model, registry, problems)))
+        program = Program(source, registry, parameters, problems, progress)
+        model = Checker(program, registry, problems, progress).first_model()
     diagnostics = (*registry.warnings, *problems.in_reading_order())
     if model is None or problems.errors:
         raise InputError.of(diagnostics)
-    return Project(model=model, warnings=diagnostics, files=tuple(problems.files), source=source, registry=registry)
+    return Project(
+        model=model,
+        warnings=diagnostics,
+        files=tuple(problems.files),
+        source=source,
+        runner=PointRunner(program, registry, model),
+        plugins=plugins,
+        parameters=parameters,
+    )

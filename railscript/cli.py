@@ -9,17 +9,20 @@ from typing import Any
 
 from rich.console import Console
 
-from railscript.api import load
+from railscript.api import Interrupted, Project, Report, load
 from railscript.host.guard import DEBUG_HINT, describe_crash
 from railscript.host.registry import Offer, Registry
 from railscript.language.diagnostics import Diagnostic, InputError
 from railscript.language.wording import counted, quoted, suggest
 from railscript.output import files
 from railscript.output.progress import Progress
+from railscript.output.run_diagnostics import show_run_diagnostics
 from railscript.output.terminal import console_for, plain, show, show_diagnostics
 from railscript.version import __version__
 
 DONE, RUN_FAILED, BAD_INPUT, PIPE_CLOSED = 0, 1, 2, 141
+
+_FORMATS = ("text", "json", "csv")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -59,10 +62,16 @@ def _parser() -> argparse.ArgumentParser:
     methods = commands.add_parser("methods", help="list methods and formats, or one's options", allow_abbrev=False)
     for command in (run, check):
         command.add_argument("file", metavar="FILE", type=Path, help="a .rail file")
+        command.add_argument(
+            "--set", metavar="NAME=VALUE", action="append", default=[], help="replace a parameter (repeatable)"
+        )
     run.add_argument("--study", metavar="NAME", action="append", help="run only this study (repeatable)")
-    run.add_argument("--format", choices=["text", "json"], help="default: text, or json for -o NAME.json")
+    run.add_argument("--format", choices=_FORMATS, help="default: as the ending of -o says, or else text")
+    run.add_argument("--table", metavar="NAME", help="as CSV, give this table of the runs, not their metrics")
+    run.add_argument("--jobs", metavar="N", type=int, default=1, help="run the points on this many processes")
+    run.add_argument("--cluster", metavar="ADDRESS", help="run the points on the workers of a Dask scheduler")
     run.add_argument("-o", "--output", metavar="PATH", type=Path, help="write the results to this file")
-    methods.add_argument("name", metavar="NAME", nargs="?", help="a method or an import format")
+    methods.add_argument("name", metavar="NAME", nargs="?", help="a method, an analysis or an import format")
     # Two destinations, because argparse would let the command's list replace the one before the command.
     for owner, destination in ((parser, "early_plugins"), *((each, "plugins") for each in (run, check, methods))):
         owner.add_argument(
@@ -83,37 +92,64 @@ def _plugins(arguments: argparse.Namespace) -> list[str]:
     return [*arguments.early_plugins, *arguments.plugins]
 
 
+def _load(arguments: argparse.Namespace, errors: Console) -> Project:
+    parameters = {}
+    for setting in arguments.set:
+        name, sign, value = setting.partition("=")
+        if not sign or name.strip() in parameters:
+            fault = f"{quoted(name)} is set twice" if sign else f"--set {setting} has no value"
+            raise InputError(fault, hint="set each parameter once, like: --set dwell=60s")
+        parameters[name.strip()] = value
+    with Progress(errors) as progress:
+        return load(arguments.file, plugins=_plugins(arguments), progress=progress, parameters=parameters)
+
+
 def _run(arguments: argparse.Namespace, errors: Console) -> int:
     output: Path | None = None if str(arguments.output) == "-" else arguments.output
-    as_json = arguments.format == "json" if arguments.format else bool(output and output.suffix.lower() == ".json")
+    ending = output.suffix.lower()[1:] if output else ""
+    kind = arguments.format or (ending if ending in _FORMATS else "csv" if arguments.table else "text")
+    if arguments.table and kind != "csv":
+        raise InputError("--table works with CSV only", hint="add --format csv")
     if output:
         files.require_writable(output)
-    with Progress(errors) as progress:
-        project = load(arguments.file, plugins=_plugins(arguments), progress=progress)
+    project = _load(arguments, errors)
     show_diagnostics(errors, project.warnings)
     if output:
         files.refuse_input(output, [*project.files, *map(Path, _plugins(arguments))])
-    with Progress(errors) as progress:
-        report = project.run(arguments.study, progress=progress)
-    for run in report:
-        show_diagnostics(errors, run.warnings, brief=True)
-        show_diagnostics(errors, [run.error] if run.error else [])
-    if output:
-        files.write_atomically(output, report.to_json() if as_json else report.to_text())
-    elif as_json:
-        sys.stdout.write(report.to_json())
-    else:
-        from railscript.output.text_report import text_parts
-
-        show(console_for(sys.stdout), text_parts(report.runs))
+    try:
+        with Progress(errors) as progress:
+            report = project.run(arguments.study, progress=progress, jobs=arguments.jobs, cluster=arguments.cluster)
+    except Interrupted as stop:
+        spared = output and files.beside_if_taken(output, "partial")
+        _deliver(stop.report, kind, arguments.table, spared, errors)
+        if spared != output:
+            show_diagnostics(
+                errors, [Diagnostic(f"what was finished is in '{spared}'", severity="warning")], brief=True
+            )
+        raise
+    _deliver(report, kind, arguments.table, output, errors)
     return DONE if report.ok else RUN_FAILED
 
 
+def _deliver(report: Report, kind: str, table: str | None, output: Path | None, errors: Console) -> None:
+    show_run_diagnostics(errors, (*report.runs, *report.analyses), notes_of=table)
+    if kind == "text" and not output:
+        from railscript.output.text_report import text_parts
+
+        show(console_for(sys.stdout), text_parts(report.runs, report.analyses, report.shown))
+        return
+    text = report.to_csv(table) if kind == "csv" else report.to_json() if kind == "json" else report.to_text()
+    if output:
+        # Without the mark, Excel takes UTF-8 for the local code page.
+        files.write_atomically(output, "\ufeff" * (kind == "csv" and not text.isascii()) + text)
+    else:
+        sys.stdout.write(text)
+
+
 def _check(arguments: argparse.Namespace, errors: Console) -> int:
-    with Progress(errors) as progress:
-        project = load(arguments.file, plugins=_plugins(arguments), progress=progress)
+    project = _load(arguments, errors)
     model = project.model
-    runs = [run for study in model.studies.values() for run in study.runs]
+    runs = [run for study in model.studies.values() for run in (*study.runs, *study.analyses)]
     faults = [run.fault for run in runs if run.fault]
     show_diagnostics(errors, [*project.warnings, *faults])
     if faults:
@@ -137,7 +173,7 @@ def _methods(arguments: argparse.Namespace, errors: Console) -> int:
     if arguments.name is None:
         show(console, overview_parts(registry))
         return DONE
-    offers: list[Offer[Any]] = [*registry.methods.offers, *registry.importers.offers]
+    offers: list[Offer[Any]] = [*registry.methods.offers, *registry.analyses.offers, *registry.importers.offers]
     named = [offer for offer in offers if offer.feature.name == arguments.name]
     if not named:
         hint = suggest(arguments.name, sorted({offer.feature.name for offer in offers}))

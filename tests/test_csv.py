@@ -6,7 +6,7 @@ import pytest
 
 import railscript
 from helpers import LINE, STUDY, errors, holds_of, only_error
-from railscript_csv.table import TextTable
+from railscript.table.cells import Cells
 
 HEADER = "train,resource,start,end\n"
 CLEAN = HEADER + "007,Genève,25200,25350.5\n007,main,25320,25400\nB,Genève,90000,90060\n"
@@ -172,6 +172,6 @@ def test_the_quick_reader_agrees_with_the_csv_module(folder, monkeypatch):
             )
         contents.append("train,resource,start,end,note\n" + text)
     quick = [outcome(content) for content in contents]
-    monkeypatch.setattr(TextTable, "_read_regular", lambda table: None)
+    monkeypatch.setattr(Cells, "_read_regular", lambda table: None)
     assert dict(zip(contents, quick, strict=True)) == {content: outcome(content) for content in contents}
     assert 30 < quick.count("refused") < 220

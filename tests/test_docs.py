@@ -61,8 +61,9 @@ def test_rail_snippets(folder, code):
     (folder / "holds.csv").write_text(snippets("text", ["importers.md"])[0])
     for name, content in zip(("instance", "solution", "problem", "events"), (*SBB, *DISPLIB), strict=True):
         (folder / f"{name}.json").write_text(json.dumps(content))
+    shutil.copytree(EXAMPLES, folder, dirs_exist_ok=True)
     project = railscript.loads(code)
-    assert project.model.resources
+    assert project.model.resources or project.model.nodes
     assert not project.model.studies or project.run().ok
 
 
@@ -90,19 +91,30 @@ def test_the_error_in_the_manual_is_real():
     assert [f"{error}\n".replace("<text>", "study.rail")] == snippets("text", ["language.md"])
 
 
+def built_in(*catalogues):
+    offers = [offer for catalogue in catalogues for offer in getattr(Registry(), catalogue).offers]
+    return [offer for offer in offers if (ROOT / "plugins" / f"railscript_{offer.plugin}").exists()]
+
+
 def test_the_manual_has_every_option():
-    registry = Registry()
-    for offer in [*registry.methods.offers, *registry.importers.offers]:
-        if (ROOT / "plugins" / f"railscript_{offer.plugin}").exists():
-            page = text(f"{offer.plugin}.md" if offer in registry.methods.offers else "importers.md")
-            assert all(f"\n| `{keyword}` |" in page for keyword in offer.options)
+    for offer in built_in("methods", "analyses", "importers"):
+        page = text(f"{offer.plugin}.md" if f"{offer.plugin}.md" in PAGES else "importers.md")
+        assert all(f"\n| `{keyword}` |" in page for keyword in offer.options)
 
 
-@pytest.mark.parametrize("page", ["maxplus.md", "blocking.md", "uic406.md"])
-def test_a_methods_page_has_every_key(page):
-    for run in (run for code in snippets("rail", [page]) for run in railscript.loads(code).run()):
+@pytest.mark.parametrize("plugin", sorted({offer.plugin for offer in built_in("methods", "analyses")}))
+def test_a_plugins_page_runs_its_methods_and_has_every_key(plugin):
+    page, names = (
+        f"{plugin}.md",
+        {each.feature.name for each in built_in("methods", "analyses") if each.plugin == plugin},
+    )
+    projects = [railscript.loads(code, folder=EXAMPLES) for code in snippets("rail", [page])]
+    reports = [project.run() for project in projects if project.model.studies]
+    runs = [run for report in reports for run in (*report.runs, *report.analyses) if run.method in names]
+    assert {run.method for run in runs} == names
+    for run in runs:
         keys = {*run.metrics, *run.tables, *(column.name for table in run.result.tables for column in table.columns)}
-        assert keys <= set(re.findall(r"`(\w+)`", text(page)))
+        assert {key for key in keys if not key.startswith("with_")} <= set(re.findall(r"`(\w+)`", text(page)))
 
 
 def test_the_manual_has_the_outer_keys():

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from lark import Lark, Tree, UnexpectedInput
 
 from railscript.language.diagnostics import Problems
-from railscript.language.parser import grammar_text, parse
+from railscript.language.parser import grammar_file, parse
 from railscript.language.source import Source
 
-LARK = Lark(grammar_text(), parser="lalr", lexer="basic")
+LARK = Lark.open(grammar_file("railscript.lark"), parser="lalr", lexer="basic")
 PIECES = [
     "a",
     "1.5",

@@ -66,7 +66,7 @@ def run(context: Context, options: Options) -> Result:
     return Result(
         summary=_summary(found, len(distinct), len(own.trains), places, whole),
         metrics=[
-            Metric("conflicts", len(found)),
+            Metric("conflicts", len(found), headline="conflicts"),
             Metric("distinct_conflicts", len(distinct)),
             Metric("train_pairs", len({frozenset((each.first.name, each.second.name)) for each in found})),
             Metric("trains", len(own.trains)),

@@ -37,8 +37,8 @@ def run(context: Context, options: Options) -> Result:
     return Result(
         summary=f"{summary}\nThe longest is that of {worst}, decided on {resources[0]}.",
         metrics=[
-            Metric("shortest_headway_s", times[-1], Unit.SECONDS),
-            Metric("longest_headway_s", times[0], Unit.SECONDS),
+            Metric("shortest_headway_s", times[-1], Unit.SECONDS, headline="shortest", decimals=1),
+            Metric("longest_headway_s", times[0], Unit.SECONDS, headline="longest", decimals=1),
             Metric("pairs", len(times)),
             Metric("compatible_pairs", len(kinds) ** 2 - len(times)),
         ],

@@ -37,8 +37,11 @@ def _chosen(context: Context, options: Options) -> list[Train]:
     """A train's first hold starts before it departs, and a planner looks for it under either time."""
     model, period = context.model, context.period
     if options.trains:
+        if bare := [train.name for train in options.trains if train.name not in model.timetable.train_index]:
+            hint = "declare its route, with holds or blocks"
+            raise InputError(f"only a node knows the route of '{bare[0]}'", hint=hint, option="trains")
         return [model.trains[name] for name in dict.fromkeys(train.name for train in options.trains)]
-    trains = [train for train in model.trains.values() if train.kind != "possession"]
+    trains = [model.trains[name] for name in model.timetable.trains if model.trains[name].kind != "possession"]
     if period.start is not None and period.end is not None:
         holding = model.timetable.departing(period.start, period.end).train_index
         trains = [
@@ -70,8 +73,8 @@ def run(context: Context, options: Options) -> Result:
         summary=summary,
         metrics=[
             Metric("trains", len(trains)),
-            Metric("shortest_running_time_s", times[quickest], Unit.SECONDS),
-            Metric("longest_running_time_s", times[slowest], Unit.SECONDS),
+            Metric("shortest_running_time_s", times[quickest], Unit.SECONDS, headline="shortest", decimals=1),
+            Metric("longest_running_time_s", times[slowest], Unit.SECONDS, headline="longest", decimals=1),
         ],
         tables=[runs, _times(detailed, bool(options.trains)), _holds(detailed, bool(options.trains))],
         notes=_notes(context, options, len(trains) - len(derived), len(derived) - len(detailed)),

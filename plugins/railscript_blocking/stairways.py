@@ -56,13 +56,16 @@ class Stairways:
         in_use: dict[str | None, dict[Stairway, None]] = defaultdict(dict)
         seen = set()
         for train in model.trains.values():
-            if train.route and train.journey and id(train.journey) not in seen:
-                seen.add(id(train.journey))
+            if train.route and train.journey and id(train.journey.marks) not in seen:
+                seen.add(id(train.journey.marks))
                 in_use[train.route][Stairway(train.route, train.stock, train.journey.holds)] = None
         for route in dict.fromkeys(options.routes or model.routes.values()):
-            if not route.blocks:
+            if not route.is_fixed and not in_use[route.name]:
+                self.refused.append(f"the route '{route.name}' is left out: no train settles its choice of tracks")
+            elif route.holds:
                 yield Stairway(route.name, None, route.holds)
-            elif in_use[route.name] and not options.stock:
+            elif in_use[route.name] and (route.places or not options.stock):
+                self.of_trains |= bool(route.places)
                 yield from _told_apart(list(in_use[route.name]))
             else:
                 yield from self._runs(route, options.stock, model)

@@ -23,8 +23,8 @@ def _metrics(run: Analysis) -> list[Metric]:
     timetable, period = run.timetable, run.period.length
     as_timetabled = round(timetable.arrivals.max() - timetable.departures.min(), 6)
     metrics = [
-        Metric("occupation_s", run.occupation, Unit.SECONDS),
-        Metric("occupation_rate", run.occupation / period, Unit.FRACTION),
+        Metric("occupation_s", run.occupation, Unit.SECONDS, headline=None if run.cycle else "needs"),
+        Metric("occupation_rate", run.occupation / period, Unit.FRACTION, headline=None if run.cycle else "rate"),
         Metric("timetabled_s", as_timetabled, Unit.SECONDS, label=None if run.cycle else "Before compression"),
         Metric("trains", len(timetable.trains)),
         Metric("holds", len(timetable.train)),
@@ -33,7 +33,7 @@ def _metrics(run: Analysis) -> list[Metric]:
     ]
     if run.cycle:
         metrics += [
-            Metric("cycle_time_s", run.cycle.time, Unit.SECONDS),
-            Metric("cycle_rate", run.cycle.time / period, Unit.FRACTION),
+            Metric("cycle_time_s", run.cycle.time, Unit.SECONDS, headline="cycle"),
+            Metric("cycle_rate", run.cycle.time / period, Unit.FRACTION, headline="rate"),
         ]
     return metrics

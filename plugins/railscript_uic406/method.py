@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 
+from railscript.derive import ConsumptionOptions, LineSection, Load, Rater
 from railscript.plugin import Column, Context, Metric, Result, RunError, Table, Unit, listed
-from railscript_uic406.load import Load, Rater
+from railscript_uic406.checks import raise_for_no_trains
 from railscript_uic406.narrative import notes, summary, warnings
-from railscript_uic406.options import Options, raise_for_no_trains
-from railscript_uic406.sections import Section, automatic_sections, named_section, network_nodes
 
 _Figure = Callable[[Load], float | int | None]
 
@@ -35,24 +34,29 @@ _GIVENS: dict[str, tuple[_Figure, Unit]] = {
     "window_start_s": (lambda load: load.window.start, Unit.CLOCK),
     "window_s": (lambda load: load.window.length, Unit.SECONDS),
 }
+_METRIC_LABELS = {
+    "occupation_s": "A, occupation",
+    "indirect_s": "  of it indirect",
+    "buffer_s": "B, buffer",
+    "single_track_s": "C, single track",
+    "maintenance_s": "D, maintenance",
+    "consumed_s": "k, consumed",
+    "consumption_2013": "2013: share of the limit",
+}
 
 
-def run(context: Context, options: Options) -> Result:
-    model, rater = context.model, Rater(context.model, context.period, options)
+def run(context: Context, options: ConsumptionOptions) -> Result:
+    rater = Rater(context.model, context.period, options)
 
-    def rated(sections: list[Section]) -> list[Load]:
+    def rated(sections: list[LineSection]) -> list[Load]:
         loads = []
         for section in sections:
             context.progress(f"compressing {section.name}")
             loads.append(rater.load(section))
         return sorted(load for load in loads if load.movements or options.named)
 
-    if options.named:
-        loads, nodes = rated([named_section(kind, area, model) for kind, area in options.named]), []
-    else:
-        context.progress("cutting the sections")
-        trains = rater.running_in_period()
-        loads, nodes = rated(automatic_sections(trains, model) if trains.trains else []), rated(network_nodes(model))
+    context.progress("cutting the sections")
+    loads, nodes = rated(rater.sections()), [] if options.named else rated(rater.nodes())
     if not any(load.movements for load in loads):
         raise_for_no_trains(context, options)
     if not (worst := next((load for load in loads if not load.loop and load.movements), None)):
@@ -68,34 +72,23 @@ def run(context: Context, options: Options) -> Result:
             _table("nodes", nodes, options, "Stations and junctions, each compressed whole"),
             _members(loads),
         ],
-        notes=notes(context, options, [*loads, *nodes]),
+        notes=notes(context, options, rater, [*loads, *nodes]),
         warnings=warnings([*loads, *nodes]),
     )
 
 
 def _metrics(worst: Load, loads: list[Load]) -> list[Metric]:
-    labels = {
-        "occupation_s": "A, occupation",
-        "consumed_s": "k, consumed",
-        "consumption_2013": "2013: share of the limit",
-    }
-    supplements = {"buffer_s": "B, buffer", "single_track_s": "C, single track", "maintenance_s": "D, maintenance"}
-    figures = _FIGURES | _GIVENS
-    labels |= {
-        key: label
-        for key, label in (supplements | {"indirect_s": "  of it indirect"}).items()
-        if figures[key][0](worst)
-    }
-    order = ["occupation_s", "indirect_s", *supplements, "consumed_s"]
+    figures, headlines = _FIGURES | _GIVENS, {"consumption": "consumed", "spare_s": "left"}
+
+    def metric(key: str) -> Metric:
+        figure, unit = figures[key]
+        label = _METRIC_LABELS.get(key) if figure(worst) else None
+        return Metric(key, figure(worst), unit, label=label, decimals=_decimals(unit), headline=headlines.get(key))
+
     return [
-        Metric("section", worst.section.name),
-        Metric("verdict", worst.verdict),
-        *(
-            Metric(
-                key, figures[key][0](worst), figures[key][1], label=labels.get(key), decimals=_decimals(figures[key][1])
-            )
-            for key in dict.fromkeys([*order, *figures])
-        ),
+        Metric("section", worst.section.name, headline="worst"),
+        Metric("verdict", worst.verdict, headline="verdict"),
+        *map(metric, _METRIC_LABELS | figures),
         Metric("sections", len(loads)),
         Metric("sections_over_limit", sum(load.verdict == "over" for load in loads)),
         Metric("sections_not_compressible", sum(bool(load.loop) for load in loads)),
@@ -106,7 +99,7 @@ def _decimals(unit: Unit) -> int | None:
     return 0 if unit in (Unit.SECONDS, Unit.CLOCK) else None
 
 
-def _table(name: str, loads: list[Load], options: Options, title: str) -> Table:
+def _table(name: str, loads: list[Load], options: ConsumptionOptions, title: str) -> Table:
     labels = {"trains": "Trains", "consumption": "Consumed", "limit": "Limit", "spare_s": "Left"}
     labels |= {"window_start_s": "From"} if options.busiest else {}
     columns = {

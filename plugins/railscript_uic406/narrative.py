@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 
+from railscript.derive import ConsumptionOptions, Limit, Load, Rater
 from railscript.plugin import Context, counted, format_clock, format_duration, format_percent, listed
-from railscript_uic406.limits import Limit, limit_for, window_type
-from railscript_uic406.load import Load
-from railscript_uic406.options import Options
 
 _MOST_WARNINGS = 20
 _VERDICTS = {"over": "over its limit of", "marginal": "inside its range of limits,", "within": "within its limit of"}
 
 
-def summary(worst: Load, loads: list[Load], nodes: list[Load], options: Options) -> str:
+def summary(worst: Load, loads: list[Load], nodes: list[Load], options: ConsumptionOptions) -> str:
     when = f" from {format_clock(round(worst.window.start or 0))}" if options.busiest else ""
     lines = [
         f"{'The worst section, ' * (len(loads) > 1)}{worst.section.name}{',' * (len(loads) > 1)} consumes "
@@ -37,7 +35,7 @@ def _capacity_left(load: Load) -> str:
     return f"It is {time} over{trains}." if load.spare < 0 else f"It has {time} left{trains}."
 
 
-def notes(context: Context, options: Options, loads: list[Load]) -> Iterator[str]:
+def notes(context: Context, options: ConsumptionOptions, rater: Rater, loads: list[Load]) -> Iterator[str]:
     period, length = context.period, options.busiest or context.period.length
     measure = "the start of the first train, repeated after the last (2013)" if options.repeat_first else None
     yield (
@@ -56,7 +54,7 @@ def notes(context: Context, options: Options, loads: list[Load]) -> Iterator[str
     else:
         yield f"A train counts whole in a section if its first hold there starts in {period}."
     yield _supplements(options)
-    yield from _limit_notes(options, loads, length)
+    yield from _limit_notes(options, rater, loads)
     if any(load.movements > load.trains for load in loads):
         yield "Shunting and possessions are compressed with the trains, in A; a possession is cut to the window."
     if context.model.timetable.reuses:
@@ -64,7 +62,7 @@ def notes(context: Context, options: Options, loads: list[Load]) -> Iterator[str
     yield "Time that is left does not prove that another train fits: its whole path and its stations must be free."
 
 
-def _supplements(options: Options) -> str:
+def _supplements(options: ConsumptionOptions) -> str:
     parts = {
         "a buffer of {} for each train": options.buffer,
         "{} for single track, where the track is not known to be double": options.single_track,
@@ -74,8 +72,8 @@ def _supplements(options: Options) -> str:
     return f"Added to A: {'; '.join(added)}." if added else "Nothing is added for buffers, single track or maintenance."
 
 
-def _limit_notes(options: Options, loads: list[Load], length: float) -> Iterator[str]:
-    window, limit = window_type(options, length), _limit(limit_for("line", options, length))
+def _limit_notes(options: ConsumptionOptions, rater: Rater, loads: list[Load]) -> Iterator[str]:
+    window, limit = rater.window_type, _limit(rater.limit("line"))
     if options.limit:
         yield f"The limit of {limit} is the study's own."
     else:

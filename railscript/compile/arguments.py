@@ -10,20 +10,23 @@ from typing import NamedTuple, TypeVar
 from railscript.language import units
 from railscript.language.decoding import normal_name
 from railscript.language.diagnostics import InputError
+from railscript.language.mirror import located
 from railscript.language.source import Span
-from railscript.language.syntax import Statement, Token
+from railscript.language.syntax import Statement, Substitute, Token
 from railscript.language.wording import quoted, suggest
 
 Value = TypeVar("Value")
 
 _ONLY_IN_VALUES = re.compile(r"^[-+.]|[:%+]")
 _RANGE_DASH = re.compile(r"(?<=\w)(?<![0-9][eE])-[0-9]")
-_LINK_WORDS = ("at", "route", "sectional", "arrive", "depart", "track")
+_LINK_WORDS = ("at", "route", "sectional", "arrive", "depart", "track", "with", "step")
 """They may follow a value, and are not taken for a misspelt unit."""
 _STRAY_HINTS = {
     "'`\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb": 'put text in straight double quotes: "like this"',
     "-\u2010\u2011\u2012\u2013\u2014\u2212.\u2026": "a range is a..b, without dashes; a name with spaces needs quotes",
-    "*": 'put a pattern in quotes: "ZUE_*"',
+    "*": 'put a pattern in quotes, "ZUE_*", and arithmetic in brackets: ($dwell * 2)',
+    "$": "a parameter is $ and then its name: $dwell",
+    "+": "put arithmetic in brackets: ($dwell + 10s)",
     "/": "a comment starts with #; a path needs quotes",
 }
 
@@ -44,6 +47,10 @@ def name_of(statement: Statement, token: Token) -> Name:
 
 def _unquoted(token: Token) -> str:
     return token[1:-1].replace('""', '"') if token.type == "TEXT" else str(token)
+
+
+def _as_number(token: Token) -> str:
+    return f"{token.number:.15g}" if isinstance(token, Substitute) and token.number is not None else token
 
 
 def stray_error(statement: Statement) -> InputError | None:
@@ -119,17 +126,17 @@ class Arguments:
             raise self.error("the path is empty", token)
         folder = Path(self.statement.source.name).parent
         # A path typed on Windows works everywhere.
-        return folder / (text if os.path.lexists(folder / text) else text.replace("\\", "/"))
+        return folder / (text if os.path.lexists(located(folder / text)) else text.replace("\\", "/"))
 
     def integer(self) -> int:
         token = self._take("a whole number")
-        if not re.fullmatch(r"[-+]?[0-9]{1,100}", token):
-            raise self.error(f"{quoted(token)} is not a whole number", token)
-        return int(token)
+        if not re.fullmatch(r"[-+]?[0-9]{1,100}", text := _as_number(token)):
+            raise self.error(f"{quoted(text)} is not a whole number", token)
+        return int(text)
 
     def number(self) -> float:
         token = self._take("a number")
-        return self._parsed(units.parse_number, token, token)
+        return self._parsed(units.parse_number, _as_number(token), token)
 
     def clock(self) -> float:
         token = self._take("a clock time")
@@ -161,7 +168,7 @@ class Arguments:
             hint = f"it must {'not be negative' if or_zero else 'be above zero'}, like: {self._usage}"
             if value > 0:
                 hint = f"check its unit; the limit is {dimension.smallest:g} in SI units"
-            raise InputError(f"{dimension.name} cannot be {span.text} here", span=span, hint=hint)
+            raise InputError(f"{dimension.name} cannot be {self.text_since(mark)} here", span=span, hint=hint)
         return value
 
     def non_negative(self, dimension: units.Dimension) -> float:
@@ -199,6 +206,10 @@ class Arguments:
 
     def mark(self) -> int:
         return self._next
+
+    def text_since(self, mark: int) -> str:
+        """As it was read, with the value of each parameter."""
+        return " ".join(self._tokens[mark : self._next])
 
     def span_since(self, mark: int) -> Span:
         return self.statement.span_of(self._tokens[mark], self._tokens[self._next - 1])

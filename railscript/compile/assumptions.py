@@ -2,33 +2,52 @@
 
 from collections.abc import Iterable, Iterator
 
+import attrs
+
 from railscript.compile.calls import NO_STOCK, Calls
 from railscript.compile.network import Railway
 from railscript.compile.routes import Routes
 from railscript.compile.scope import Scope
 from railscript.derive.blocking import missing_dynamics
+from railscript.derive.network.course import Course
 from railscript.derive.wording import describe_rates, describe_runs, describe_signalling
 from railscript.language.units import format_percent
 from railscript.language.wording import counted, listed
 from railscript.model import Signalling, Stock
 
 
-def derivation_notes(
-    scope: Scope, routes: Routes, railway: Railway, calls: Calls, own_supplements: dict[float, list[str]], turns: int
-) -> Iterator[str]:
-    every_route, every_stock = scope.routes.defined(), scope.stock.defined()
-    yield from describe_runs((every_route[route], every_stock[stock]) for route, stock, _ in routes.runs)
-    if railway.assumed_double:
-        yield f"Sections without 'tracks' are taken as double track: {listed(railway.assumed_double, 3)}."
-    if calls.courses:
-        stock = {name: every_stock.get(name, NO_STOCK) for _, _, name in calls.courses}
-        yield from _network_notes(railway, calls, list(stock.values()), turns)
+@attrs.frozen
+class Derivations:
+    scope: Scope
+    routes: Routes
+    railway: Railway
+    calls: Calls
+
+    def notes(self) -> Iterator[str]:
+        """On all that has been derived so far."""
+        routes, stock = self.scope.routes.defined(), self.scope.stock.defined()
+        yield from describe_runs((routes[route], stock[name]) for route, name, _ in self.routes.runs)
+        if self.railway.assumed_double:
+            yield f"Sections without 'tracks' are taken as double track: {listed(self.railway.assumed_double, 3)}."
+        used = [stock.get(name, NO_STOCK) for name in dict.fromkeys(name for _, _, name in self.calls.courses)]
+        yield from self.course_notes(list(filter(None, self.calls.courses.values())), used)
+        if late := self.calls.past_midnight:
+            yield f"A time that goes back by over 12 hours is on the next day: {listed(late, 3)}."
+
+    def course_notes(self, courses: list[Course], stock: list[Stock]) -> Iterable[str]:
+        return _network_notes(self.railway, courses, stock) if courses else ()
+
+
+def train_notes(scope: Scope, own_supplements: dict[float, list[str]], turns: int) -> Iterator[str]:
+    if scope.without_holds and len(scope.without_holds) < len(scope.trains.items):
+        yield f"Only node methods see the trains whose routes have no holds: {listed(list(scope.without_holds), 3)}."
     for supplement, trains in own_supplements.items():
         yield f"The running-time supplement of {listed(trains, 3)} is {format_percent(supplement)}."
+    if turns:
+        yield f"Stock that is reused at its station holds the track while it waits ({counted(turns, 'time')})."
 
 
-def _network_notes(railway: Railway, calls: Calls, stock: list[Stock], turns: int) -> Iterator[str]:
-    courses = [course for course in calls.courses.values() if course]
+def _network_notes(railway: Railway, courses: list[Course], stock: list[Stock]) -> Iterator[str]:
     sections = {id(section): section for course in courses for section in course.sections}.values()
     places = [railway.network.places[name] for name in dict.fromkeys(end for each in sections for end in each.ends)]
     yield (
@@ -60,10 +79,6 @@ def _network_notes(railway: Railway, calls: Calls, stock: list[Stock], turns: in
     )
     if flat := [place.name for place in places if place.kind == "junction" and not place.flyover]:
         yield f"Junctions are flat: only opposite directions of one double track pass together at {listed(flat, 3)}."
-    if turns:
-        yield f"Stock that is reused at its station holds the track while it waits ({counted(turns, 'time')})."
-    if calls.past_midnight:
-        yield f"A time that goes back by over 12 hours is on the next day: {listed(calls.past_midnight, 3)}."
 
 
 def _keeps_trains_apart(system: Signalling) -> bool:

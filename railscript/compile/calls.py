@@ -73,7 +73,7 @@ class Calls:
         """None after an error elsewhere."""
         if len(calls) < 2:
             hint = "add the place that it runs to, like: call B arrive 07:10"
-            raise InputError(f"the train {quoted(train.text)} has only one place", span=calls[0].span, hint=hint)
+            raise InputError(f"{_title(train)} has only one place", span=calls[0].span, hint=hint)
         self._order_times(train, calls, at)
         if not (way := self._way(calls)):
             return None
@@ -152,7 +152,7 @@ class Calls:
                     latest, before = time, call
         if latest == -math.inf:
             hint = f"add a time, like: {calls[0].place.statement.keyword} {calls[0].place.token} depart 07:00"
-            raise InputError(f"the train {quoted(train.text)} has no time", span=train.span, hint=hint)
+            raise InputError(f"{_title(train)} has no time", span=train.span, hint=hint)
 
     def _way(self, calls: list[Call]) -> tuple[list[str], list[int]] | None:
         """Every place that the train meets, and the number of each call among them."""
@@ -173,7 +173,7 @@ class Calls:
                 self.courses[key] = Course(self._railway.layout, places, stops, stock)
             except RouteError as error:
                 if stock is NO_STOCK:
-                    message = f"the train {quoted(train.text)} needs a stock with 'braking' for 'approach braking'"
+                    message = f"{_title(train)} needs a stock with 'braking' for 'approach braking'"
                     raise InputError(message, span=train.span, hint="add: stock NAME") from None
                 cause = error.diagnostics[0]
                 hint = f"{cause.hint} (the stock is declared at {self._scope.stock.place_of(stock.name)})"
@@ -192,7 +192,7 @@ class Calls:
         if len(haste) and haste.max() > TOLERATED_HASTE:
             first, second = (calls[timed[int(haste.argmax()) + step]] for step in (0, 1))
             self._scope.problems.warn(
-                f"the train {quoted(train.text)} is timetabled {format_duration(round(haste.max()))} faster than it "
+                f"{_title(train)} is timetabled {format_duration(round(haste.max()))} faster than it "
                 f"can run from {quoted(first.place.text)} to {quoted(second.place.text)}",
                 second.span,
                 "the times are kept; check them, the lengths and the speeds",
@@ -207,3 +207,7 @@ def _require_end_times(calls: list[Call], section: str) -> None:
                 span=call.span,
                 hint="add a time here, or 'speed 100km/h' to the network, the section or the train's stock",
             )
+
+
+def _title(name: Name) -> str:
+    return f"the {name.statement.keyword} {quoted(name.text)}"

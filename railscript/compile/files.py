@@ -6,6 +6,7 @@ from pathlib import Path
 from railscript.compile.arguments import Arguments, stray_error
 from railscript.language.decoding import read_source
 from railscript.language.diagnostics import InputError, Problems
+from railscript.language.mirror import located
 from railscript.language.parser import parse
 from railscript.language.source import Source, Span
 from railscript.language.syntax import Statement
@@ -18,12 +19,15 @@ MAX_CHARACTERS = 100_000_000
 _DATA_SUFFIXES = (".csv", ".tsv", ".json", ".xml")
 _KEYWORDS = (
     *("railscript", "include", "import", "resource", "area", "stock", "signalling", "network", "route", "train"),
-    *("shunting", "possession", "reuse", "study"),
+    *("shunting", "possession", "reuse", "node", "traffic", "corridor", "service", "let", "scenario", "study"),
 )
 _INNER_KEYWORDS = {
     "a route or train": ["hold"],
     "an area": ["resources"],
-    "a study": ["period", "run"],
+    "a study": ["period", "run", "sweep", "scenarios", "observations", "analyse", "show"],
+    "a service": ["leg", "stay"],
+    "a scenario": ["drop"],
+    "a node": ["routes", "headways", "restart"],
     "a train": ["at", "every", "count", "until", "call", "pass"],
     "a route": ["block"],
     "a network": ["station", "junction", "section"],
@@ -37,18 +41,26 @@ class Statements:
     def __init__(self, problems: Problems, progress: Callable[[str], None]) -> None:
         self.whole = True
         """False if a file could not be read, and so may have declared more."""
-        self._found: dict[str, list[Statement]] = {keyword: [] for keyword in _KEYWORDS}
+        self.by_keyword: dict[str, list[Statement]] = {keyword: [] for keyword in _KEYWORDS}
         self._problems = problems
         self._progress = progress
+        self.sources: dict[str, Source] = {}
         self._read: set[Path] = set()
+        self._parsed: dict[Path, list[Statement]] = {}
 
     def of(self, keyword: str) -> list[Statement]:
-        return self._found[keyword]
+        return self.by_keyword[keyword]
 
-    def add_file(self, source: Source, including: dict[Path, str]) -> None:
-        """`including` has the files that lead to this one, and this one, with their names as given."""
+    def continued(self, statements: list[Statement]) -> "Statements":
+        """A scenario's own statements, with those of the files that only it includes."""
+        own = Statements(self._problems, self._progress)
+        own._read, own._parsed, own.sources = set(self._read), self._parsed, self.sources
+        own.add(statements, {})
+        return own
+
+    def parse(self, source: Source) -> list[Statement]:
         self._progress(f"reading {source.name}")
-        self._read.update(including)
+        self.sources[source.name] = source
         _refuse_data(source)
         errors_before = self._problems.errors
         statements = parse(source, self._problems, _KEYWORDS)
@@ -58,12 +70,17 @@ class Statements:
         for statement in statements:
             if statement.keyword == "railscript" and not statement.damaged:
                 _require_version(statement, self._problems)
+        return statements
+
+    def add(self, statements: list[Statement], including: dict[Path, str]) -> None:
+        """`including` has the files that lead to these statements, with their names as given."""
+        self._read.update(including)
         for statement in statements:
-            keyword = statement.keyword if statement.keyword in self._found else self._meant(statement)
+            keyword = statement.keyword if statement.keyword in self.by_keyword else self._meant(statement)
             if keyword == "include":
                 self._include(statement, including)
             elif keyword:
-                self._found[keyword].append(statement)
+                self.by_keyword[keyword].append(statement)
 
     def _meant(self, statement: Statement) -> str | None:
         """Report an unknown keyword. A misspelt one still declares its names."""
@@ -89,6 +106,8 @@ class Statements:
             return
         try:
             arguments = Arguments(statement, 'include "network.rail"')
+            if (first := arguments.peek()) and first.type == "PARAMETER":
+                raise InputError("'include' takes no parameter", hint="write a scenario for each file")
             path = arguments.path()
             arguments.end()
             identity = _identity(path)
@@ -100,7 +119,9 @@ class Statements:
                 message = f"includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}"
                 raise InputError(message, hint="include the files side by side instead")
             elif identity not in self._read:
-                self.add_file(read_source(path, self._problems, statement.span), including | {identity: str(path)})
+                if identity not in self._parsed:
+                    self._parsed[identity] = self.parse(read_source(path, self._problems, statement.span))
+                self.add(self._parsed[identity], including | {identity: str(path)})
         except InputError as error:
             self._problems.record(error, statement.span)
             self.whole = False
@@ -109,7 +130,7 @@ class Statements:
 def read_statements(source: Source, problems: Problems, progress: Callable[[str], None]) -> Statements:
     """Raises InputError if the file cannot be checked at all."""
     statements = Statements(problems, progress)
-    statements.add_file(source, {_identity(Path(source.name)): source.name})
+    statements.add(statements.parse(source), {_identity(Path(source.name)): source.name})
     return statements
 
 
@@ -126,7 +147,7 @@ def _refuse_data(source: Source) -> None:
 
 def _identity(path: Path) -> Path:
     try:
-        return path.resolve()
+        return located(path).resolve()
     except (OSError, RuntimeError):  # a loop of symbolic links, which reading it will report
         return path
 

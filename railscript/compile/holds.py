@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from railscript.compile.arguments import Arguments
+from railscript.compile.arguments import Arguments, Name
 from railscript.compile.blocks import Block
 from railscript.compile.scope import Scope
 from railscript.language.diagnostics import InputError
@@ -17,7 +17,8 @@ def read_holds(block: Block, scope: Scope) -> tuple[Hold, ...]:
 
 
 def _read_hold(scope: Scope, arguments: Arguments) -> list[Hold]:
-    names = arguments.names("a resource name")
+    groups = arguments.several(partial(_alternatives, arguments))
+    names = [name for group in groups for name in group]
     # A name with a range right behind it is the start of the range: the resource was forgotten.
     if arguments.accept(".."):
         raise arguments.error("the hold names no resource before its times", names[-1].token)
@@ -33,4 +34,12 @@ def _read_hold(scope: Scope, arguments: Arguments) -> list[Hold]:
             span=arguments.span_since(mark),
             hint="write start..end, both counted from the train's 'at'",
         )
-    return [Hold(name.text, start, end) for name in names]
+    choices = (dict.fromkeys(name.text for name in group) for group in groups)
+    return [Hold(first, start, end, alternatives=tuple(others)) for first, *others in choices]
+
+
+def _alternatives(arguments: Arguments) -> list[Name]:
+    names = [arguments.name("a resource name")]
+    while arguments.accept("|"):
+        names.append(arguments.name("a resource name"))
+    return names

@@ -1,47 +1,79 @@
 """`import`."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import attrs
+import numpy as np
 
-from railscript.compile.arguments import Arguments
+from railscript.compile.arguments import Arguments, name_of
 from railscript.compile.options import compile_options
 from railscript.compile.scope import Scope
 from railscript.compile.timetable import TimetableBuilder
 from railscript.host.guard import guarded
 from railscript.host.registry import Registry
-from railscript.language.diagnostics import InputError
-from railscript.language.source import Span
+from railscript.language.diagnostics import InputError, Problems
+from railscript.language.mirror import located
+from railscript.language.parser import parse
+from railscript.language.source import Source, Span
 from railscript.language.syntax import Statement
 from railscript.language.wording import listed, quoted
 from railscript.model import Resource, Timetable, Train
 from railscript.plugin import ImportContext, Imported, RunError
 
+IMPORTED_KEYWORDS = (
+    *("resource", "area", "stock", "signalling", "network", "route"),
+    *("train", "shunting", "possession", "reuse", "node", "service"),
+)
 
-def compile_imports(
-    statements: list[Statement],
-    registry: Registry,
-    scope: Scope,
-    builder: TimetableBuilder,
-    progress: Callable[[str], None],
-) -> tuple[str, ...]:
-    """Declare what the files hold. Returns the importers' notes."""
-    notes: dict[str, None] = {}
-    for statement in statements:
-        imported, errors_before = None, scope.problems.errors
-        try:
-            imported = None if statement.damaged else _read(statement, registry, scope, progress)
-        except InputError as error:
-            scope.problems.record(error, statement.span)
-        except RunError as error:
-            scope.problems.error(str(error), statement.span, error.hint)
-        if imported is None or scope.problems.errors > errors_before:
-            scope.resources.complete = scope.trains.complete = False
-        else:
-            _declare(imported.timetable, statement.span, scope)
-            builder.add_import(imported.timetable)
+
+class Imports:
+    """Reads each file once, however many points of a sweep use it."""
+
+    def __init__(self, registry: Registry) -> None:
+        self._registry = registry
+        self._read: dict[object, tuple[Imported | None, list[Statement], Problems]] = {}
+
+    def compile(
+        self, statements: list[Statement], scope: Scope, builder: TimetableBuilder, progress: Callable[[str], None]
+    ) -> tuple[tuple[str, ...], list[Statement]]:
+        """Declare the files' timetables. Returns the importers' notes, and the statements that they have made."""
+        notes: dict[str, None] = {}
+        made: list[Statement] = []
+        for statement in statements:
+            imported, declarations, problems = self.read(statement, progress)
+            scope.problems.take_over(problems)
+            if imported is None or problems.errors:
+                scope.expect_gaps()
+                continue
+            made += declarations
+            timetable = imported.timetable
+            if scope.dropped_trains:
+                timetable = timetable.of_trains(np.array([not scope.drops(name) for name in timetable.trains], bool))
+            _declare(timetable, statement.span, scope)
+            if timetable.resources:
+                builder.add_import(timetable)
             notes |= dict.fromkeys(imported.notes)
-    return tuple(notes)
+        return tuple(notes), made
+
+    def read(
+        self, statement: Statement, progress: Callable[[str], None]
+    ) -> tuple[Imported | None, list[Statement], Problems]:
+        key = statement.span, str([statement.tokens, *(each.tokens for each in statement.block or ())])
+        if key not in self._read:
+            imported, problems = self._import(statement, progress)
+            self._read[key] = imported, _declarations(imported, statement, problems) if imported else [], problems
+        return self._read[key]
+
+    def _import(self, statement: Statement, progress: Callable[[str], None]) -> tuple[Imported | None, Problems]:
+        problems = Problems()
+        try:
+            return None if statement.damaged else _read(statement, self._registry, Scope(problems), progress), problems
+        except InputError as error:
+            problems.record(error, statement.span)
+        except RunError as error:
+            problems.error(str(error), statement.span, error.hint)
+        return None, problems
 
 
 def _read(statement: Statement, registry: Registry, scope: Scope, progress: Callable[[str], None]) -> Imported | None:
@@ -60,15 +92,28 @@ def _read(statement: Statement, registry: Registry, scope: Scope, progress: Call
         return None
     progress(f"importing {path}")
     warned: list[str] = []
+    scope.problems.files[path] = None
     try:
         with guarded(offer.plugin):
-            imported = offer.feature.read(ImportContext(path, statement.span, scope.problems, warned), options.value)
+            imported = offer.feature.read(
+                ImportContext(located(path), statement.span, scope.problems, warned), options.value
+            )
             if not isinstance(imported, Imported):
                 raise TypeError(f"its importer returned {type(imported).__name__}, not Imported")
     except InputError as error:
         scope.problems.record(error, options.spans.get(error.option or "", statement.span))
         return None
     return attrs.evolve(imported, notes=(*imported.notes, *warned))
+
+
+def _declarations(imported: Imported, origin: Statement, problems: Problems) -> list[Statement]:
+    name = f"{Path(name_of(origin, origin.tokens[2]).text).name} (as imported)"
+    statements = parse(Source(name, imported.text, origin.span), problems, ()) if imported.text else []
+    for statement in statements:
+        if statement.keyword not in IMPORTED_KEYWORDS:
+            message = f"an importer cannot declare {quoted(statement.keyword)}"
+            problems.error(message, statement.span, "tell the plugin's authors")
+    return statements
 
 
 def _declare(timetable: Timetable, span: Span, scope: Scope) -> None:

@@ -61,7 +61,7 @@ class Railway:
         )
         self._check_sizes()
         self.layout = Layout(self.network if self.sound else Network())
-        self._paths = PathFinder(self.network)
+        self.paths = PathFinder(self.network)
         self._known_paths: dict[tuple[str, str, str | None], tuple[str, ...]] = {}
         self._declare_resources()
 
@@ -74,9 +74,9 @@ class Railway:
         if start.text == end.text:
             hint = "name another place, or join the two statements"
             raise InputError(f"{quoted(end.text)} follows itself", span=end.span, hint=hint)
-        path = self._paths.between(start.text, end.text, not_via=not_via)
+        path = self.paths.between(start.text, end.text, not_via=not_via)
         between = f"from {quoted(start.text)} to {quoted(end.text)}" if path is None or path.tied else ""
-        if path is None and not_via and self._paths.between(start.text, end.text):
+        if path is None and not_via and self.paths.between(start.text, end.text):
             hint = f"a train turns back only where it stops: write 'call {start.token}', or add a section"
             raise InputError(f"every path {between} turns back at {quoted(start.text)}", span=end.span, hint=hint)
         if path is None:

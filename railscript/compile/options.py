@@ -14,11 +14,12 @@ from railscript.host.guard import guarded
 from railscript.host.registry import Offer
 from railscript.language.decoding import require_file
 from railscript.language.diagnostics import InputError
+from railscript.language.mirror import located
 from railscript.language.source import Span
 from railscript.language.syntax import Statement
 from railscript.language.units import Dimension
 from railscript.plugin import ClockTime
-from railscript.plugin.options import DECLARED_KINDS, Choice, OptionSpec
+from railscript.plugin.options import DECLARED_KINDS, Choice, Nested, OptionSpec
 
 _PLAIN_READERS: dict[object, tuple[Callable[[Arguments], object], str]] = {
     int: (Arguments.integer, "4"),
@@ -37,13 +38,23 @@ class Options:
 
 def compile_options(statement: Statement, offer: Offer[Any], scope: Scope) -> Options | None:
     """None if an option is wrong, or names something that is."""
-    name, specs = offer.feature.name, offer.options
+    with guarded(offer.plugin):
+        return fill_options(statement, offer.feature.name, offer.feature.options, offer.options, scope)
+
+
+def fill_options(
+    statement: Statement, name: str, kind: type, specs: dict[str, OptionSpec], scope: Scope, /, **given: object
+) -> Options | None:
+    """`given` are values that do not come from the block."""
     usage = {keyword: f"{keyword} {_example(spec)}" for keyword, spec in specs.items()}
-    block = Block(statement, scope.problems, usage, unknown=lambda word: f"{name} has no option {word}")
-    values, spans = {}, {}
+    repeatable = [keyword for keyword, spec in specs.items() if spec.many and isinstance(spec.kind, Nested)]
+    block = Block(
+        statement, scope.problems, usage, repeatable=repeatable, unknown=lambda word: f"{name} has no option {word}"
+    )
+    values, spans = given, {}
     for keyword, spec in specs.items():
         if block.has(keyword):
-            values[spec.field.alias or spec.field.name] = block.one(keyword, partial(_read, spec, scope))
+            values[spec.field.alias or spec.field.name] = _value(block, spec, scope)
             spans[spec.field.name] = block.span(keyword)
         elif spec.required and block.lacks(keyword):
             hint = f"add: {{ {usage[keyword]} }}"
@@ -51,23 +62,38 @@ def compile_options(statement: Statement, offer: Offer[Any], scope: Scope) -> Op
     if not block.sound or None in values.values():
         return None
     try:
-        with guarded(offer.plugin):
-            return Options(_construct(offer, values), spans)
+        return Options(_construct(name, kind, values), spans)
     except InputError as error:
         scope.problems.record(error, spans.get(error.option or "", statement.span))
         return None
 
 
-def _construct(offer: Offer[Any], values: dict[str, object]) -> object:
+def _value(block: Block, spec: OptionSpec, scope: Scope) -> object:
+    if not isinstance(nested := spec.kind, Nested):
+        return block.one(spec.keyword, partial(_read, spec, scope))
+
+    def read(arguments: Arguments) -> object:
+        field = nested.argument.field
+        given = {field.alias or field.name: _read(nested.argument, scope, arguments)}
+        options = fill_options(arguments.statement, f"'{spec.keyword}'", nested.type, nested.options, scope, **given)
+        return options.value if options else None
+
+    found = block.each(spec.keyword, read, block=True)
+    return None if None in found or not found else tuple(found) if spec.many else found[0]
+
+
+def _construct(name: str, kind: type, values: dict[str, object]) -> object:
     try:
-        return offer.feature.options(**values)
+        return kind(**values)
     except ValueError as error:  # what attrs validators raise
         message = str(error.args[0]) if error.args else "the options are not valid"
         named = next((option for option in values if f"'{option}'" in message), None)
-        raise InputError(message, hint=f"see: railscript methods {offer.feature.name}", option=named) from None
+        raise InputError(message, hint=f"see: railscript methods {name}", option=named) from None
 
 
 def _example(spec: OptionSpec) -> str:
+    if isinstance(spec.kind, Nested):
+        return _example(spec.kind.argument)
     if isinstance(spec.kind, Dimension):
         return spec.kind.example
     if isinstance(spec.kind, Choice):
@@ -93,7 +119,9 @@ def _read_one(spec: OptionSpec, scope: Scope, arguments: Arguments) -> object:
         if too_small or (most is not None and value > most):
             bound = f"at least {spec.spell(least)}" if too_small else f"at most {spec.spell(most)}"
             span = arguments.span_since(mark)
-            raise InputError(f"'{spec.keyword}' cannot be {span.text}", span=span, hint=f"it must be {bound}")
+            raise InputError(
+                f"'{spec.keyword}' cannot be {arguments.text_since(mark)}", span=span, hint=f"it must be {bound}"
+            )
     return value
 
 
@@ -106,11 +134,11 @@ def _read_kind(spec: OptionSpec, scope: Scope, arguments: Arguments) -> object:
     if kind in DECLARED_KINDS:
         return scope.names_of(DECLARED_KINDS[kind]).read(arguments)
     if kind is Path:
-        return _existing_file(arguments)
+        return _existing_file(arguments, scope)
     return _PLAIN_READERS[kind][0](arguments)
 
 
-def _existing_file(arguments: Arguments) -> Path:
+def _existing_file(arguments: Arguments, scope: Scope) -> Path:
     mark = arguments.mark()
     path = arguments.path()
     try:
@@ -118,4 +146,5 @@ def _existing_file(arguments: Arguments) -> Path:
     except InputError as error:
         cause = error.diagnostics[0]
         raise InputError(cause.message, span=arguments.span_since(mark), hint=cause.hint) from None
-    return path
+    scope.problems.files[path] = None
+    return located(path)

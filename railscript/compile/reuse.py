@@ -38,6 +38,9 @@ def read_reuses(statements: list[Statement], scope: Scope) -> list[Turnaround]:
             if seen.setdefault(pair, statement) is not statement:
                 hint = f"keep one; the other is at {seen[pair].span}"
                 raise InputError("this reuse is given twice", span=statement.span, hint=hint)
+            if bare := next((name for name in (arriving, departing) if name.text in scope.without_holds), None):
+                message = f"the train {quoted(bare.text)} has no arrival or departure: only a node knows its route"
+                raise InputError(message, span=bare.span, hint="declare the route, with holds or blocks")
             if all(known):
                 turnarounds.append(Turnaround(*pair, turnaround))
     return turnarounds

@@ -1,10 +1,12 @@
-"""`route`, given by holds or by blocks."""
+"""`route`, given by holds, blocks or calls."""
 
+import math
 from itertools import pairwise
 
 from railscript.compile import values
 from railscript.compile.arguments import Arguments, Name
 from railscript.compile.blocks import Block
+from railscript.compile.calls import CALL_USAGE, Call, Calls, Itinerary
 from railscript.compile.holds import HOLD_USAGE, read_holds
 from railscript.compile.scope import Scope
 from railscript.derive.routes import RouteError, run_route
@@ -21,14 +23,17 @@ _PHYSICAL_USAGE = {
     "supplement": "supplement 5%",
     "reverse": "reverse",
 }
+_USAGE = HOLD_USAGE | _PHYSICAL_USAGE | CALL_USAGE
 _BLOCK_USAGE = {"stop": "stop 60s", "speed": "speed 60km/h", "overlap": "overlap 50m", "lock": "lock points"}
 
 
 class Routes:
     """Compiles routes, and derives each run on a physical one once."""
 
-    def __init__(self, scope: Scope) -> None:
-        self._scope = scope
+    def __init__(self, scope: Scope, calls: Calls) -> None:
+        self._scope, self._calls = scope, calls
+        self._calls_of: dict[str, tuple[Name, list[Call]]] = {}
+        self._itineraries: dict[tuple[str, str, float | None], Itinerary | None] = {}
         self._block_spans: dict[str, list[Span]] = {}
         self.runs: dict[tuple[str, str, float | None], tuple[Journey, tuple[Hold, ...]] | None] = {}
         """By route, stock and the train's own supplement. None is a run that was refused."""
@@ -36,8 +41,11 @@ class Routes:
     def compile(self, statements: list[Statement]) -> None:
         scope = self._scope
         for name, statement in scope.routes.headed(statements, "route up { hold west 0s..150s }"):
-            block = Block(statement, scope.problems, HOLD_USAGE | _PHYSICAL_USAGE, repeatable=["hold", "block"])
-            route = self._physical(name, block) if block.has("block") else self._by_holds(name, block)
+            block = Block(statement, scope.problems, _USAGE, repeatable=["hold", "block", *CALL_USAGE])
+            if any(map(block.has, CALL_USAGE)):
+                route = self._by_calls(name, block)
+            else:
+                route = self._physical(name, block) if block.has("block") else self._by_holds(name, block)
             scope.routes.declare(name.text, name, route if block.sound else None)
 
     def run(
@@ -58,6 +66,19 @@ class Routes:
                 self._scope.problems.error(cause.message, place, hint)
         return self.runs[key]
 
+    def itinerary(self, route: Route, stock: Stock, supplement: float | None) -> Itinerary | None:
+        """For a route that is given by calls. None after an error, which is reported the first time."""
+        key = route.name, stock.name, supplement
+        if key not in self._itineraries:
+            self._itineraries[key] = None
+            name, given = self._calls_of[route.name]
+            calls = [call._replace(times=list(call.times)) for call in given]
+            at = 0.0 if all(math.isnan(time) for call in calls for time in call.times) else None
+            with self._scope.problems:
+                own = route.supplement if supplement is None else supplement
+                self._itineraries[key] = self._calls.itinerary(name, calls, at, stock, own)
+        return self._itineraries[key]
+
     def warn_of_opposite_gradients(self) -> None:
         """Two routes in opposite directions would both climb the same slope, unless one of them is `reverse`."""
         scope = self._scope
@@ -76,6 +97,17 @@ class Routes:
                 )
             for step in steps:
                 first_over.setdefault(step, route.name)
+
+    def _by_calls(self, name: Name, block: Block) -> Route | None:
+        if stray := next(
+            (each for each in _USAGE if block.has(each) and each not in (*CALL_USAGE, "supplement")), None
+        ):
+            message = f"'{stray}' has no effect on a route that is given by calls"
+            self._scope.problems.error(message, block.span(stray), "remove it")
+        calls = self._calls.read(block)
+        self._calls_of[name.text] = name, calls
+        places = tuple(call.place.text for call in calls)
+        return Route(name.text, (), places=places, supplement=block.one("supplement", values.supplement))
 
     def _by_holds(self, name: Name, block: Block) -> Route:
         problems = self._scope.problems

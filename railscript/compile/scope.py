@@ -1,6 +1,7 @@
 """Declared names. Each kind of declaration has its own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from copy import copy
 from typing import Any, Generic, TypeVar
 
 from railscript.compile.arguments import Arguments, Name, name_of, stray_error
@@ -8,7 +9,21 @@ from railscript.language.diagnostics import Problems
 from railscript.language.source import Span
 from railscript.language.syntax import Statement
 from railscript.language.wording import quoted, suggest
-from railscript.model import Area, Network, Place, Resource, Route, Signalling, Stock, Study, Train
+from railscript.model import (
+    Area,
+    Corridor,
+    Network,
+    Node,
+    Place,
+    Resource,
+    Route,
+    Service,
+    Signalling,
+    Stock,
+    Study,
+    Traffic,
+    Train,
+)
 
 Item = TypeVar("Item")
 
@@ -57,6 +72,16 @@ class Names(Generic[Item]):
     def explain(self, text: str, hint: str) -> None:
         """Give the hint for a name that is not declared."""
         self._hints[text] = hint
+
+    def advise(self, text: str, advice: str) -> None:
+        """As `explain`, unless the name looks like a slip."""
+        self._hints[text] = suggest(text, self.items, advice)
+
+    def continued(self, problems: Problems) -> "Names[Item]":
+        """The same names, for errors to go elsewhere."""
+        names = copy(self)
+        names._problems = problems
+        return names
 
     def find(self, name: Name) -> Item | None:
         """The named item. An unknown name is reported."""
@@ -124,7 +149,41 @@ class Scope:
         self.signalling: Names[Signalling] = Names("signalling", problems, "declare it: signalling {} {{ setup ... }}")
         self.networks: Names[Network] = Names("network", problems, "declare it: network {} {{ station ... }}")
         self.places: Names[Place] = Names("place", problems, "declare it in a network: station {}")
-        self.studies: Names[Study] = Names("study", problems, "declare it: study {} {{ period ...; run ... }}")
+        self.nodes: Names[Node] = Names("node", problems, "declare it: node {} {{ routes ... }}")
+        self.services: Names[Service] = Names("service", problems, "declare it: service {} {{ leg ... }}")
+        self.node_routes: Names[str] = Names("route", problems, "add it to a node: routes {}")
+        self.without_holds: dict[str, None] = {}
+        """The trains whose routes only a node knows."""
+        self.dropped_trains: dict[str, bool] = {}
+        """Whether each train that a scenario drops has turned up."""
+        self._begin_questions()
+
+    def _begin_questions(self) -> None:
+        self.traffic: Names[Traffic] = Names("traffic", self.problems, "declare it: traffic {} {{ trains ... }}")
+        self.corridors: Names[Corridor] = Names("corridor", self.problems, "declare it: corridor A -- B as {}")
+        self.studies: Names[Study] = Names("study", self.problems, "declare it: study {} {{ period ...; run ... }}")
+
+    def continued(self, problems: Problems) -> "Scope":
+        """The railway's names, for one set of questions about it."""
+        scope = copy(self)
+        vars(scope).update(
+            {key: each.continued(problems) for key, each in vars(self).items() if isinstance(each, Names)}
+        )
+        scope.problems = problems
+        scope._begin_questions()
+        scope.traffic.complete = scope.corridors.complete = self.traffic.complete
+        return scope
+
+    def drops(self, train: str) -> bool:
+        if train in self.dropped_trains:
+            self.dropped_trains[train] = True
+        return train in self.dropped_trains
+
+    def require_dropped(self, places: Mapping[str, Span]) -> None:
+        for name, found in self.dropped_trains.items():
+            if not found and self.trains.complete and not self.problems.errors:
+                hint = suggest(name, self.trains.items, "remove it")
+                self.problems.error(f"there is no train {quoted(name)} to drop", places[name], hint)
 
     def names_of(self, kind: str) -> Names[Any]:
         return next(names for names in self._all() if names.kind == kind)

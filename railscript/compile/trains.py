@@ -16,7 +16,7 @@ from railscript.derive.network.tracks import Movement
 from railscript.language.diagnostics import InputError
 from railscript.language.syntax import Statement
 from railscript.language.units import MAX_SECONDS
-from railscript.language.wording import quoted
+from railscript.language.wording import closest, quoted
 from railscript.model import Hold, Journey, Route, Stock, Train
 from railscript.model.railway import TrainKind
 
@@ -92,10 +92,10 @@ class Trains:
 
     def _way(self, name: Name, block: Block) -> _Way | None:
         scope = self._scope
-        route, stock = block.one("route", scope.routes.read), block.one("stock", scope.stock.read)
+        route, stock = block.one("route", self._route), block.one("stock", scope.stock.read)
         holds, calls = read_holds(block, scope), self._calls.read(block)
         at, supplement = block.one("at", Arguments.clock), block.one("supplement", values.supplement)
-        _check_parts(name, block, scope, derived=bool(route.blocks) if route else not holds)
+        _check_parts(name, block, scope, derived=bool(route.blocks or route.places) if route else not holds)
         if not block.sound or (block.has("stock") and not stock):
             return None
         if supplement is not None:
@@ -106,9 +106,25 @@ class Trains:
             return itinerary and _Way(itinerary.at, stock=stock_name, journey=itinerary.journey, itinerary=itinerary)
         if at is None or not (route or holds):
             return None
+        if route and route.places:
+            itinerary = self._routes.itinerary(route, stock or NO_STOCK, supplement)
+            return itinerary and _Way(at, (), route.name, stock_name, itinerary.journey, itinerary)
+        if choice := next((hold for hold in (route.holds if route else holds) if hold.alternatives), None):
+            message = f"a timetabled train cannot leave the choice of {' | '.join(choice.choices)} open"
+            hint = "name one track; '|' is for the routes of a service"
+            raise InputError(message, span=block.span("route" if route else "hold"), hint=hint)
         if route and route.blocks:
             return self._run(name, block, route, stock, supplement, at)
         return _Way(at, route.holds if route else holds, route.name if route else None, stock_name)
+
+    def _route(self, arguments: Arguments) -> Route | None:
+        """A route that only a node names has no holds."""
+        scope, name = self._scope, arguments.name("a route name")
+        if name.text in scope.routes.items or (name.text not in scope.node_routes.items and scope.node_routes.complete):
+            if name.text not in scope.routes.items and (near := closest(name.text, scope.node_routes.items)):
+                scope.routes.advise(name.text, f"did you mean {quoted(near)}?")
+            return scope.routes.find(name)
+        return Route(name.text, ())
 
     def _run(
         self, name: Name, block: Block, route: Route, stock: Stock | None, supplement: float | None, at: float
@@ -157,11 +173,17 @@ def _declare(train: _Declaration, scope: Scope, builder: TimetableBuilder) -> No
         scope.trains.explain(name.text, f"it is a series: name one of {names[0]} to {names[-1]}")
         if not scope.trains.reserve(name.text, name):
             return
+    if scope.dropped_trains:
+        kept = [number for number, text in enumerate(names) if not scope.drops(text)]
+        names, times = [names[number] for number in kept], [times[number] for number in kept]
     for text, at in zip(names, times, strict=True):
         declared = Train(text, way.route, at, stock=way.stock, kind=train.kind, series=series, journey=way.journey)
         if not scope.trains.declare(text, name, declared):
             scope.trains.tolerate(name.statement)
             return
+    if not names or not (way.holds or way.itinerary):
+        scope.without_holds |= dict.fromkeys(names)
+        return
     if itinerary := way.itinerary:
         builder.movements += [
             Movement(text, at, itinerary.course, itinerary.journey, itinerary.tracks)

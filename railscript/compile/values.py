@@ -14,7 +14,9 @@ MAX_SUPPLEMENT = 10.0
 def _at_most(arguments: Arguments, mark: int, value: float, most: float, limit: str) -> float:
     if abs(value) > most:
         span = arguments.span_since(mark)
-        raise InputError(f"'{span.text}' is beyond the limit of {limit}", span=span, hint="check its unit")
+        raise InputError(
+            f"'{arguments.text_since(mark)}' is beyond the limit of {limit}", span=span, hint="check its unit"
+        )
     return value
 
 
@@ -51,12 +53,12 @@ def time(arguments: Arguments) -> float:
     return arguments.non_negative(units.DURATION)
 
 
-def window(arguments: Arguments) -> tuple[float, float]:
+def window(arguments: Arguments, *, or_instant: bool = False) -> tuple[float, float]:
     """Two clock times: `a..b`."""
     start = arguments.clock()
     arguments.expect("..")
     end = arguments.clock()
-    if end <= start:
+    if end < start or (end == start and not or_instant):
         hint = f"to end on the next day, write {units.format_clock(end + units.DAY).removesuffix(':00')}"
         raise InputError("the period must end after it starts", span=arguments.statement.span, hint=hint)
     return start, end

@@ -1,7 +1,11 @@
-"""Running times, blocking times, headways and compression, for any method to build on. See docs/plugins.md."""
+"""Blocking times, headways, compression and consumption, for any method to build on. See docs/plugins.md."""
 
 from railscript.derive.compression import compress, earliest_shifts
 from railscript.derive.conflicts import Conflicts, find_conflicts
+from railscript.derive.consumption.limits import Limit
+from railscript.derive.consumption.load import Load, Rater
+from railscript.derive.consumption.options import ConsumptionOptions
+from railscript.derive.consumption.sections import LineSection
 from railscript.derive.cycle import Cycle, shortest_cycle
 from railscript.derive.headways import Headways, minimum_headways
 from railscript.derive.precedence import Links, OrderLoopError, Precedence, precedence
@@ -12,11 +16,16 @@ from railscript.language.units import TICKS_PER_SECOND
 __all__ = [
     "TICKS_PER_SECOND",
     "Conflicts",
+    "ConsumptionOptions",
     "Cycle",
     "Headways",
+    "Limit",
+    "LineSection",
     "Links",
+    "Load",
     "OrderLoopError",
     "Precedence",
+    "Rater",
     "compress",
     "describe_runs",
     "earliest_shifts",

@@ -1,4 +1,4 @@
-"""The methods and importers that the installed and the given plugins offer."""
+"""The methods, importers and analyses that the installed and the given plugins offer."""
 
 import importlib.machinery
 import importlib.metadata
@@ -18,15 +18,15 @@ from railscript.host.guard import DEBUG_HINT, PluginCrash, guarded
 from railscript.language.decoding import require_file
 from railscript.language.diagnostics import Diagnostic, InputError
 from railscript.language.wording import listed, quoted, suggest
-from railscript.plugin import Importer, Method, RunError, hooks
+from railscript.plugin import Analysis, Importer, Method, RunError, hooks
 from railscript.plugin.options import DECLARED_KINDS, OptionSpec, option_specs
 
-Feature = TypeVar("Feature", Method[Any], Importer[Any])
+Feature = TypeVar("Feature", Method[Any], Importer[Any], Analysis[Any])
 
 
 @attrs.frozen
 class Offer(Generic[Feature]):
-    """A method or importer, with the plugin that it came from."""
+    """A method, importer or analysis, with the plugin that it came from."""
 
     feature: Feature
     plugin: str
@@ -68,6 +68,7 @@ class Registry:
         self._loaded: list[object] = []
         self.methods: Catalogue[Method[Any]] = Catalogue("method", self._failures)
         self.importers: Catalogue[Importer[Any]] = Catalogue("importer", self._failures)
+        self.analyses: Catalogue[Analysis[Any]] = Catalogue("analysis", self._failures)
         for entry in sorted(importlib.metadata.entry_points(group=hooks.PROJECT), key=lambda entry: entry.name):
             self._add(entry.name, entry.load)
         files: dict[Path, Path] = {}
@@ -97,13 +98,14 @@ class Registry:
                 plugin = load()
                 if any(plugin is known for known in self._loaded):
                     return
-                methods, importers = _offers(plugin, name)
+                methods, importers, analyses = _offers(plugin, name)
         except (InputError, RunError) as error:
             self._failures[name] = error.cause if isinstance(error, PluginCrash) else error.args[0]
             return
         self._loaded.append(plugin)
         self.methods.offers += methods
         self.importers.offers += importers
+        self.analyses.offers += analyses
 
 
 def _import_file(path: Path) -> object:
@@ -117,7 +119,9 @@ def _import_file(path: Path) -> object:
     return module
 
 
-def _offers(plugin: object, name: str) -> tuple[list[Offer[Method[Any]]], list[Offer[Importer[Any]]]]:
+def _offers(
+    plugin: object, name: str
+) -> tuple[list[Offer[Method[Any]]], list[Offer[Importer[Any]]], list[Offer[Analysis[Any]]]]:
     # A manager for each plugin: a faulty hook then takes no other plugin with it.
     manager = pluggy.PluginManager(hooks.PROJECT)
     manager.add_hookspecs(hooks)
@@ -132,10 +136,10 @@ def _offers(plugin: object, name: str) -> tuple[list[Offer[Method[Any]]], list[O
     importers = _checked(manager.hook.railscript_importers(), Importer, name)
     if any(spec.kind in DECLARED_KINDS for offer in importers for spec in offer.options.values()):
         raise RunError("an importer's options cannot name parts of the model, which does not exist yet")
-    return methods, importers
+    return methods, importers, _checked(manager.hook.railscript_analyses(), Analysis, name)
 
 
-_HOOKS = "the hooks are railscript_methods and railscript_importers"
+_HOOKS = "the hooks are railscript_methods, railscript_importers and railscript_analyses"
 
 
 def _checked(answers: list[Any], kind: type[Feature], plugin: str) -> list[Offer[Feature]]:

@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from railscript.language.diagnostics import InputError, Problems
+from railscript.language.mirror import located
 from railscript.language.source import Source, Span
 from railscript.language.wording import suggest
 
@@ -29,8 +30,8 @@ _SAVE_AS_UTF8 = "save the file as plain text in UTF-8"
 def require_file(path: Path) -> None:
     """Refuse a path that is not an ordinary file of a readable size."""
     try:
-        if path.is_file():
-            if path.stat().st_size <= MAX_FILE_BYTES:
+        if located(path).is_file():
+            if located(path).stat().st_size <= MAX_FILE_BYTES:
                 return
             raise InputError(f"'{path}' is larger than the limit of 1 GiB", hint="split it into several files")
         if path.exists():
@@ -46,28 +47,35 @@ def require_file(path: Path) -> None:
 
 def read_source(path: Path, problems: Problems, origin: Span | None = None, encoding: str | None = None) -> Source:
     """Decode a file. `encoding` replaces the guess where the file has no byte-order mark."""
+    return decode(str(path), read_file(path, problems), problems, origin, encoding)
+
+
+def read_file(path: Path, problems: Problems) -> bytes:
     require_file(path)
+    problems.files[path] = None
     try:
-        data = path.read_bytes()
+        return located(path).read_bytes()
     except OSError as error:
         raise _unreadable(path, error) from None
-    problems.files[path] = None
+
+
+def decode(name: str, data: bytes, problems: Problems, origin: Span | None, encoding: str | None) -> Source:
     encoding = _marked_encoding(data) or encoding
     guessed = False
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding or _is_partly_utf8(data):
-            readable = make_source(str(path), data[: error.start].decode(encoding or "utf-8", "replace"), origin)
+            readable = make_source(name, data[: error.start].decode(encoding or "utf-8", "replace"), origin)
             raise InputError(
                 f"from here on, the file is not {encoding or 'utf-8'}: it is cut off, or mixes encodings",
                 span=Span(readable, len(readable.text), len(readable.text)),
                 hint=_SAVE_AS_UTF8,
             ) from None
         text, encoding, guessed = *_decode_code_page(data), True
-    source = make_source(str(path), text, origin)
+    source = make_source(name, text, origin)
     if "\0" in text:
-        raise InputError(f"'{path}' is not a text file", hint=_SAVE_AS_UTF8)
+        raise InputError(f"'{name}' is not a text file", hint=_SAVE_AS_UTF8)
     if guessed and (first := re.search(r"[^\x00-\x7f]", source.text)):
         problems.warn(
             f"the file is not UTF-8, and was read as the Windows code page {encoding}",

@@ -1,7 +1,7 @@
 """Errors and warnings about the input, and their collection."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from types import TracebackType
 from typing import Literal, Self
@@ -91,6 +91,13 @@ class Problems:
         """Add an exception's diagnostics; those without a place get `place`."""
         for diagnostic in error.diagnostics:
             self.add(diagnostic if diagnostic.span else attrs.evolve(diagnostic, span=place))
+
+    def take_over(self, other: "Problems", amend: Callable[[Diagnostic], Diagnostic | None] | None = None) -> None:
+        """`amend` may change a diagnostic, or drop it."""
+        for diagnostic in filter(None, map(amend, other._kept)) if amend else other._kept:
+            self.add(diagnostic)
+        self._left_out += other._left_out
+        self.files |= other.files
 
     def in_reading_order(self) -> tuple[Diagnostic, ...]:
         found = sorted(self._kept, key=_reading_position)

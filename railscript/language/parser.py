@@ -15,11 +15,10 @@ from railscript.language.source import Source
 from railscript.language.syntax import Statement, Token, token
 
 
-def grammar_text() -> str:
-    """A wheel carries the grammar beside this module; a checkout has it in `grammar/`."""
+def grammar_file(name: str) -> str:
+    """A wheel carries a grammar beside this module; a checkout has it in `grammar/`."""
     here = Path(__file__).parent
-    packaged = here / "railscript.lark"
-    return (packaged if packaged.exists() else here.parents[1] / "grammar" / packaged.name).read_text("utf-8")
+    return str(here / name if (here / name).exists() else here.parents[1] / "grammar" / name)
 
 
 class _AsLists(Transformer[Any, list[Any]]):
@@ -40,7 +39,7 @@ class _Lines(list[list[Token]]):
 
 @cache
 def _parser() -> Lark:
-    return Lark(grammar_text(), parser="lalr", lexer="basic", transformer=_AsLists())
+    return Lark.open(grammar_file("railscript.lark"), parser="lalr", lexer="basic", transformer=_AsLists())
 
 
 @cache

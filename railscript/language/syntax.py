@@ -18,6 +18,19 @@ class Token(str):
         return self.start + (1 if self.type == "COMMA" else len(self))
 
 
+class Substitute(Token):
+    """A value in the place of a parameter or of arithmetic, which reaches up to `stop`."""
+
+    __slots__ = ("number", "stop")
+    stop: int
+    number: float | None
+    """For a computed ratio, which may also stand where a plain number is needed: ($trains * 50%)."""
+
+    @property
+    def end(self) -> int:
+        return self.stop
+
+
 def token(kind: str, text: str, start: int) -> Token:
     made = Token(text)
     made.type, made.start = kind, start

@@ -56,6 +56,16 @@ def is_bare_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text) or _NOT_FINITE.fullmatch(text))
 
 
+def is_clock(text: str) -> bool:
+    return bool(_CLOCK.fullmatch(text))
+
+
+def split_quantity(text: str) -> tuple[str | None, str]:
+    """The number at the start of a text, if any, and the rest."""
+    number = _NUMBER.match(text) or _NOT_FINITE.match(text)
+    return (number[0], text[number.end() :].strip()) if number else (None, "")
+
+
 def parse_number(text: str) -> float:
     if not is_bare_number(text):
         raise InputError(f"{quoted(text)} is not a plain number", hint="write it like 2.5, without a unit")
@@ -66,18 +76,17 @@ def parse_number(text: str) -> float:
 
 def parse_quantity(text: str, dimension: Dimension) -> float:
     """`7min` or `7 min`, in SI."""
-    number = _NUMBER.match(text) or _NOT_FINITE.match(text)
-    unit = text[number.end() :].strip() if number else ""
+    number, unit = split_quantity(text)
     if number and unit in dimension.units:
-        value = float(number[0]) * dimension.units[unit]
+        value = float(number) * dimension.units[unit]
         if abs(value) <= dimension.largest:
             return round(value, 6) if dimension is DURATION else value
-    raise _not_a_quantity(text, number[0] if number else None, unit, dimension)
+    raise _not_a_quantity(text, number, unit, dimension)
 
 
 def _not_a_quantity(text: str, number: str | None, unit: str, dimension: Dimension) -> InputError:
     known_unit = not unit or unit in DIMENSION_OF_UNIT
-    if _CLOCK.fullmatch(text):
+    if is_clock(text):
         cause = f"is a clock time, not {dimension.name}"
     elif number is None or not (known_unit or number[-1].isdigit()):
         cause = f"is not {dimension.name}"

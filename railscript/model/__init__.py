@@ -1,8 +1,10 @@
 """The compiled, frozen description of a railway and its studies. Times are in seconds."""
 
 from railscript.model.journey import Journey
-from railscript.model.network import Network, Place, Section
+from railscript.model.network import Corridor, Network, Place, Section
+from railscript.model.node import Node, Traffic, Volume
 from railscript.model.railway import Model, Train
+from railscript.model.service import Service, Way
 from railscript.model.stock import Stock
 from railscript.model.study import Period, Run, Study
 from railscript.model.timetable import Reuse, Timetable
@@ -11,10 +13,12 @@ from railscript.model.track import Area, Block, Hold, Resource, Route, Signallin
 __all__ = [
     "Area",
     "Block",
+    "Corridor",
     "Hold",
     "Journey",
     "Model",
     "Network",
+    "Node",
     "Period",
     "Place",
     "Resource",
@@ -22,9 +26,13 @@ __all__ = [
     "Route",
     "Run",
     "Section",
+    "Service",
     "Signalling",
     "Stock",
     "Study",
     "Timetable",
+    "Traffic",
     "Train",
+    "Volume",
+    "Way",
 ]

@@ -6,6 +6,7 @@ from typing import Literal
 
 import attrs
 
+from railscript.language.source import Span
 from railscript.model.track import ASSUMED_SIGNALLING, Signalling
 
 
@@ -56,3 +57,23 @@ class Network:
 
     def __repr__(self) -> str:
         return f"<Network: {len(self.places)} places, {len(self.sections)} sections>"
+
+
+@attrs.frozen(kw_only=True)
+class Corridor:
+    """Traffic between two places. Forward is from the first to the second."""
+
+    name: str
+    ends: tuple[str, str]
+    paths: tuple[tuple[str, ...], ...]
+    """The places of each, in the forward direction. The shortest comes first."""
+    mix: tuple[tuple[str, float], ...] = ()
+    """Each stock with its share. Empty where any stock may run."""
+    forward: float | None = None
+    """The share of the trains that run forward. None leaves it free."""
+    minimum: tuple[float, float] = (0.0, 0.0)
+    """The least trains in a period, forward and back."""
+    current: tuple[float, float] | None = None
+    """Today's trains in a period, forward and back."""
+    weight: float = 1.0
+    span: Span | None = attrs.field(default=None, eq=False, repr=False)

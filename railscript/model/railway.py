@@ -1,12 +1,15 @@
 """What a `.rail` file declares."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Literal
 
 import attrs
 
 from railscript.model.journey import Journey
-from railscript.model.network import Network
+from railscript.model.network import Corridor, Network
+from railscript.model.node import Node, Traffic
+from railscript.model.service import Service
 from railscript.model.stock import Stock
 from railscript.model.study import Study
 from railscript.model.timetable import Timetable
@@ -17,7 +20,7 @@ TrainKind = Literal["train", "shunting", "possession"]
 
 @attrs.frozen
 class Train:
-    """A train's declaration. Its holds are in the model's timetable."""
+    """A train's declaration. Its holds are in the model's timetable, unless only a node knows its route."""
 
     name: str
     route: str | None = None
@@ -54,6 +57,15 @@ class Model:
     """What the importers and the derivation of holds assumed."""
     stock: Mapping[str, Stock] = attrs.field(factory=dict)
     network: Network = attrs.field(factory=Network)
+    nodes: Mapping[str, Node] = attrs.field(factory=dict)
+    traffic: Mapping[str, Traffic] = attrs.field(factory=dict)
+    corridors: Mapping[str, Corridor] = attrs.field(factory=dict)
+    services: Mapping[str, Service] = attrs.field(factory=dict)
+
+    def with_trains(self, added: Timetable) -> "Model":
+        """With more trains, whose names are new and whose resources are its own."""
+        trains = {**self.trains, **{name: Train(name) for name in added.trains}}
+        return attrs.evolve(self, trains=MappingProxyType(trains), timetable=self.timetable.joined(added))
 
     def __repr__(self) -> str:
         kinds = ("resources", "areas", "routes", "trains", "studies")

@@ -29,7 +29,7 @@ class Period:
 
 @attrs.frozen(kw_only=True)
 class Run:
-    """One use of a method."""
+    """One use of a method or an analysis."""
 
     name: str
     method: str
@@ -47,3 +47,6 @@ class Study:
     name: str
     period: Period
     runs: tuple[Run, ...]
+    analyses: tuple[Run, ...] = ()
+    show: tuple[str, ...] = ()
+    """The metrics that the text of a sweep or of scenarios shows, in place of the methods' choice."""

@@ -137,6 +137,20 @@ class Timetable:
         rows = np.flatnonzero(kept[self.train])
         return self._subset(rows, self.resources, self.resource[rows])
 
+    def joined(self, other: "Timetable") -> "Timetable":
+        """The trains of both, whose names differ."""
+        index = {name: number for number, name in enumerate(dict.fromkeys((*self.resources, *other.resources)))}
+        renumbered = np.array([index[name] for name in other.resources], np.intp)
+        both = Timetable.from_columns(
+            trains=self.trains + other.trains,
+            resources=list(index),
+            train=np.concatenate((self.train, other.train + len(self.trains))),
+            resource=np.concatenate((self.resource, renumbered[other.resource])),
+            start=np.concatenate((self.start, other.start)),
+            end=np.concatenate((self.end, other.end)),
+        )
+        return attrs.evolve(both, reuses=self.reuses + other.reuses)
+
     def _subset(self, rows: Indices, resources: tuple[str, ...], resource: Indices) -> "Timetable":
         train = self.train[rows]
         present = np.bincount(train, minlength=len(self.trains)) > 0

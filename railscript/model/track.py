@@ -56,6 +56,12 @@ class Hold:
     resource: str
     start: float
     end: float
+    alternatives: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    """Resources that a train which is added may take instead."""
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return self.resource, *self.alternatives
 
 
 @attrs.frozen(kw_only=True)
@@ -74,7 +80,7 @@ class Block:
 
 @attrs.frozen
 class Route:
-    """It has `holds`, or `blocks` from which they are derived for each stock."""
+    """It has `holds`, or else `blocks` or `places` from which they are derived for each stock."""
 
     name: str
     holds: tuple[Hold, ...]
@@ -86,3 +92,10 @@ class Route:
     """It runs against the direction in which the gradients are given."""
     supplement: float | None = attrs.field(default=None, kw_only=True)
     """In place of the stock's."""
+    places: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    """Those of the network that its calls name."""
+
+    @property
+    def is_fixed(self) -> bool:
+        """It leaves no choice of tracks."""
+        return not self.places and not any(hold.alternatives for hold in self.holds)

@@ -7,14 +7,19 @@ import attrs
 from rich.console import RenderableType
 from rich.padding import Padding
 
-from railscript.host.registry import Offer, Registry
+from railscript.host.registry import Catalogue, Offer, Registry
 from railscript.output.terminal import grid, plain
-from railscript.plugin import Method
-from railscript.plugin.options import OptionSpec
+from railscript.plugin import Importer, Method
+from railscript.plugin.options import Nested, OptionSpec
 
 
 def overview_parts(registry: Registry) -> Iterator[RenderableType]:
-    for title, catalogue in (("Methods, for 'run'", registry.methods), ("Formats, for 'import'", registry.importers)):
+    catalogues: dict[str, Catalogue[Any]] = {
+        "Methods, for 'run'": registry.methods,
+        "Analyses over a sweep, for 'analyse'": registry.analyses,
+        "Formats, for 'import'": registry.importers,
+    }
+    for title, catalogue in catalogues.items():
         rows = sorted((f"{offer.feature.name} ", str(offer.feature.summary)) for offer in catalogue.offers)
         yield from (plain(title, "bold"), Padding(grid(rows, "cyan"), (0, 0, 0, 2)), plain(""))
     yield plain("For the options of one: railscript methods NAME")
@@ -23,12 +28,21 @@ def overview_parts(registry: Registry) -> Iterator[RenderableType]:
 def offer_parts(offer: Offer[Any]) -> Iterator[RenderableType]:
     feature = offer.feature
     yield plain(f"{feature.name}: {feature.summary}", "bold")
-    call = f"run {feature.name}" if isinstance(feature, Method) else f'import {feature.name} "FILE"'
+    call = f"{'run' if isinstance(feature, Method) else 'analyse'} {feature.name}"
+    if isinstance(feature, Importer):
+        call = f'import {feature.name} "FILE"'
     yield plain(f"From the plugin '{offer.plugin}'. Use: {call}{' { OPTION VALUE; ... }' * bool(offer.options)}")
-    for keyword, spec in offer.options.items():
-        yield from (plain(""), plain(f"  {keyword}", "cyan") + plain(f"  {describe_value(spec)}", "default"))
+    yield from _option_parts(offer.options, 2)
+
+
+def _option_parts(options: dict[str, OptionSpec], indent: int) -> Iterator[RenderableType]:
+    for keyword, spec in options.items():
+        yield plain("")
+        yield Padding(plain(keyword, "cyan") + plain(f"  {describe_value(spec)}", "default"), (0, 0, 0, indent))
         if text := spec.field.metadata.get("help"):
-            yield Padding(plain(str(text)), (0, 0, 0, 4))
+            yield Padding(plain(str(text)), (0, 0, 0, indent + 2))
+        if isinstance(spec.kind, Nested):
+            yield from _option_parts(spec.kind.options, indent + 4)
 
 
 def describe_value(spec: OptionSpec) -> str:

@@ -27,6 +27,11 @@ def refuse_input(path: Path, inputs: Iterable[Path]) -> None:
         raise InputError(f"cannot write '{path}': the study reads it", hint="give -o another file name")
 
 
+def beside_if_taken(path: Path, word: str) -> Path:
+    """A name that spares an earlier file."""
+    return path.with_suffix(f".{word}{path.suffix}") if path.is_file() else path
+
+
 def write_atomically(path: Path, text: str) -> None:
     data = text.encode("utf-8", "backslashreplace")
     draft = _draft_of(path)

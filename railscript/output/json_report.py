@@ -11,13 +11,14 @@ from railscript.version import __version__
 FORMAT = 1
 
 
-def render_json(runs: Sequence[RunReport], warnings: Sequence[Diagnostic]) -> str:
+def render_json(runs: Sequence[RunReport], analyses: Sequence[RunReport], warnings: Sequence[Diagnostic]) -> str:
     """Indented down to table rows, which take a line each. Python's own indenting is five times slower."""
     members = {
         "format": _dumps(FORMAT),
         "railscript": _dumps(__version__),
         "warnings": _list([_dumps(warning.message) for warning in warnings], 1),
         "runs": _list([_run(run) for run in runs], 1),
+        "analyses": _list([_run(run) for run in analyses], 1),
     }
     return _object(members, 0) + "\n"
 
@@ -28,8 +29,8 @@ def _run(run: RunReport) -> str:
         "study": run.study,
         "run": run.run,
         "method": run.method,
-        "scenario": None,
-        "parameters": {},
+        "scenario": run.scenario,
+        "parameters": dict(run.parameters),
         "status": run.status,
         "error": error and {"message": error.message, "hint": error.hint},
         "period": {"start_s": run.period.start, "length_s": run.period.length},

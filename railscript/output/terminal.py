@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import IO
 
 from rich.console import Console, RenderableType
+from rich.padding import Padding
 from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
@@ -40,6 +41,18 @@ def grid(rows: Iterable[Sequence[str]], first_style: str = "") -> Table:
     for row in rows:
         table.add_row(*map(plain, row))
     return table
+
+
+def indented(part: RenderableType) -> RenderableType:
+    return Padding(part, (0, 0, 0, 2))
+
+
+def bullets(texts: Iterable[str]) -> RenderableType:
+    return indented(grid(("-", text) for text in texts))
+
+
+def heading(text: str) -> list[RenderableType]:
+    return [plain(f"== {text} ==", "bold cyan"), plain("")]
 
 
 def show(console: Console, parts: Iterable[RenderableType]) -> None:

@@ -1,9 +1,13 @@
 """Everything a method or importer needs. See docs/plugins.md."""
 
+from typing import TYPE_CHECKING
+
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Source, Span
+from railscript.language.spelling import spell_clock, spell_name
 from railscript.language.units import MAX_SECONDS, format_clock, format_duration, format_percent, parse_clock
 from railscript.language.wording import closest, counted, listed, suggest
+from railscript.plugin.analysis import Analysis, Point, Sweep
 from railscript.plugin.hooks import hookimpl
 from railscript.plugin.importer import ImportContext, Imported, Importer
 from railscript.plugin.json_node import JsonNode
@@ -21,10 +25,12 @@ from railscript.plugin.options import (
     option,
 )
 from railscript.plugin.result import Column, Metric, Result, Table, Unit
+from railscript.plugin.tables import TableOptions
 
 __all__ = [
     "MAX_SECONDS",
     "Acceleration",
+    "Analysis",
     "ClockTime",
     "Column",
     "Context",
@@ -34,19 +40,23 @@ __all__ = [
     "Imported",
     "Importer",
     "InputError",
+    "InputTable",
     "JsonNode",
     "Length",
     "Mass",
     "Method",
     "Metric",
     "NoOptions",
+    "Point",
     "Ratio",
     "Result",
     "RunError",
     "Source",
     "Span",
     "Speed",
+    "Sweep",
     "Table",
+    "TableOptions",
     "Unit",
     "closest",
     "counted",
@@ -57,5 +67,19 @@ __all__ = [
     "listed",
     "option",
     "parse_clock",
+    "spell_clock",
+    "spell_name",
     "suggest",
 ]
+
+if TYPE_CHECKING:
+    from railscript.table.reader import InputTable
+else:
+
+    def __getattr__(name: str) -> object:
+        """`InputTable` is loaded on first use, because it needs polars."""
+        if name != "InputTable":
+            raise AttributeError(f"module 'railscript.plugin' has no attribute '{name}'")
+        from railscript.table.reader import InputTable
+
+        return InputTable

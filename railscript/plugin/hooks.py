@@ -5,6 +5,7 @@ from typing import Any
 
 import pluggy
 
+from railscript.plugin.analysis import Analysis
 from railscript.plugin.importer import Importer
 from railscript.plugin.method import Method
 
@@ -23,3 +24,8 @@ def railscript_methods() -> Iterable[Method[Any]]:  # type: ignore[empty-body]
 @_hookspec
 def railscript_importers() -> Iterable[Importer[Any]]:  # type: ignore[empty-body]
     """The file formats that this plugin offers to `import`."""
+
+
+@_hookspec
+def railscript_analyses() -> Iterable[Analysis[Any]]:  # type: ignore[empty-body]
+    """The analyses over a sweep that this plugin offers to `analyse`."""

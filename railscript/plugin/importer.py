@@ -1,18 +1,24 @@
 """The contract of an importer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Generic
+from typing import TYPE_CHECKING, Generic
 
 import attrs
 
-from railscript.language.decoding import normal_name, read_source
+from railscript.language.decoding import decode, normal_name, read_file, read_source
 from railscript.language.diagnostics import InputError, Problems
 from railscript.language.source import Source, Span
 from railscript.model import Timetable
 from railscript.plugin.json_node import JsonNode
 from railscript.plugin.method import Options
 from railscript.plugin.result import as_texts
+from railscript.plugin.tables import TableOptions, open_table
+from railscript.table.header import find_header
+
+if TYPE_CHECKING:
+    from railscript.table.reader import InputTable
 
 MAX_ERRORS_PER_IMPORT = 50
 
@@ -31,8 +37,22 @@ class ImportContext:
         """Decode a text file, however it was saved. `encoding` is for one without a byte-order mark."""
         return read_source(path, self._problems, self._statement, encoding)
 
+    def read_bytes(self, path: Path) -> bytes:
+        return read_file(path, self._problems)
+
+    def decode(self, name: str, data: bytes, *, encoding: str | None = None) -> Source:
+        """As `read_text`, for a part of an archive."""
+        return decode(name, data, self._problems, self._statement, encoding)
+
     def read_json(self, path: Path) -> JsonNode:
         return JsonNode.parse(self.read_text(path))
+
+    def read_table(
+        self, path: Path, columns: Sequence[str], *, optional: Sequence[str] = (), options: TableOptions | None = None
+    ) -> "InputTable":
+        """A table whose header names `columns`, which are in lower case. Rows that are not whole are reported."""
+        find = partial(find_header, columns=columns, optional=optional)
+        return open_table(path, find, options or TableOptions(), self._problems, self._statement, self.report)
 
     def normal_name(self, name: str) -> str:
         """A name as `.rail` files spell it: without surrounding space, and with its accents composed."""
@@ -63,7 +83,12 @@ class ImportContext:
 class Imported:
     """What a file adds to the model."""
 
-    timetable: Timetable = attrs.field(validator=attrs.validators.instance_of(Timetable))
+    timetable: Timetable = attrs.field(
+        factory=lambda: Timetable.from_rows([]), validator=attrs.validators.instance_of(Timetable)
+    )
+    """Trains whose holds are known."""
+    text: str = attrs.field(default="", validator=attrs.validators.instance_of(str))
+    """Declarations in the `.rail` language, with names from `spell_name`. The study's own may amend them."""
     notes: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
     """What the importer assumed. Every run repeats it."""
 

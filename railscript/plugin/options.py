@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 import attrs
 
 from railscript.language import units
-from railscript.model import Area, Resource, Route, Stock, Train
+from railscript.model import Area, Corridor, Node, Resource, Route, Service, Stock, Traffic, Train
 
 Duration = Annotated[float, units.DURATION]
 Length = Annotated[float, units.LENGTH]
@@ -20,7 +20,9 @@ Force = Annotated[float, units.FORCE]
 Ratio = Annotated[float, units.RATIO]
 ClockTime = Annotated[float, "a clock time"]
 
-DECLARED_KINDS: dict[object, str] = {kind: kind.__name__.lower() for kind in (Area, Resource, Route, Stock, Train)}
+DECLARED_KINDS: dict[object, str] = {
+    kind: kind.__name__.lower() for kind in (Area, Corridor, Node, Resource, Route, Service, Stock, Traffic, Train)
+}
 _PLAIN_KINDS: dict[object, str] = {
     int: "a whole number",
     float: "a number",
@@ -50,13 +52,22 @@ class Choice:
     values: dict[str, object] = attrs.field(hash=False)
 
 
+@attrs.frozen(eq=False)
+class Nested:
+    """An option with options of its own: `add shuttle { priority 1 }`. Its class's first field is the argument."""
+
+    type: type
+    argument: "OptionSpec"
+    options: "dict[str, OptionSpec]"
+
+
 @attrs.frozen(kw_only=True)
 class OptionSpec:
     """One option, as the compiler and the help see it."""
 
     field: "attrs.Attribute[Any]"
     kind: object
-    """A Dimension, a Choice, or one of the plain types."""
+    """A Dimension, a Choice, a Nested, or one of the plain types."""
     many: bool
 
     @property
@@ -69,6 +80,8 @@ class OptionSpec:
 
     @property
     def description(self) -> str:
+        if isinstance(self.kind, Nested):
+            return f"{self.kind.argument.description}, then its own options in {{ }}{'; repeatable' * self.many}"
         if isinstance(self.kind, Choice):
             one = " | ".join(self.kind.values)
         else:
@@ -117,6 +130,14 @@ def _spec(field: "attrs.Attribute[Any]", hint: Any) -> OptionSpec:
         kind = arguments[1]
     elif hint in _PLAIN_KINDS:
         kind = hint
+    elif (
+        isinstance(hint, type)
+        and attrs.has(hint)
+        and not hint.__module__.startswith("railscript.model")
+        and attrs.fields(hint)
+    ):
+        (_, argument), *others = option_specs(hint).items()
+        kind = Nested(hint, argument, dict(others))
     else:
         raise TypeError(f"the option '{field.name}' has a type that a file cannot give: {hint!r}")
     return OptionSpec(field=field, kind=kind, many=many)

@@ -8,6 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from railscript.model import Timetable
+
 Value = str | int | float | bool | None
 
 
@@ -61,6 +63,7 @@ def _require_numbers(name: str, unit: Unit, values: Iterable[Value]) -> None:
 
 
 _IS_TEXT = attrs.validators.instance_of(str)
+_IS_TIMETABLE = attrs.validators.optional(attrs.validators.instance_of(Timetable))
 _IS_COUNT = attrs.validators.optional(attrs.validators.instance_of(int))
 _IS_LABEL = attrs.validators.optional(_IS_TEXT)
 
@@ -75,6 +78,8 @@ class Metric:
     label: str | None = attrs.field(default=None, kw_only=True, validator=_IS_LABEL)
     decimals: int | None = attrs.field(default=None, kw_only=True, validator=_IS_COUNT)
     """Rounds what the text output shows."""
+    headline: str | None = attrs.field(default=None, kw_only=True, validator=_IS_LABEL)
+    """A word or two for its column, if it is one of the few figures that a sweep or scenarios show."""
 
     def __attrs_post_init__(self) -> None:
         _require_numbers(self.name, self.unit, [self.value])
@@ -137,3 +142,7 @@ class Result:
     """Every assumption that the answer rests on."""
     warnings: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
     """What looks wrong in the input."""
+    added: Timetable | None = attrs.field(default=None, eq=False, validator=_IS_TIMETABLE)
+    """Trains that the method has added to the model's, under new names. They can be written out with it."""
+    interrupted: bool = False
+    """The method has taken a Ctrl-C, and this is what it had by then. No further run starts."""

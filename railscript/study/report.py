@@ -12,9 +12,13 @@ from railscript.plugin import Result, RunError
 from railscript.plugin.result import Value
 
 
+def describe_variant(scenario: str | None, point: Mapping[str, object]) -> str:
+    return ", ".join([f"scenario {scenario}"] * bool(scenario) + [f"{name} = {value}" for name, value in point.items()])
+
+
 @attrs.frozen(kw_only=True)
 class RunReport:
-    """One run: its `result`, or the `error` for which it has none."""
+    """One run at one point, or one analysis: its `result`, or the `error` for which it has none."""
 
     study: str
     run: str
@@ -23,10 +27,20 @@ class RunReport:
     result: Result | None = attrs.field(default=None, repr=False)
     error: Diagnostic | None = attrs.field(default=None, repr=False)
     warnings: tuple[Diagnostic, ...] = attrs.field(default=(), repr=False)
+    scenario: str | None = None
+    parameters: Mapping[str, Value] = attrs.field(factory=dict)
+    """Those that a sweep or the caller has set, in SI."""
+    point: Mapping[str, str] = attrs.field(factory=dict, repr=False)
+    """Those that the study varies, as a file would spell them."""
 
     @property
     def name(self) -> str:
         return f"{self.study}/{self.run}"
+
+    @property
+    def variant(self) -> str:
+        """Its scenario and point in words, or ''."""
+        return describe_variant(self.scenario, self.point)
 
     @property
     def status(self) -> Literal["ok", "failed"]:

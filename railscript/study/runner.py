@@ -1,33 +1,27 @@
-"""Calling methods: first every check, then each run."""
+"""Calling a method or an analysis."""
 
 from collections.abc import Callable
+from typing import Any
 
 import attrs
 
 from railscript.host.guard import guarded
-from railscript.host.registry import Registry
+from railscript.host.registry import Catalogue
 from railscript.language.diagnostics import Diagnostic, InputError, Problems
-from railscript.model import Model, Run, Study
-from railscript.plugin import Context, Result, RunError
+from railscript.model import Run
+from railscript.plugin import Context, Result, RunError, Sweep
 from railscript.study.report import RunReport
 
 
-def check_studies(model: Model, registry: Registry, problems: Problems) -> dict[str, Study]:
-    """Let each method refuse its input. A run whose check crashes comes back with that fault."""
-    return {
-        name: attrs.evolve(study, runs=tuple(_checked(run, study, model, registry, problems) for run in study.runs))
-        for name, study in model.studies.items()
-    }
-
-
-def _checked(run: Run, study: Study, model: Model, registry: Registry, problems: Problems) -> Run:
+def checked(run: Run, catalogue: Catalogue[Any], given: Context | Sweep, problems: Problems) -> Run:
+    """Let the plugin refuse its input. A run whose check crashes comes back with that fault."""
     if run.fault:
         return run
-    offer = registry.methods.find(run.method)
+    offer = catalogue.find(run.method)
     try:
         with guarded(offer.plugin):
             if offer.feature.check:
-                offer.feature.check(Context(model=model, period=study.period), run.options)
+                offer.feature.check(given, run.options)
     except InputError as error:
         problems.record(error, run.option_spans.get(error.option or "", run.span))
     except RunError as error:
@@ -35,25 +29,28 @@ def _checked(run: Run, study: Study, model: Model, registry: Registry, problems:
     return run
 
 
-def execute(run: Run, study: Study, model: Model, registry: Registry, progress: Callable[[str], None]) -> RunReport:
-    report = RunReport(study=study.name, run=run.name, method=run.method, period=study.period, error=run.fault)
+def execute(run: Run, catalogue: Catalogue[Any], given: Context | Sweep, blank: RunReport) -> RunReport:
+    """`blank` with the run's result or error."""
     if run.fault:
-        return report
-    offer = registry.methods.find(run.method)
-    progress(report.name)
-    context = Context(model=model, period=study.period, progress=lambda text: progress(f"{report.name}: {text}"))
+        return attrs.evolve(blank, error=run.fault)
+    offer = catalogue.find(run.method)
     try:
         with guarded(offer.plugin):
-            result = offer.feature.run(context, run.options)
+            result = offer.feature.run(given, run.options)
             if not isinstance(result, Result):
-                raise TypeError(f"its method returned {type(result).__name__}, not Result")
+                raise TypeError(f"its {catalogue.kind} returned {type(result).__name__}, not Result")
     except (InputError, RunError) as error:
-        return attrs.evolve(report, error=_diagnostic(error, run))
+        return attrs.evolve(blank, error=_diagnostic(error, run))
+    shared = given.model.notes if isinstance(given, Context) else ()
     return attrs.evolve(
-        report,
-        result=attrs.evolve(result, notes=tuple(dict.fromkeys((*result.notes, *model.notes)))),
-        warnings=tuple(Diagnostic(text, span=run.span, severity="warning") for text in result.warnings),
+        blank,
+        result=attrs.evolve(result, notes=tuple(dict.fromkeys((*result.notes, *shared)))),
+        warnings=(*blank.warnings, *(Diagnostic(text, span=run.span, severity="warning") for text in result.warnings)),
     )
+
+
+def prefixed(progress: Callable[[str], None], prefix: str) -> Callable[[str], None]:
+    return lambda activity: progress(f"{prefix}: {activity}")
 
 
 def _diagnostic(error: InputError | RunError, run: Run) -> Diagnostic:

@@ -1,48 +1,64 @@
-"""Columns of seconds or clock times."""
+"""Columns of numbers, seconds or clock times."""
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from railscript.plugin import InputError
-from railscript_csv.table import TextTable, distinct
+from railscript.language.diagnostics import InputError
+from railscript.language.units import DIMENSION_OF_UNIT, DURATION
+from railscript.table.cells import Cells, distinct
 
 _CLOCK = r"^([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?\s*(?i:([ap])\.?m\.?)?$"
-_WITH_UNIT = r"^(.*?[0-9.,])\s*(s|min|h)?$"
-_UNITS = {"s": 1.0, "min": 60.0, "h": 3600.0}
+_WITH_UNIT = rf"^(.*?[0-9.,])\s*({'|'.join(DIMENSION_OF_UNIT)})?$"
 _MARKS = {"point": ".", "comma": ","}
 # 1,234 may be a thousand or little over one.
 _TWO_READINGS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 
 
-def read_times(table: TextTable, columns: list[str], decimal: str | None) -> list[NDArray[np.float64]]:
+def read_times(table: Cells, columns: list[str], decimal: str | None) -> list[NDArray[np.float64]]:
     """Each column in seconds, with NaN for a cell that is no time."""
-    cells = table.cells.select(columns)
+    cells = table.frame.select(columns)
     if decimal == "point" or (decimal is None and _points_are_decimal(table, cells)):
         plain = cells.select(pl.all().cast(pl.Float64, strict=False))
         if not any(plain.null_count().row(0)):
             return [plain[column].to_numpy() for column in columns]
-    # Each spelling is read once: a day has far fewer seconds than a large timetable has holds.
-    [(spellings, codes)] = distinct(pl.concat(cells.get_columns()).to_frame())
+    spellings, values, units, codes = _quantities(table, columns, decimal)
+    sizes = units.replace_strict(DURATION.units | {"": 1}, default=None, return_dtype=pl.Float64)
+    seconds = _clock_times(spellings).fill_null(values * sizes).to_numpy()
+    return np.split(seconds[codes], len(columns))
+
+
+def read_numbers(table: Cells, columns: list[str], decimal: str | None) -> list[tuple[NDArray[np.float64], list[str]]]:
+    _, values, units, codes = _quantities(table, columns, decimal)
+    return [(values.to_numpy()[rows], units.gather(rows).to_list()) for rows in np.split(codes, len(columns))]
+
+
+def _quantities(
+    table: Cells, columns: list[str], decimal: str | None
+) -> tuple[pl.Series, pl.Series, pl.Series, NDArray[np.intp]]:
+    """The distinct spellings, each with its number and unit, and each cell's index among them.
+
+    Each is read once: a day has far fewer seconds than a large timetable has holds.
+    """
+    [(spellings, codes)] = distinct(pl.concat([table.frame[column] for column in columns]).to_frame())
     spellings = _tidied(spellings)
     numbers = spellings.str.extract(_WITH_UNIT, 1)
     mark = _MARKS[decimal] if decimal else _decimal_mark(table, numbers, columns)
-    seconds = _clock_times(spellings).fill_null(_durations(spellings, numbers, mark)).to_numpy()
-    return np.split(seconds[codes], len(columns))
+    return spellings, _values(numbers, mark), spellings.str.extract(_WITH_UNIT, 2).fill_null(""), codes
 
 
 def _tidied(cells: pl.Series) -> pl.Series:
     return cells.str.strip_chars().str.replace("\u2212", "-")
 
 
-def _points_are_decimal(table: TextTable, cells: pl.DataFrame) -> bool:
+def _points_are_decimal(table: Cells, cells: pl.DataFrame) -> bool:
     """Spreadsheets that group thousands with a point do not separate cells with a comma."""
     if table.header.delimiter == ",":
         return True
     return not cells.select(pl.any_horizontal(pl.all().str.contains(_TWO_READINGS)).any()).item()
 
 
-def _decimal_mark(table: TextTable, numbers: pl.Series, columns: list[str]) -> str:
+def _decimal_mark(table: Cells, numbers: pl.Series, columns: list[str]) -> str:
     """The mark that the file's unambiguous numbers show."""
     open_ended = numbers.str.contains(_TWO_READINGS)
     clear = numbers.filter(~open_ended)
@@ -63,17 +79,17 @@ def _decimal_mark(table: TextTable, numbers: pl.Series, columns: list[str]) -> s
     raise _two_readings(table, suspects, columns)
 
 
-def _two_readings(table: TextTable, suspects: pl.Series, columns: list[str]) -> InputError:
+def _two_readings(table: Cells, suspects: pl.Series, columns: list[str]) -> InputError:
     found = []
     for column in columns:
-        numbers = _tidied(table.cells[column]).str.extract(_WITH_UNIT, 1)
+        numbers = _tidied(table.frame[column]).str.extract(_WITH_UNIT, 1)
         found += [(row, column) for row in numbers.is_in(suspects.to_list()).arg_true().head(1)]
     row, column = min(found)
     return table.error(
         row,
         column,
-        f"the file does not show whether the mark in '{table.cells[column][row]}' is its decimal mark",
-        "add { decimal point } or { decimal comma } to the import",
+        f"the file does not show whether the mark in '{table.frame[column][row]}' is its decimal mark",
+        "add { decimal point } or { decimal comma } behind the file's name",
     )
 
 
@@ -93,10 +109,9 @@ def _clock_times(spellings: pl.Series) -> pl.Series:
     )
 
 
-def _durations(spellings: pl.Series, numbers: pl.Series, mark: str) -> pl.Series:
+def _values(numbers: pl.Series, mark: str) -> pl.Series:
     group = "[" + ",."[mark == ","] + "'\u2019 \u00a0\u202f]"
     digits = rf"([0-9]+|[0-9]{{1,3}}({group}[0-9]{{3}})+)"
     valid = numbers.str.contains(rf"^[-+]?({digits}([{mark}][0-9]*)?|[{mark}][0-9]+)([eE][-+]?[0-9]+)?$")
     values = numbers.str.replace_all(group, "").str.replace(",", ".").cast(pl.Float64, strict=False)
-    sizes = spellings.str.extract(_WITH_UNIT, 2).fill_null("s").replace_strict(_UNITS, return_dtype=pl.Float64)
-    return pl.select(pl.when(valid).then(values * sizes)).to_series()
+    return pl.select(pl.when(valid).then(values)).to_series()

@@ -3,26 +3,28 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from railscript.plugin import ImportContext, InputError, Source, Span, counted
-from railscript_csv.header import find_header
+from railscript.language.diagnostics import InputError
+from railscript.language.source import Span
+from railscript.language.wording import counted
+from railscript.table.header import Header
 
 
-class TextTable:
-    """`cells` has the wanted columns of each row that is not blank; an empty cell is null."""
+class Cells:
+    """`frame` has the wanted columns of each row that is not blank; an empty cell is null."""
 
-    def __init__(self, source: Source, columns: Sequence[str], context: ImportContext) -> None:
-        self.source = source
-        self.header = find_header(source, columns)
-        self._context = context
-        self._body = source.text[self.header.span.end + 1 :]
-        self.cells, self._lines = self._read_regular() or self._read_row_by_row()
+    def __init__(self, header: Header, report: Callable[[InputError], None]) -> None:
+        self.source = header.span.source
+        self.header = header
+        self._report = report
+        self._body = self.source.text[header.span.end + 1 :]
+        self.frame, self._lines = self._read_regular() or self._read_row_by_row()
 
     def error(self, row: int, column: str, message: str, hint: str) -> InputError:
         span = self.span(row, column)
@@ -97,17 +99,18 @@ class TextTable:
                     if len(cells) >= header.filled_width and not "".join(cells[header.width :]).strip():
                         yield line, cells
                     else:
-                        self._context.report(self._ragged(line, len(cells)))
+                        self._report(self._ragged(line, len(cells)))
                 line = reader.line_num
         except csv.Error:
             pass
         raise self._row_error(line, "a quote is never closed", 'close it, or write a quote inside a cell as ""')
 
     def _ragged(self, line: int, count: int) -> InputError:
+        first = "header" if self.header.span.end > self.header.span.start else "first row"
         hint = "the row is cut off, or lacks a cell"
         if count > self.header.width:
             hint = f"put a cell that contains '{self.header.delimiter}' in quotes"
-        return self._row_error(line, f"it has {counted(count, 'cell')}, and the header {self.header.width}", hint)
+        return self._row_error(line, f"it has {counted(count, 'cell')}, and the {first} {self.header.width}", hint)
 
     def _row_error(self, line: int, message: str, hint: str) -> InputError:
         line += self.header.line + 1
@@ -124,7 +127,7 @@ def distinct(cells: pl.DataFrame) -> list[tuple[pl.Series, NDArray[np.intp]]]:
     for column in cells.select(pl.all().fill_null("").cast(pl.Categorical)):
         # polars numbers its categories across threads and columns, so they are numbered anew.
         codes = column.to_physical().to_numpy().astype(np.intp)
-        first = np.full(codes.max() + 1, len(codes))
+        first = np.full(codes.max(initial=0) + 1, len(codes))
         np.minimum.at(first, codes, np.arange(len(codes)))
         appearance = np.argsort(first)
         texts = column.gather(first[appearance[: np.count_nonzero(first < len(codes))]]).cast(pl.String)

@@ -1,21 +1,21 @@
 """A, the infrastructure occupation, by the measures of both editions."""
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from railscript.derive import TICKS_PER_SECOND, Precedence, earliest_shifts, precedence
+from railscript.derive.compression import earliest_shifts
+from railscript.derive.precedence import Precedence, precedence
+from railscript.language.units import TICKS_PER_SECOND
 from railscript.model import Timetable
-
-Indices = NDArray[np.intp]
-Seconds = NDArray[np.float64]
+from railscript.model.columns import Indices, Seconds
 
 _CELLS_PER_BATCH = 4_000_000
 
 
 def components(nodes: int, first: Indices, second: Indices) -> Indices:
     """A number for each node, the same for those that a chain of pairs joins."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     graph = coo_array((np.ones(len(first), bool), (first, second)), shape=(nodes, nodes))
     return connected_components(graph, directed=False)[1].astype(np.intp)
 

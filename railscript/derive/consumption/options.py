@@ -1,4 +1,4 @@
-"""The options of `uic406`, and what is refused before a run."""
+"""What to compress, what to add, and the limits."""
 
 from collections import Counter
 from typing import Literal
@@ -6,13 +6,13 @@ from typing import Literal
 import attrs
 
 from railscript.model import Area
-from railscript.plugin import Context, Duration, InputError, Ratio, format_duration, option
+from railscript.plugin import Duration, InputError, Ratio, option
 
 Kind = Literal["line", "switch", "platform", "station"]
 
 
 @attrs.frozen
-class Options:
+class ConsumptionOptions:
     areas: tuple[Area, ...] = option((), help="The line sections. Without any named area, they are cut automatically.")
     stations: tuple[Area, ...] = option((), help="Stations to compress whole.")
     switches: tuple[Area, ...] = option((), help="Switch areas, which have limits of their own.")
@@ -32,6 +32,10 @@ class Options:
     switch_limit: Ratio | None = option(None, minimum=0.01, maximum=1, help="The limit for switch areas.")
     platform_limit: Ratio | None = option(None, minimum=0.01, maximum=1, help="The limit for platform areas.")
 
+    def __attrs_post_init__(self) -> None:
+        if twice := [name for name, count in Counter(area.name for _, area in self.named).items() if count > 1]:
+            raise InputError(f"the area '{twice[0]}' is named twice", hint="name it once")
+
     @property
     def named(self) -> list[tuple[Kind, Area]]:
         groups: dict[Kind, tuple[Area, ...]] = {
@@ -41,24 +45,3 @@ class Options:
             "platform": self.platforms,
         }
         return [(kind, area) for kind, areas in groups.items() for area in areas]
-
-
-def check(context: Context, options: Options) -> None:
-    period, timetable = context.period, context.model.timetable
-    if options.busiest and options.busiest > period.length:
-        message = f"a window of {format_duration(options.busiest)} does not fit into the period {period}"
-        raise InputError(message, hint="shorten the window, or lengthen the period", option="busiest")
-    if twice := [name for name, count in Counter(area.name for _, area in options.named).items() if count > 1]:
-        raise InputError(f"the area '{twice[0]}' is named twice", hint="name it once")
-    if options.named:
-        timetable = timetable.within(name for _, area in options.named for name in area.resources)
-    starts = timetable.start
-    if period.start is not None and period.end is not None:
-        starts = starts[(timetable.end >= period.start) & (starts < period.end)]
-    if not len(starts):
-        raise_for_no_trains(context, options)
-
-
-def raise_for_no_trains(context: Context, options: Options) -> None:
-    context.timetable(options.named[0][1] if options.named else None)
-    raise InputError("no train runs over a section in the period", hint="add trains, or name 'stations'")

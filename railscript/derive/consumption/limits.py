@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from railscript_uic406.options import Kind, Options
+from railscript.derive.consumption.options import ConsumptionOptions, Kind
 
 LONGEST_PEAK = 4 * 3600
 
@@ -25,11 +25,11 @@ class Limit(NamedTuple):
         return "over" if rate > self.high else "marginal" if rate > self.low else "within"
 
 
-def window_type(options: Options, length: float) -> str:
+def window_type(options: ConsumptionOptions, length: float) -> str:
     return options.window or ("peak" if length <= LONGEST_PEAK else "daily")
 
 
-def limit_for(kind: Kind, options: Options, length: float) -> Limit:
+def limit_for(kind: Kind, options: ConsumptionOptions, length: float) -> Limit:
     window = window_type(options, length)
     own = {"switch": options.switch_limit, "platform": options.platform_limit}.get(kind)
     if own is None and window == "daily" and kind in _DAILY_RANGES:

@@ -6,19 +6,22 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from railscript.derive import OrderLoopError, find_conflicts
+from railscript.derive.conflicts import find_conflicts
+from railscript.derive.consumption.limits import Limit, limit_for, window_type
+from railscript.derive.consumption.occupation import occupations, window_occupations
+from railscript.derive.consumption.options import ConsumptionOptions, Kind
+from railscript.derive.consumption.sections import LineSection, automatic_sections, named_section, network_nodes
+from railscript.derive.precedence import OrderLoopError
+from railscript.language.diagnostics import InputError
+from railscript.language.units import format_duration
 from railscript.model import Model, Period, Timetable
-from railscript_uic406.limits import Limit, limit_for
-from railscript_uic406.occupation import occupations, window_occupations
-from railscript_uic406.options import Options
-from railscript_uic406.sections import Section
 
 
 @attrs.frozen(kw_only=True)
 class Load:
     """k = A + B + C + D. Where the section cannot be compressed, `loop` names the trains and A means nothing."""
 
-    section: Section
+    section: LineSection
     window: Period
     limit: Limit
     trains: int
@@ -68,12 +71,36 @@ class Load:
 
 
 class Rater:
-    def __init__(self, model: Model, period: Period, options: Options) -> None:
+    """Rates sections for one timetable, period and set of options."""
+
+    def __init__(self, model: Model, period: Period, options: ConsumptionOptions) -> None:
+        """Raises InputError if the options do not suit the period."""
+        if options.busiest and options.busiest > period.length:
+            message = f"a window of {format_duration(options.busiest)} does not fit into the period {period}"
+            raise InputError(message, hint="shorten the window, or lengthen the period", option="busiest")
         self._model, self._period, self._options = model, period, options
         self._timetable = attrs.evolve(model.timetable, reuses=())
         self._indirect = {train.name: train.kind for train in model.trains.values() if train.kind != "train"}
 
-    def running_in_period(self) -> Timetable:
+    def sections(self) -> list[LineSection]:
+        """Those that the options name, or else the automatic ones."""
+        if named := self._options.named:
+            return [named_section(kind, area, self._model) for kind, area in named]
+        trains = self._running_in_period()
+        return automatic_sections(trains, self._model) if trains.trains else []
+
+    def nodes(self) -> list[LineSection]:
+        """The network's stations and junctions."""
+        return network_nodes(self._model)
+
+    def limit(self, kind: Kind) -> Limit:
+        return limit_for(kind, self._options, self._options.busiest or self._period.length)
+
+    @property
+    def window_type(self) -> str:
+        return window_type(self._options, self._options.busiest or self._period.length)
+
+    def _running_in_period(self) -> Timetable:
         """The trains, without shunting and possessions, that hold any track during the period."""
         timetable, period = self._timetable, self._period
         kept = self._is(timetable, "train")
@@ -81,7 +108,7 @@ class Rater:
             kept &= (timetable.arrivals >= period.start) & (timetable.departures < period.end)
         return timetable.of_trains(kept)
 
-    def load(self, section: Section) -> Load:
+    def load(self, section: LineSection) -> Load:
         options, whole = self._options, self._timetable.within(section.resources)
         try:
             window, loop = self._busiest(whole, options.busiest) if options.busiest else self._period, None
@@ -93,7 +120,7 @@ class Rater:
         load = Load(
             section=section,
             window=window,
-            limit=limit_for(section.kind, options, options.busiest or window.length),
+            limit=self.limit(section.kind),
             trains=int(is_train.sum()),
             movements=len(is_train),
             conflicts=find_conflicts(timetable, most=0).count,
@@ -119,7 +146,7 @@ class Rater:
             return np.full(len(timetable.trains), kind == "train")
         return np.array([self._indirect.get(name, "train") == kind for name in timetable.trains], bool)
 
-    def _may_be_single(self, section: Section) -> bool:
+    def _may_be_single(self, section: LineSection) -> bool:
         """Only a network tells single track from double."""
         resources = [self._model.resources[name] for name in section.resources]
         return section.kind == "line" and any(not each.place or (each.track and not each.one_way) for each in resources)

@@ -8,26 +8,26 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from railscript.derive.consumption.occupation import components
+from railscript.derive.consumption.options import Kind
 from railscript.model import Area, Model, Timetable
-from railscript_uic406.occupation import components
-from railscript_uic406.options import Kind
 
 
-class Section(NamedTuple):
+class LineSection(NamedTuple):
     name: str
     kind: Kind
     resources: tuple[str, ...]
 
 
-def named_section(kind: Kind, area: Area, model: Model) -> Section:
+def named_section(kind: Kind, area: Area, model: Model) -> LineSection:
     """A place of the network has only tracks, or only switches."""
     places = {model.resources[name].place for name in area.resources}
     if kind == "station" and len(places) == 1 and (place := model.network.places.get(places.pop() or "")):
         kind = "platform" if place.kind == "station" else "switch"
-    return Section(area.name, kind, area.resources)
+    return LineSection(area.name, kind, area.resources)
 
 
-def network_nodes(model: Model) -> list[Section]:
+def network_nodes(model: Model) -> list[LineSection]:
     members = defaultdict(list)
     for resource in model.resources.values():
         if resource.place and resource.place in model.network.places:
@@ -35,7 +35,7 @@ def network_nodes(model: Model) -> list[Section]:
     return [named_section("station", Area(name, tuple(resources)), model) for name, resources in members.items()]
 
 
-def automatic_sections(timetable: Timetable, model: Model) -> list[Section]:
+def automatic_sections(timetable: Timetable, model: Model) -> list[LineSection]:
     """Neighbouring resources form a section as long as the same trains pass them in the same order.
 
     A track of a network's section is never cut. The tracks of its stations belong to a section only where it
@@ -53,7 +53,7 @@ def automatic_sections(timetable: Timetable, model: Model) -> list[Section]:
         if resources := _trimmed([timetable.resources[timetable.resource[row]] for row in rows], model):
             name = _name(resources, timetable.trains[timetable.train[rows[0]]], model)
             taken[name] += 1
-            sections.append(Section(name + f" ({taken[name]})" * (taken[name] > 1), "line", tuple(resources)))
+            sections.append(LineSection(name + f" ({taken[name]})" * (taken[name] > 1), "line", tuple(resources)))
     return sections
 
 
@@ -98,7 +98,7 @@ def _name(resources: list[str], train: str, model: Model) -> str:
 def _legs(sections: set[str | None], train: str, model: Model) -> Iterator[tuple[str, str]]:
     """The train's first passage over each of the network's `sections`."""
     journey = model.trains[train].journey
-    for start, end in pairwise(journey.places if journey and model.trains[train].route is None else ()):
-        if (name := model.network.neighbours[start][end].name) in sections:
-            sections.remove(name)
+    for start, end in pairwise(journey.places if journey else ()):
+        if (section := model.network.neighbours.get(start, {}).get(end)) and section.name in sections:
+            sections.remove(section.name)
             yield start, end

@@ -1,0 +1,110 @@
+"""What the three methods report alike."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from railscript.plugin import Column, Context, Metric, Result, Table, Unit, format_duration, format_percent
+from railscript_nodes.compatibility import compatibility
+from railscript_nodes.demand import Demand, Options
+from railscript_nodes.headways import Headways, Matrix
+
+
+def answer(
+    context: Context,
+    options: Options,
+    demand: Demand,
+    headways: Headways,
+    *,
+    occupation: float | None,
+    conflicts: Matrix | None,
+    delays: Matrix | None,
+    overload: str | None = None,
+    metrics: Iterable[Metric] = (),
+    pair_columns: Iterable[tuple[str, Matrix, Unit]] = (),
+    tables: Iterable[Table] = (),
+    notes: Iterable[str] = (),
+    warnings: Iterable[str] = (),
+) -> Result:
+    """`headways` and the matrices are between routes. `overload` says why a figure is None."""
+    node, volumes = demand.node, np.array(demand.route_volumes())
+    trains, period = float(volumes.sum()), context.period.length
+    utilisation = None if occupation is None else occupation / period
+    if overload is None and utilisation and round(utilisation, 12) > 1:
+        overload = "the trains need more than the whole period"
+    delays = None if delays is None else delays * options.correction
+    delay = None if delays is None else float(delays.sum())
+    each = None if delay is None else delay / trains if trains else 0.0
+    pairs = _pairs(node.routes, headways, conflicts, delays, pair_columns)
+    relations, relation_notes = compatibility(node, context.model)
+    corrected = [f"The delays are multiplied by {options.correction:g}."] * (options.correction != 1)
+    return Result(
+        summary=_summary(node.name, trains, utilisation, delay, overload, pairs),
+        metrics=[
+            Metric("utilisation", utilisation, Unit.FRACTION, headline="use"),
+            Metric("total_delay_s", delay, Unit.SECONDS, headline="delay", decimals=0),
+            Metric("state", overload and "over capacity", headline="state"),
+            Metric("over_capacity", overload is not None),
+            Metric("delay_per_train_s", each, Unit.SECONDS, label="Delay per train", decimals=1),
+            Metric("occupation_s", occupation, Unit.SECONDS, label="Occupation", decimals=0),
+            Metric("trains", int(trains) if trains.is_integer() else trains),
+            *metrics,
+        ],
+        tables=[pairs, *tables, _routes(node.routes, volumes, delays), *relations],
+        notes=[*notes, *corrected, *demand.notes, *headways.notes, *relation_notes],
+        warnings=[*[f"the node '{node.name}' is over capacity: {overload}"] * bool(overload), *warnings],
+    )
+
+
+def _summary(
+    node: str, trains: float, utilisation: float | None, delay: float | None, overload: str | None, pairs: Table
+) -> str:
+    facts = [] if utilisation is None else [f"use {format_percent(utilisation)} of the period"]
+    facts += [] if delay is None else [f"are delayed by {format_duration(round(delay))} in all"]
+    lines = [f"Over capacity: {overload}."] * bool(overload)
+    lines += [f"The {trains:,.10g} trains at {node} {' and '.join(facts)}."] * bool(facts)
+    if delay:
+        first, second = (column.values[0] for column in pairs.columns[:2])
+        lines.append(f"Most delay arises where a train on {second} follows one on {first}.")
+    return "\n".join(lines)
+
+
+def _pairs(
+    routes: Sequence[str],
+    headways: Headways,
+    conflicts: Matrix | None,
+    delays: Matrix | None,
+    more: Iterable[tuple[str, Matrix, Unit]],
+) -> Table:
+    first, second = np.nonzero(headways.conflicts)
+    if delays is not None:
+        most_first = np.argsort(-delays[first, second].round(6), kind="stable")
+        first, second = first[most_first], second[most_first]
+
+    def cells(matrix: Matrix | None) -> Iterable[object]:
+        return [None] * len(first) if matrix is None else matrix[first, second]
+
+    shares = delays / delays.sum() if delays is not None and delays.any() else None
+    columns = [
+        Column("first_route", [routes[number] for number in first.tolist()], label="First"),
+        Column("second_route", [routes[number] for number in second.tolist()], label="Second"),
+        Column("minimum_headway_s", cells(headways.least), Unit.SECONDS, label="Headway", decimals=1),
+        Column("restart_headway_s", cells(headways.restart), Unit.SECONDS),
+        Column("headway_s", cells(headways.planned), Unit.SECONDS),
+        Column("conflicts", cells(conflicts), label="Conflicts", decimals=2),
+        Column("delay_s", cells(delays), Unit.SECONDS, label="Delay", decimals=0),
+        Column("delay_share", cells(shares), Unit.FRACTION, label="Share"),
+        *(Column(name, cells(matrix), unit) for name, matrix, unit in more),
+    ]
+    return Table("pairs", columns, title=None if shares is None else "Pairs of routes, most delay first")
+
+
+def _routes(routes: Sequence[str], volumes: Matrix, delays: Matrix | None) -> Table:
+    suffered, caused = ([None] * len(routes) if delays is None else delays.sum(axis=axis) for axis in (0, 1))
+    columns = [
+        Column("route", routes),
+        Column("trains", volumes),
+        Column("delay_s", suffered, Unit.SECONDS),
+        Column("caused_delay_s", caused, Unit.SECONDS),
+    ]
+    return Table("routes", columns)

@@ -1,0 +1,64 @@
+"""Joining imported declarations with the study's own, which may amend them."""
+
+from collections.abc import Iterator, Mapping
+
+import attrs
+
+from railscript.compile.declarations import NETWORK_PARTS, Key, entries_of, keys_of, merged_networks, without
+from railscript.language.syntax import Statement
+
+_AMENDABLE = ("resource", "stock", "signalling", *NETWORK_PARTS)
+
+
+def with_imported(own: Mapping[str, list[Statement]], imported: list[Statement]) -> dict[str, list[Statement]]:
+    """A declaration with the name of an imported one changes only what it gives. Importers give one name each."""
+    originals: dict[Key, Statement] = {}
+    unique = [kept for statement in imported if (kept := _without_repeats(statement, originals))]
+    amended: set[Key] = set()
+    joined = {
+        keyword: [part for each in found for part in _amending(each, originals, amended)] if originals else found
+        for keyword, found in own.items()
+    }
+    first: dict[str, list[Statement]] = {keyword: [] for keyword in own}
+    for statement in unique:
+        if kept := without(statement, amended) if amended else statement:
+            first[statement.keyword].append(kept)
+    networks = merged_networks(first["network"], first["network"][1:])
+    return {keyword: first[keyword] + found for keyword, found in joined.items()} | {
+        "network": merged_networks(networks + joined["network"], joined["network"])
+    }
+
+
+def _without_repeats(statement: Statement, originals: dict[Key, Statement]) -> Statement | None:
+    """Two files may say the same of a place that they share."""
+    if statement.keyword == "network":
+        block = [each for each in statement.block or () if _without_repeats(each, originals)]
+        return attrs.evolve(statement, block=block)
+    if statement.keyword in _AMENDABLE and len(keys := list(keys_of(statement))) == 1:
+        first = originals.setdefault(keys[0], statement)
+        return statement if first is statement or _words(first) != _words(statement) else None
+    return statement
+
+
+def _words(statement: Statement) -> object:
+    return statement.tokens, [_words(each) for each in statement.block or ()]
+
+
+def _amending(statement: Statement, originals: Mapping[Key, Statement], amended: set[Key]) -> Iterator[Statement]:
+    if statement.keyword == "network" and statement.block:
+        block = [part for each in statement.block for part in _amending(each, originals, amended)]
+        yield attrs.evolve(statement, block=block)
+        return
+    keys = list(keys_of(statement)) if statement.keyword in _AMENDABLE and not statement.damaged else []
+    if rest := without(statement, originals.keys() & keys) if keys else statement:
+        yield rest
+    for key, entry in zip(keys, entries_of(statement), strict=False):
+        if original := originals.get(key):
+            amended.add(key)
+            given = {each.keyword for each in statement.block or ()}
+            same_kind = original.keyword == statement.keyword
+            block = [each for each in original.block or () if same_kind and each.keyword not in given]
+            # The original's title, or its length and direction, stay unless the amendment has its own.
+            keeps_head = same_kind and len(entry) == (3 if statement.keyword == "section" else 1)
+            head = original if keeps_head else attrs.evolve(statement, tokens=[statement.tokens[0], *entry])
+            yield attrs.evolve(head, block=block + (statement.block or []))

@@ -1,0 +1,157 @@
+"""A node's headway matrices, inline or from a table."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from railscript.compile.arguments import Arguments, name_of
+from railscript.compile.scope import Scope
+from railscript.compile.tables import Tables
+from railscript.language import units
+from railscript.language.decoding import normal_name
+from railscript.language.diagnostics import InputError
+from railscript.language.source import Source, Span
+from railscript.language.syntax import Statement, Token
+from railscript.language.wording import counted, listed, quoted, suggest
+from railscript.model.columns import Seconds, read_only
+from railscript.table.header import Header, first_lines, no_header
+
+if TYPE_CHECKING:
+    from railscript.table.reader import InputTable
+
+MAX_HEADWAY = 86_400.0
+_COMPATIBLE = (".", "", "-")
+_ROW_NAMES = "route"
+
+
+class Matrix(NamedTuple):
+    times: Seconds
+    cell: Callable[[int, int], Span]
+
+
+class _Cell(NamedTuple):
+    text: str
+    number: float
+    """NaN for a text that is none."""
+    unit: str
+    span: Callable[[], Span]
+
+
+class _Row(NamedTuple):
+    route: str
+    span: Span
+    cells: list[_Cell]
+
+
+def read_matrix(arguments: Arguments, routes: tuple[str, ...], scope: Scope, tables: Tables) -> Matrix | None:
+    """The rest of `headways TER "file.csv" in s`, or of `headways TER in s { rows }`. None after an error."""
+    statement, errors_before = arguments.statement, scope.problems.errors
+    path = None if arguments.done or arguments.peek() == "in" else arguments.path()
+    unit = arguments.choice(units.DURATION.units) if arguments.accept("in") else ""
+    arguments.end(block=True)
+    if path:
+        table = tables.read(statement, path, partial(_find_header, routes), routes, scope)
+        rows = None if table is None else list(_table_rows(table, routes))
+    elif statement.block is None:
+        hint = 'add its rows in { }, or name a file: headways TER "ter.csv" in s'
+        raise InputError("the matrix has no rows", span=statement.span, hint=hint)
+    else:
+        rows = None if any(row.damaged for row in statement.block) else list(map(_inline_row, statement.block))
+    if rows is None:
+        return None
+    by_route: dict[str, _Row] = {}
+    times = np.zeros((len(routes), len(routes)))
+    for row in rows:
+        with scope.problems:
+            _require_place(row, routes, by_route)
+            times[routes.index(row.route)] = [_seconds(cell, unit) for cell in row.cells]
+    if scope.problems.errors > errors_before:
+        return None
+    if missing := [route for route in routes if route not in by_route]:
+        message = f"the matrix is not square: it has no row for {listed(missing)}"
+        raise InputError(message, span=statement.span, hint="add one for each of the node's routes")
+    return Matrix(read_only(times), lambda row, column: by_route[routes[row]].cells[column].span())
+
+
+def _require_place(row: _Row, routes: tuple[str, ...], by_route: dict[str, _Row]) -> None:
+    if row.route not in routes:
+        hint = suggest(row.route, routes, "begin each row with one of the node's routes")
+        raise InputError(f"unknown route {quoted(row.route)} in this node", span=row.span, hint=hint)
+    if by_route.setdefault(row.route, row) is not row:
+        raise InputError(f"the route {quoted(row.route)} has two rows", span=row.span, hint="keep one of them")
+    if len(row.cells) != len(routes):
+        raise InputError(
+            f"the matrix is not square: the row of {quoted(row.route)} has {counted(len(row.cells), 'value')}, "
+            f"and the node {counted(len(routes), 'route')}",
+            span=row.cells[len(routes)].span() if len(row.cells) > len(routes) else row.span,
+            hint="give one value for each route, with spaces between them; write . where two are compatible",
+        )
+
+
+def _seconds(cell: _Cell, unit: str) -> float:
+    if cell.text in _COMPATIBLE or (cell.number == 0 and not cell.unit):
+        return 0.0
+    size = units.DURATION.units.get(cell.unit or unit)
+    if size and 0 <= cell.number * size <= MAX_HEADWAY:
+        return round(cell.number * size, 6)
+    fault, hint = "is not a duration", "write a number, or . where the routes are compatible"
+    if cell.number < 0:
+        fault = "is negative"
+    elif size and math.isfinite(cell.number):
+        fault, hint = "is beyond the limit of 24 h", "check its unit"
+    elif math.isfinite(cell.number) and not cell.unit:
+        fault, hint = "needs a unit", "add one for the whole matrix, like: headways TER in s"
+    raise InputError(f"the headway {quoted(cell.text)} {fault}", span=cell.span(), hint=hint)
+
+
+def _inline_row(row: Statement) -> _Row:
+    def cell(token: Token) -> _Cell:
+        number, unit = units.split_quantity(token)
+        return _Cell(token, float(number or "nan"), unit, partial(row.span_of, token))
+
+    return _Row(name_of(row, row.tokens[0]).text, row.span_of(row.tokens[0]), list(map(cell, row.tokens[1:])))
+
+
+def _table_rows(table: "InputTable", routes: tuple[str, ...]) -> Iterator[_Row]:
+    columns = [str(number) for number in range(len(routes))]
+    numbers, texts = table.numbers(*columns), list(map(table.texts, columns))
+    for row in range(len(table)):
+        cells = [
+            _Cell(text[row], float(values[row]), unit[row], partial(table.span, row, column))
+            for column, text, (values, unit) in zip(columns, texts, numbers, strict=True)
+        ]
+        if _ROW_NAMES in table.columns:
+            yield _Row(normal_name(table.text(row, _ROW_NAMES)), table.span(row, _ROW_NAMES), cells)
+        else:
+            yield _Row(routes[min(row, len(routes) - 1)], table.span(row, columns[0]), cells)
+
+
+def _find_header(routes: tuple[str, ...], source: Source) -> Header:
+    """The routes may be named above the columns, before the rows, at both places or at neither."""
+    candidates = []
+    lines = list(first_lines(source))
+    for line in lines:
+        names = [normal_name(cell) for cell in line.cells]
+        labelled = line.filled_width > len(routes)
+        if set(routes) <= set(names[labelled:]):
+            if extra := [name for name in names[labelled:] if name and name not in routes]:
+                hint = "remove it, or add it to the node's routes"
+                raise InputError(f"unknown route {quoted(extra[0])} in this node", span=line.span, hint=hint)
+            found = line.positions_of(["", *names[1:]] if labelled else names, routes)
+            positions = {str(number): found[route] for number, route in enumerate(routes)}
+            return line.as_header(positions | ({_ROW_NAMES: 0} if labelled else {}))
+        candidates.append((len(set(routes) & set(names[1:])), names, line.span))
+    for line in lines:
+        labelled = len(line.cells) > len(routes) and normal_name(line.cells[0]) in routes
+        values = line.cells[labelled:]
+        if len(values) >= len(routes) and not any(values[len(routes) :]) and _are_values(values):
+            positions = {str(number): number + labelled for number in range(len(routes))}
+            return line.as_first_row(positions | ({_ROW_NAMES: 0} if labelled else {}))
+    raise no_header(source, routes, candidates)
+
+
+def _are_values(cells: list[str]) -> bool:
+    return any(cells) and all(cell in _COMPATIBLE or units.split_quantity(cell)[0] for cell in cells)

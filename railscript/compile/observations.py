@@ -1,0 +1,93 @@
+"""`observations`: a table whose rows are a study's points, with what was measured at each."""
+
+import math
+import re
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING
+
+from railscript.compile.arguments import Arguments
+from railscript.compile.parameters import Setting
+from railscript.compile.scope import Scope
+from railscript.compile.tables import Tables
+from railscript.language.arithmetic import Amount, parse_amount
+from railscript.language.diagnostics import InputError
+from railscript.language.source import Source
+from railscript.language.units import DIMENSION_OF_UNIT
+from railscript.language.wording import listed, quoted, suggest
+from railscript.table.header import Header, first_lines
+
+if TYPE_CHECKING:
+    from railscript.table.reader import InputTable
+
+_UNIT_IN_HEADER = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]]|_(s|m))?")
+
+
+def _parts(cell: str) -> tuple[str, str]:
+    """`Total delay (min)` is `total_delay` in `min`."""
+    match = _UNIT_IN_HEADER.fullmatch(cell)
+    name, unit = (match[1], match[2] or match[3] or "") if match else (cell, "")
+    return _key(name if not unit or unit in DIMENSION_OF_UNIT else cell), unit if unit in DIMENSION_OF_UNIT else ""
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_-]+", "_", name.casefold())
+
+
+class Observations:
+    def __init__(self, table: "InputTable", usual: Mapping[str, Setting | None]) -> None:
+        """`usual` has the file's parameters. Raises InputError."""
+        self._table = table
+        self._columns = {_parts(column)[0]: column for column in table.columns}
+        self.size = len(table)
+        self.settings = {
+            name: self._settings(self._columns[_parts(name)[0]], value)
+            for name, value in usual.items()
+            if _parts(name)[0] in self._columns
+        }
+
+    def observed(self, metric: str) -> list[float]:
+        """The column with a metric's name, in SI."""
+        name, unit = _parts(metric)
+        if name not in self._columns:
+            hint = suggest(name, self._columns, f"they have: {listed(list(self._columns), 12)}")
+            raise InputError(f"the observations have no column {quoted(metric)}", hint=hint)
+        wanted = parse_amount(f"1{unit}")
+        return [amount.value for amount in self._amounts(self._columns[name], wanted)]
+
+    def _settings(self, column: str, usual: Setting | None) -> list[Setting]:
+        if usual and usual.amount:
+            return list(map(Setting.of_amount, self._amounts(column, usual.amount)))
+        return [Setting((("TEXT", '"' + text.replace('"', '""') + '"'),)) for text in self._table.texts(column)]
+
+    def _amounts(self, column: str, like: Amount | None) -> list[Amount]:
+        [(numbers, units)], amounts = self._table.numbers(column), []
+        for row, text in enumerate(self._table.texts(column)):
+            unit = units[row] or _parts(column)[1]
+            amount = parse_amount(text if math.isnan(numbers[row]) else f"{numbers[row]:.15g}{unit}")
+            if not amount or (like and (amount.powers, amount.unit == ":") != (like.powers, like.unit == ":")):
+                hint = f"write {like.kind if like else 'a number'}; a unit may stand in the header, like: dwell (s)"
+                raise self._table.error(row, column, f"{quoted(column)} cannot be {quoted(text)}", hint)
+            amounts.append(amount)
+        return amounts
+
+
+def read_observations(
+    usual: Mapping[str, Setting | None], scope: Scope, tables: Tables, arguments: Arguments
+) -> Observations | None:
+    table = tables.read(arguments.statement, arguments.path(), partial(_find_header, list(usual)), tuple(usual), scope)
+    return Observations(table, usual) if table else None
+
+
+def _find_header(parameters: list[str], source: Source) -> Header:
+    """The first line that names a parameter and something else."""
+    wanted, lines = {_parts(name)[0] for name in parameters}, list(first_lines(source))
+    for line in lines:
+        names = [_parts(cell)[0] for cell in line.cells]
+        if len(names) > 1 and wanted.intersection(names):
+            positions = line.positions_of(names, [name for name in names if name])
+            return line.as_header({line.cells[position]: position for position in positions.values()})
+    hint = (
+        f"name a column after each 'let' that varies: {listed(parameters)}" if parameters else "declare them with 'let'"
+    )
+    raise InputError("the table names no parameter", span=lines[0].span if lines else None, hint=hint)

@@ -1,0 +1,174 @@
+"""`service`."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import attrs
+
+from railscript.compile import values
+from railscript.compile.arguments import Arguments, Name
+from railscript.compile.assumptions import Derivations
+from railscript.compile.blocks import Block
+from railscript.compile.calls import NO_STOCK, Itinerary
+from railscript.compile.routes import Routes
+from railscript.compile.scope import Scope
+from railscript.derive.network.course import Course
+from railscript.derive.wording import describe_runs
+from railscript.language.diagnostics import InputError
+from railscript.language.source import Span
+from railscript.language.syntax import Statement
+from railscript.language.wording import quoted
+from railscript.model import Hold, Route, Service, Stock, Way
+
+_USAGE = {
+    "leg": "leg in, or leg fast, slow",
+    "stay": "stay 1h..2h",
+    "stock": "stock freight",
+    "depart": "depart 07:00..09:00, 16:00..18:00",
+    "journey": "journey 3h",
+}
+
+_Stay = tuple[float, float]
+
+
+class _Leg(NamedTuple):
+    routes: list[Name]
+    span: Span
+    stay: _Stay | None
+    """The one before it."""
+
+
+def compile_services(statements: list[Statement], scope: Scope, routes: Routes, derivations: Derivations) -> None:
+    for name, statement in scope.services.headed(statements, "service shuttle { leg in; stay 1h..2h; leg out }"):
+        block, service = Block(statement, scope.problems, _USAGE, repeatable=["leg", "stay"]), None
+        with scope.problems:
+            service = _service(name, block, scope, routes, derivations)
+        scope.services.declare(name.text, name, service if block.sound else None)
+
+
+def _service(name: Name, block: Block, scope: Scope, routes: Routes, derivations: Derivations) -> Service | None:
+    parts = block.mixed(("leg", "stay"), lambda given: (given.statement.span, _part(given)))
+    stock, longest = block.one("stock", scope.stock.read), block.one("journey", values.time)
+    windows = block.one("depart", lambda given: given.several(lambda: values.window(given, or_instant=True))) or []
+    if block.lacks("leg"):
+        raise InputError(f"the service {quoted(name.text)} has no leg", span=name.span, hint="add: leg ROUTE")
+    if not block.sound or (block.has("stock") and not stock):
+        return None
+    legs = list(_legs(parts))
+    found = [[scope.routes.find(route) for route in leg.routes] for leg in legs]
+    if any(None in each for each in found):
+        return None
+    maker = _Ways(routes, stock)
+    ways = [
+        [way for route in filter(None, each) for way in maker.of(route, leg.span)]
+        for each, leg in zip(found, legs, strict=True)
+    ]
+    if maker.failed:
+        return None
+    for number, leg in enumerate(legs[1:], 1):
+        ways[number] = [_leaving(way, ways[number - 1], scope) for way in ways[number]]
+        _require_shared_tracks(ways[number - 1], ways[number], leg.span)
+    notes = [*describe_runs(maker.runs), *derivations.course_notes(maker.courses, [stock or NO_STOCK])]
+    return Service(
+        name=name.text,
+        legs=tuple(map(tuple, ways)),
+        stays=tuple(leg.stay for leg in legs if leg.stay),
+        windows=tuple(windows),
+        longest=longest,
+        notes=tuple(notes),
+        span=name.span,
+    )
+
+
+def _part(arguments: Arguments) -> list[Name] | _Stay:
+    if arguments.statement.keyword == "leg":
+        return arguments.names("a route name")
+    mark = arguments.mark()
+    least = values.time(arguments)
+    most = values.time(arguments) if arguments.accept("..") else least
+    if least > most:
+        hint = "write the shortest first: stay 1h..2h"
+        raise InputError("the stay's minimum exceeds its maximum", span=arguments.span_since(mark), hint=hint)
+    return least, most
+
+
+def _legs(parts: list[tuple[Span, list[Name] | _Stay]]) -> Iterator[_Leg]:
+    """Legs and stays take turns."""
+    for (_, before), (span, part) in pairwise([(parts[0][0], None), *parts]):
+        if isinstance(part, list) and isinstance(before, list):
+            raise InputError("two legs have no stay between them", span=span, hint="add one, if only: stay 0s")
+        if isinstance(part, list):
+            yield _Leg(part, span, before if isinstance(before, tuple) else None)
+        elif not isinstance(before, list) or span is parts[-1][0]:
+            raise InputError("a stay must lie between two legs", span=span, hint="add a leg, or remove the stay")
+
+
+class _Ways:
+    def __init__(self, routes: Routes, stock: Stock | None) -> None:
+        self._routes, self._stock = routes, stock
+        self.runs: list[tuple[Route, Stock]] = []
+        self.courses: list[Course] = []
+        self.failed = False
+
+    def of(self, route: Route, span: Span) -> list[Way]:
+        if route.holds:
+            return [
+                Way(route=route.name, holds=route.holds, departure=route.holds[0].start, arrival=route.holds[-1].end)
+            ]
+        if route.places and (itinerary := self._routes.itinerary(route, self._stock or NO_STOCK, None)):
+            self.courses.append(itinerary.course)
+            return list(_on_the_network(route.name, itinerary))
+        if route.blocks and not self._stock:
+            message = f"the service needs a stock to run on the blocks of {quoted(route.name)}"
+            raise InputError(message, span=span, hint=f"add: {_USAGE['stock']}")
+        if route.blocks and self._stock and (run := self._routes.run(route, self._stock, None, span)):
+            self.runs.append((route, self._stock))
+            journey, holds = run
+            # The train ends on its last block's last resource, not on one that is only locked.
+            last = len(holds) - len(route.blocks[-1].locks) - 1
+            holds = (*holds[:last], *holds[last + 1 :], holds[last])
+            return [Way(route=route.name, holds=holds, departure=0.0, arrival=float(journey.arrivals[-1]))]
+        self.failed = True
+        return []
+
+
+def _on_the_network(route: str, itinerary: Itinerary) -> Iterator[Way]:
+    """Any track of a station will do. Where sections have several each way, one way keeps to the same one."""
+    choices, journey = itinerary.course.choices, itinerary.journey
+    for lane in range(max((len(choice.tracks) for choice in choices if choice.side is None), default=1)):
+        holds = list(journey.holds)
+        for first, _, tracks, side in choices:
+            if side is None:
+                for number, resource in enumerate(tracks[min(lane, len(tracks) - 1)], first):
+                    holds[number] = attrs.evolve(holds[number], resource=resource)
+            else:
+                own_side_first = [track[0] for track in (*tracks[side::2], *tracks[1 - side :: 2])]
+                resource, *others = [itinerary.tracks[first]] if first in itinerary.tracks else own_side_first
+                holds[first] = attrs.evolve(holds[first], resource=resource, alternatives=tuple(others))
+        yield Way(route=route, holds=tuple(holds), departure=0.0, arrival=float(journey.arrivals[-1]))
+
+
+def _leaving(way: Way, before: list[Way], scope: Scope) -> Way:
+    """A physical route may leave from any resource of its first block, or from one that this locks."""
+    route = scope.routes.items[way.route]
+    size = len(route.blocks[0].resources) + len(route.blocks[0].locks) if route and route.blocks else 0
+    ends = {resource for each in before for resource in each.holds[-1].choices}
+    first: Hold | None = next((hold for hold in way.holds[:size] if hold.resource in ends), None)
+    if first is None or first is way.holds[-1]:
+        return way
+    return attrs.evolve(way, holds=(first, *(hold for hold in way.holds if hold is not first)))
+
+
+def _require_shared_tracks(before: list[Way], after: list[Way], span: Span) -> None:
+    shared = {(a.route, b.route) for a in before for b in after if set(a.holds[-1].choices) & set(b.holds[0].choices)}
+    for side, ways in enumerate((before, after)):
+        for way in ways:
+            if way.route not in {pair[side] for pair in shared}:
+                one, other = (way, after[0]) if side == 0 else (before[0], way)
+                raise InputError(
+                    f"the legs share no track: {quoted(one.route)} ends on {' | '.join(one.holds[-1].choices)}, "
+                    f"and {quoted(other.route)} begins on {' | '.join(other.holds[0].choices)}",
+                    span=span,
+                    hint="the train stays on the track that ends one leg and begins the next; a block can 'lock' it",
+                )

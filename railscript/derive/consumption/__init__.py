@@ -1,0 +1,1 @@
+"""Capacity consumption by UIC Code 406."""

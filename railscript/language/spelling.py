@@ -1,0 +1,20 @@
+"""Names and times as a `.rail` file spells them."""
+
+import re
+
+from railscript.language.units import TICKS_PER_SECOND
+
+_PLAIN_NAME = re.compile(r"[A-Za-z0-9_]+(?:[-./][A-Za-z0-9_]+)*")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+
+
+def spell_name(name: str) -> str:
+    """In quotes where it needs them. A control character, which no name can hold, becomes a space."""
+    return name if _PLAIN_NAME.fullmatch(name) else '"' + _CONTROL.sub(" ", name).replace('"', '""') + '"'
+
+
+def spell_clock(seconds: float) -> str:
+    """To the microsecond. The time must not be negative."""
+    minutes, ticks = divmod(round(seconds * TICKS_PER_SECOND), 60 * TICKS_PER_SECOND)
+    rest = f":{ticks / TICKS_PER_SECOND:09.6f}".rstrip("0").rstrip(".") if ticks else ""
+    return f"{minutes // 60:02}:{minutes % 60:02}{rest}"

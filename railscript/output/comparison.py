@@ -1,0 +1,91 @@
+"""A sweep as one table, and scenarios side by side."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from railscript.output.values import format_value
+from railscript.plugin import Metric, Unit
+from railscript.plugin.result import Value
+from railscript.study.report import RunReport
+
+_MOST_FIGURES_OF_A_PLUGIN = 2
+_MOST_VARYING_NOTES = 8
+
+
+class Figure(NamedTuple):
+    """A metric of one run, as it is shown."""
+
+    run: str
+    style: Metric
+
+    @property
+    def word(self) -> str:
+        return self.style.headline or self.style.label or self.style.name
+
+
+class Comparison:
+    """The runs of one study."""
+
+    def __init__(self, runs: Sequence[RunReport], shown: Sequence[str]) -> None:
+        self.runs, self._shown = runs, shown
+        self.scenarios = list(dict.fromkeys(run.scenario for run in runs))
+        self._names = list(dict.fromkeys(run.run for run in runs))
+        self._metrics: dict[tuple[str | None, str], list[dict[str, Value] | None]] = {}
+        for run in runs:
+            self._metrics.setdefault((run.scenario, run.run), []).append(dict(run.metrics) if run.result else None)
+        self.points = [run.point for run in runs if (run.scenario, run.run) == (self.scenarios[0], self._names[0])]
+
+    def figures(self, *, labelled: bool) -> Iterator[Figure]:
+        """Those that the study asks for, or else each method's headlines, with its `labelled` metrics if wanted."""
+        for name in self._names:
+            metrics = {m.name: m for run in self.runs if run.run == name and run.result for m in run.result.metrics}
+            chosen = [metrics[key] for key in self._shown if key in metrics]
+            if not self._shown:
+                chosen = [each for each in metrics.values() if each.headline] or list(metrics.values())[
+                    :_MOST_FIGURES_OF_A_PLUGIN
+                ]
+                chosen += [each for each in metrics.values() if labelled and each.label and each not in chosen]
+            for figure in (Figure(name, metric) for metric in chosen or [Metric("result", None)] * (not metrics)):
+                if any(value is not None for scenario in self.scenarios for value in self.values(figure, scenario)):
+                    yield figure
+
+    def values(self, figure: Figure, scenario: str | None) -> list[Value]:
+        """One for each point."""
+        return [
+            "failed" if each is None else each.get(figure.style.name) for each in self._metrics[scenario, figure.run]
+        ]
+
+    def differences(self, figure: Figure, scenario: str | None) -> list[Value]:
+        """From the first scenario."""
+        pairs = zip(self.values(figure, self.scenarios[0]), self.values(figure, scenario), strict=True)
+        return [
+            round(b - a, 9) if isinstance(a, int | float) and isinstance(b, int | float) else None for a, b in pairs
+        ]
+
+    def notes(self) -> Iterator[str]:
+        """Each once, with the runs and scenarios that it holds for, unless it holds for all."""
+        holders: dict[str, list[RunReport]] = {}
+        finished = [run for run in self.runs if run.result]
+        for run in finished:
+            for note in run.notes:
+                holders.setdefault(note, []).append(run)
+        varying = 0
+        for note, runs in holders.items():
+            names, scenarios = dict.fromkeys(run.run for run in runs), dict.fromkeys(run.scenario or "" for run in runs)
+            in_part = len(runs) < sum(run.run in names and (run.scenario or "") in scenarios for run in finished)
+            who = [", ".join(names)] * (len(names) < len(self._names))
+            who += [f"in {', '.join(scenarios)}"] * (len(scenarios) < len(self.scenarios)) + [
+                "at some points"
+            ] * in_part
+            varying += in_part
+            if not in_part or varying <= _MOST_VARYING_NOTES:
+                yield f"{' '.join(who)}: {note}" if who else note
+        if varying > _MOST_VARYING_NOTES:
+            yield f"{varying - _MOST_VARYING_NOTES:,} more notes hold at some points: see --format json."
+
+
+def format_difference(value: Value, style: Metric) -> str:
+    text = format_value(value, style)
+    if not isinstance(value, int | float):
+        return ""
+    return "+" * (value > 0) + (text.replace("%", "pt") if style.unit is Unit.FRACTION else text)

@@ -1,0 +1,67 @@
+"""The text of a study with several points or scenarios."""
+
+from collections.abc import Iterator
+
+import attrs
+from rich.console import RenderableType
+
+from railscript.language.wording import counted
+from railscript.output.comparison import Comparison, Figure, format_difference
+from railscript.output.fitted_table import FittedTable, TextColumn
+from railscript.output.terminal import bullets, heading, indented, plain
+from railscript.output.values import format_value
+from railscript.plugin import Metric, Unit
+
+
+def comparison_parts(comparison: Comparison) -> Iterator[RenderableType]:
+    runs, sizes = comparison.runs, {"scenario": len(comparison.scenarios), "point": len(comparison.points)}
+    periods = {str(run.period) for run in runs}
+    facts = [counted(size, noun) for noun, size in sizes.items() if size > 1]
+    facts += [f"scenario {runs[0].scenario}"] * (sizes["scenario"] == 1 and runs[0].scenario is not None)
+    yield from heading(f"{runs[0].study} ({', '.join(facts + [f'period {runs[0].period}'] * (len(periods) == 1))})")
+    yield _sweep(comparison) if sizes["point"] > 1 else indented(_side_by_side(comparison))
+    if errors := list(dict.fromkeys(run.error.message for run in runs if run.error)):
+        failed = sum(run.error is not None for run in runs)
+        yield from (plain(""), plain(f"No result for {counted(failed, 'run')}; the first: {errors[0]}.", "bold red"))
+    if notes := list(comparison.notes()):
+        yield from (plain(""), plain("Assumptions", "bold"), bullets(notes))
+
+
+def _side_by_side(comparison: Comparison) -> FittedTable:
+    figures = list(comparison.figures(labelled=True))
+    columns = [
+        TextColumn("Run", [figure.run for figure in figures], False),
+        TextColumn("Figure", [(figure.style.label or figure.word).strip() for figure in figures], False),
+    ]
+    for number, scenario in enumerate(comparison.scenarios):
+        cells = [format_value(comparison.values(figure, scenario)[0], figure.style) for figure in figures]
+        columns.append(TextColumn(scenario or "", cells, True))
+        if number:
+            cells = [format_difference(comparison.differences(figure, scenario)[0], figure.style) for figure in figures]
+            columns.append(TextColumn("difference", cells, True))
+    return FittedTable(columns, keys=2)
+
+
+def _sweep(comparison: Comparison) -> FittedTable:
+    points = comparison.points
+    columns = [TextColumn(name, [point[name] for point in points], True) for name in points[0]]
+    for figure in comparison.figures(labelled=False):
+        style, unit = _compact(figure, comparison)
+        for number, scenario in enumerate(comparison.scenarios):
+            words = [figure.run, figure.word, unit, scenario if len(comparison.scenarios) > 1 else None]
+            cells = [format_value(value, style) for value in comparison.values(figure, scenario)]
+            columns.append(TextColumn("\n".join(filter(None, words)), cells, True))
+            if number and any(
+                (changes := comparison.differences(figure, scenario))[n] is not None for n in range(len(points))
+            ):
+                columns.append(TextColumn("difference", [format_difference(value, style) for value in changes], True))
+    return FittedTable(columns, keys=len(points[0]))
+
+
+def _compact(figure: Figure, comparison: Comparison) -> tuple[Metric, str | None]:
+    """Down a column, plain seconds are easier to compare than minutes and seconds."""
+    if figure.style.unit is not Unit.SECONDS:
+        return figure.style, None
+    values = [value for scenario in comparison.scenarios for value in comparison.values(figure, scenario)]
+    largest = max((abs(value) for value in values if isinstance(value, int | float)), default=0)
+    return attrs.evolve(figure.style, unit=Unit.NONE, decimals=0 if largest >= 1000 else 1), "(s)"

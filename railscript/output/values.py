@@ -1,0 +1,30 @@
+"""A result's values as people read them."""
+
+from railscript.language.units import format_clock, format_duration, format_length, format_percent, format_speed
+from railscript.plugin import Column, Metric, Unit
+from railscript.plugin.result import Value
+
+
+def format_value(value: Value, style: Metric | Column) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if style.decimals is not None:
+        value = round(value, style.decimals)
+    match style.unit:
+        case Unit.SPEED:
+            return format_speed(value)
+        case Unit.SECONDS:
+            return format_duration(value)
+        case Unit.CLOCK:
+            return format_clock(value)
+        case Unit.FRACTION:
+            return format_percent(value)
+        case Unit.METRES:
+            return format_length(value)
+    if style.decimals is not None:
+        return f"{value + 0.0:,.{max(style.decimals, 0)}f}"
+    return f"{value:,.0f}" if isinstance(value, int) or abs(value) >= 1e5 else f"{value:,.6g}"

@@ -1,0 +1,87 @@
+"""All points of the chosen studies, and then their analyses."""
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
+
+import attrs
+
+from railscript.language.diagnostics import Diagnostic
+from railscript.model import Model
+from railscript.plugin import Point
+from railscript.study.checks import sweep_of, values_of
+from railscript.study.points import PointRunner, Task, blank_report
+from railscript.study.report import RunReport
+from railscript.study.runner import execute, prefixed
+from railscript.study.worker import Answers, read_answers
+
+Remote = Callable[[Sequence[Task]], Generator[tuple[int, bytes | str]]]
+
+
+class Campaign:
+    """It keeps what is finished, so that an interruption loses nothing."""
+
+    def __init__(self, runner: PointRunner, model: Model, studies: list[str], known: Sequence[Diagnostic]) -> None:
+        """`known` are the warnings that loading has given."""
+        self._runner, self._model, self._program = runner, model, runner.program
+        self._warned_at = {warning.span for warning in known}
+        self.tasks = [
+            Task(name, scenario.name, point)
+            for name in studies
+            for scenario in self._program.plans[name].scenarios
+            for point in self._program.plans[name].points()
+        ]
+        self._answers: list[Answers] = [[] for _ in self.tasks]
+        self.analyses: list[RunReport] = []
+
+    @property
+    def begun(self) -> bool:
+        return any(self._answers)
+
+    def run_here(self, progress: Callable[[str], None]) -> None:
+        for number, task in enumerate(self.tasks):
+            say = prefixed(progress, f"point {number + 1} of {len(self.tasks)}") if task.point else progress
+            for answer in self._runner.run(task, say):
+                self._answers[number].append(answer)
+                if isinstance(answer, RunReport) and answer.result and answer.result.interrupted:
+                    raise KeyboardInterrupt
+
+    def run_on(self, remote: Remote, progress: Callable[[str], None]) -> None:
+        progress("starting the workers")
+        with closing(remote(self.tasks)) as outcomes:
+            for count, (number, found) in enumerate(outcomes, 1):
+                progress(f"{count} of {len(self.tasks)} points are done")
+                if isinstance(found, str):
+                    self._answers[number] = [Diagnostic(found, hint="run this point by itself, with --set")]
+                else:
+                    self._answers[number] = read_answers(found, self._program.sources)
+
+    def reports(self) -> Iterator[RunReport]:
+        """One for each run at each point. What has no answer has failed."""
+        for task, answers in zip(self.tasks, self._answers, strict=True):
+            study = self._model.studies[task.study]
+            done = [each for each in answers if isinstance(each, RunReport)]
+            for report in done:
+                repeated = [each for each in report.warnings if each.span in self._warned_at]
+                yield attrs.evolve(report, warnings=tuple(each for each in report.warnings if each not in repeated))
+            error = next((each for each in answers if isinstance(each, Diagnostic)), Diagnostic("not run: interrupted"))
+            for run in study.runs[len(done) :]:
+                yield attrs.evolve(blank_report(task, run, study.period, self._program), error=error)
+
+    def analyse(self, progress: Callable[[str], None]) -> None:
+        for name, scenario in dict.fromkeys(task[:2] for task in self.tasks):
+            study = self._model.studies[name]
+            if not study.analyses:
+                continue
+            points = [
+                Point(
+                    parameters=values_of(task.point),
+                    results={each.run: each.result for each in answers if isinstance(each, RunReport) and each.result},
+                )
+                for task, answers in zip(self.tasks, self._answers, strict=True)
+                if task[:2] == (name, scenario)
+            ]
+            sweep = sweep_of(study, self._program.plans[name], points)
+            for analysis in study.analyses:
+                blank = blank_report(Task(name, scenario, {}), analysis, study.period, self._program)
+                progress(blank.name)
+                self.analyses.append(execute(analysis, self._runner.registry.analyses, sweep, blank))

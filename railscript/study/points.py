@@ -1,0 +1,66 @@
+"""Running a study at one point, in this process."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import attrs
+
+from railscript.compile.plans import Settings
+from railscript.compile.program import Program
+from railscript.host.registry import Registry
+from railscript.language.diagnostics import Diagnostic, Problems
+from railscript.model import Model, Period, Run
+from railscript.plugin import Context
+from railscript.study.checks import values_of
+from railscript.study.report import RunReport
+from railscript.study.runner import checked, execute, prefixed
+
+
+class Task(NamedTuple):
+    study: str
+    scenario: str | None
+    point: Settings
+
+
+def blank_report(task: Task, run: Run, period: Period, program: Program) -> RunReport:
+    return RunReport(
+        study=task.study,
+        run=run.name,
+        method=run.method,
+        period=period,
+        scenario=task.scenario,
+        parameters=values_of(program.pinned | task.point),
+        point={name: str(setting) for name, setting in task.point.items()},
+    )
+
+
+@attrs.frozen
+class PointRunner:
+    program: Program
+    registry: Registry
+    first_model: Model | None = None
+    """It is checked, and spares compiling the first scenario again."""
+
+    def run(self, task: Task, progress: Callable[[str], None]) -> Iterator[RunReport | Diagnostic]:
+        """A report for each run, or else the error for which the point cannot be compiled."""
+        program, problems = self.program, Problems()
+        scenario = program.scenario(task.scenario)
+        model = self.first_model if scenario is program.used_scenarios[0] and not task.point else None
+        is_checked = model is not None
+        model = model or program.compile(scenario, task.point, [task.study], problems, progress)
+        if problems.errors or model is None:
+            yield next(each for each in problems.in_reading_order() if each.severity == "error")
+            return
+        study = model.studies[task.study]
+        # Without a point, loading the file has given these warnings.
+        warnings = problems.in_reading_order() if task.point else ()
+        for run in study.runs:
+            blank = attrs.evolve(blank_report(task, run, study.period, program), warnings=warnings)
+            progress(blank.name)
+            context = Context(model=model, period=study.period, progress=prefixed(progress, blank.name))
+            refusals = Problems()
+            ready = run if is_checked else checked(run, self.registry.methods, context, refusals)
+            if refusals.errors:
+                yield attrs.evolve(blank, error=refusals.in_reading_order()[0])
+            else:
+                yield execute(ready, self.registry.methods, context, blank)
