@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import lines
+import nodes
 import timetables
 from harness import RAILSCRIPT, ROOT, compare, measure, memory
 
@@ -95,6 +96,7 @@ PARTS = {
     "algorithms": algorithms,
     "lines": lines.run,
     "lines-tenfold": lines.run_tenfold,
+    "nodes": nodes.run,
 }
 
 if __name__ == "__main__":

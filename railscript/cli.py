@@ -158,8 +158,9 @@ def _check(arguments: argparse.Namespace, errors: Console) -> int:
         "train": model.trains,
         "resource": model.resources,
         "hold": model.timetable.train,
-        "run": runs,
     }
+    others: dict[str, Sized] = {"node": model.nodes, "corridor": model.corridors, "service": model.services}
+    sizes |= {noun: items for noun, items in others.items() if items} | {"run": runs}
     summary = ", ".join(counted(len(items), noun) for noun, items in sizes.items())
     console_for(sys.stdout).print(plain(f"{arguments.file} has no errors: {summary}."), soft_wrap=True)
     return DONE

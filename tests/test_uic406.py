@@ -227,5 +227,6 @@ def test_lindners_branch():
 
 
 def test_cab_signalling_takes_less_of_the_mixed_line():
-    lights, cab = (railscript.run(ROOT / f"examples/mixed-line/{name}.rail")[0].metrics for name in ("lights", "cab"))
+    report = railscript.run(ROOT / "examples/mixed-line/study.rail", "peak")
+    lights, cab = (run.metrics for run in report.select("peak/uic406"))
     assert cab["consumption"] < lights["consumption"]

@@ -39,7 +39,7 @@ class Sequencer:
         self._spacing = self._imposed((self._planned << self._bits) + 1)
         holding = [self._imposed((_ticks(each) << self._bits) + kind) for each in (headways.least, headways.restart)]
         self._holding = np.concatenate(holding, axis=1)
-        self._meets = headways.conflicts.astype(np.int16)
+        self._meeting = np.where(headways.conflicts, kind.T, -(2**30)).astype(np.int32)
 
     def _imposed(self, matrix: Integers) -> Integers:
         """Column k is what a train of kind k imposes on each kind."""
@@ -47,7 +47,7 @@ class Sequencer:
 
     def compress(self, orders: NDArray[np.intp]) -> tuple[Integers, Integers]:
         """Each train's start in ticks, and the number of concatenations that lead up to it."""
-        cells = self._cells(orders)
+        cells = _cells(orders)
         ready, starts = np.zeros((self._kinds, orders.shape[1]), np.int64), np.empty(orders.shape, np.int64)
         for kinds, own, start in zip(orders, cells, starts, strict=True):
             ready.take(own, out=start, mode="clip")
@@ -60,34 +60,30 @@ class Sequencer:
         """`draws` has a number from 0 to 1 for each train in each order: how early or late it is."""
         starts, chains = self.compress(np.vstack([orders, orders[:1]]) if repeat_first else orders)
         latest = ((starts << self._bits) + chains).max(axis=0)
-        before = self._nearest(orders, self._planned)
-        after = self._nearest(orders[::-1], self._planned.T)[::-1]
-        arrivals = starts[: len(orders)] + (draws * (after + before / 2) - before / 2).astype(np.int64)
+        before, after = self._nearest(orders)
+        arrivals = starts[: len(orders)] + (draws * (after + (before >> 1))).astype(np.int64) - (before >> 1)
         rectified = self._rectify(orders, arrivals << self._bits)
         waits = ((rectified >> self._bits) - arrivals) / TICKS_PER_SECOND
         mask = 2**self._bits - 1
         pairs = (rectified & mask) * self._kinds + orders
         return Outcome((latest >> self._bits) / TICKS_PER_SECOND, latest & mask, waits.sum(axis=0), pairs, waits)
 
-    def _cells(self, orders: NDArray[np.intp]) -> NDArray[np.intp]:
-        """Where each train finds its own kind in a flattened state."""
-        count: int = orders.shape[1]
-        return orders * count + np.arange(count)
-
-    def _nearest(self, orders: NDArray[np.intp], headways: Integers) -> Integers:
-        """The headway from the last train before each that conflicts with it, or 0."""
-        cells = self._cells(orders)
-        last, found = np.zeros((self._kinds, orders.shape[1]), np.int16), np.empty(orders.shape, np.int16)
-        for number, (kinds, own, position) in enumerate(zip(orders, cells, found, strict=True), 1):
-            last.take(own, out=position, mode="clip")
-            np.maximum(last, (self._meets * number).take(kinds, axis=1, mode="clip"), out=last)
-        other = orders.take((found.astype(np.intp) - 1) * orders.shape[1] + np.arange(orders.shape[1]), mode="wrap")
-        times: Integers = np.maximum(headways, 0).take(other * self._kinds + orders) * (found > 0)
-        return times
+    def _nearest(self, orders: NDArray[np.intp]) -> tuple[Integers, Integers]:
+        """The headways from the last train before each that conflicts with it, and to the first after it, or 0."""
+        count = orders.shape[1]
+        both_ways = np.hstack([orders, orders[::-1]])
+        last, found = np.full((self._kinds, 2 * count), self._kinds, np.int32), np.empty(both_ways.shape, np.int32)
+        for number, (kinds, own, other) in enumerate(zip(both_ways, _cells(both_ways), found, strict=True), 1):
+            last.take(own, out=other, mode="clip")
+            np.maximum(last, (self._meeting + (number << self._bits)).take(kinds, axis=1, mode="clip"), out=last)
+        # One more row, of zeros, stands for no train.
+        pairs = (found & (2**self._bits - 1)) * self._kinds + both_ways
+        before, after = (np.append(each.clip(min=0), [0] * self._kinds) for each in (self._planned, self._planned.T))
+        return before.take(pairs[:, :count]), after.take(pairs[::-1, count:])
 
     def _rectify(self, orders: NDArray[np.intp], arrivals: Integers) -> Integers:
         """Each start, with the kind that has held the train up. Such a train imposes its restart headways."""
-        cells, whole = self._cells(orders), -(2**self._bits)
+        cells, whole = _cells(orders), -(2**self._bits)
         ready, starts = np.full((self._kinds, orders.shape[1]), _NEVER), np.empty(orders.shape, np.int64)
         for kinds, own, arrival, start in zip(orders, cells, arrivals, starts, strict=True):
             np.maximum(ready.take(own, mode="clip"), arrival, out=start)
@@ -96,6 +92,14 @@ class Sequencer:
             imposed += time
             np.maximum(ready, imposed, out=ready)
         return starts
+
+
+def _cells(orders: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Where each train finds its own kind in a flattened state."""
+    count: int = orders.shape[1]
+    cells = orders * count
+    cells += np.arange(count)
+    return cells
 
 
 def _ticks(seconds: Matrix) -> Integers:

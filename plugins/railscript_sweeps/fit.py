@@ -104,7 +104,11 @@ def _fit(sweep: Sweep, options: Options, name: str) -> Fit:
 
 def run(sweep: Sweep, options: Options) -> Result:
     fits = [_fit(sweep, options, name) for name in dict.fromkeys(options.utilisation or sweep.runs)]
-    found = [f"{format_percent(fit.threshold)} ({fit.run})" for fit in fits if fit.threshold is not None]
+    found = [
+        f"{format_percent(fit.threshold)} ({fit.run}{', extrapolated' * fit.extrapolated})"
+        for fit in fits
+        if fit.threshold is not None
+    ]
     goal = f"The delay per train reaches {format_duration(options.threshold)}"
     whose = f"that of {options.delay}" if options.delay else "each run's own"
     factor = f", multiplied by {options.correction:g}" * (options.correction != 1)
@@ -121,11 +125,6 @@ def run(sweep: Sweep, options: Options) -> Result:
             "lies on a straight line fitted to the delay per train. Both hold for this node and these points.",
         ],
         warnings=[
-            f"the threshold of {fit.run} lies outside the utilisations that were run"
-            for fit in fits
-            if fit.extrapolated
-        ]
-        + [
             f"{counted(len(sweep.points) - len(fit.delay), 'point')} of {fit.run} left out: no delay, or no result"
             for fit in fits
             if len(fit.delay) < len(sweep.points)
@@ -142,7 +141,7 @@ def _fits(fits: list[Fit]) -> Table:
         Column("run", [fit.run for fit in fits], label="Utilisation by"),
         Column("threshold", [fit.threshold for fit in fits], Unit.FRACTION, label="Threshold"),
         Column("linear_r_squared", [fit.per_train.r_squared for fit in fits], label="R2, line", decimals=3),
-        Column("growth", [each and each - 1 for each in growth], Unit.FRACTION, label="Delay per point"),
+        Column("growth", [each and each - 1 for each in growth], Unit.FRACTION, label="Growth per 1 %"),
         Column("r_squared", [fit.exponential.r_squared for fit in fits], label="R2, curve", decimals=3),
         Column("scale_s", [grown(fit.exponential.intercept) for fit in fits], Unit.SECONDS),
         Column("exponent", [fit.exponential.slope for fit in fits]),

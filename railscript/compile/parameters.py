@@ -119,14 +119,11 @@ class Parameters:
     def _evaluated(self, let: Statement) -> Setting | None:
         """Here, arithmetic needs no brackets."""
         tokens = let.tokens[3:]
-        computes = any(each.type == "STRAY" or each == "(" for each in tokens) or is_expression(_text(let, tokens))
+        is_list = len(tokens) == 1 or any(each in ("..", "|") or each.type == "COMMA" for each in tokens)
+        has_signs = any(each.type == "STRAY" or each == "(" for each in tokens)
         try:
             with self._problems:
-                if (
-                    len(tokens) > 1
-                    and computes
-                    and not any(each in ("..", "|") or each.type == "COMMA" for each in tokens)
-                ):
+                if not is_list and (has_signs or is_expression(_text(let, tokens))):
                     return Setting.of([self._computed(let, tokens)])
                 if len(words := list(self._tokens(let, tokens))) <= MAX_WORDS_IN_A_VALUE:
                     return Setting.of(words)

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Iterable, Sequence
 from typing import IO
 
@@ -14,6 +15,9 @@ from rich.text import Text
 from railscript.language.diagnostics import Diagnostic, printable
 
 PLAIN_WIDTH = 80
+_BEFORE_A_UNIT = re.compile(r"(?<=[0-9]) (?=%|(?:s|min|h|m|km)\b)")
+# rich also wraps at a no-break space. Users' text cannot hold this character, which is not printable.
+_TIE = "\ue000"
 
 
 class _Console(Console):
@@ -33,13 +37,18 @@ def plain(text: str, style: str = "") -> Text:
     return Text(printable(text), style=style)
 
 
+def prose(text: str, style: str = "") -> Text:
+    """For `show`, which then never parts a figure from its unit."""
+    return Text(_BEFORE_A_UNIT.sub(_TIE, printable(text)), style=style)
+
+
 def grid(rows: Iterable[Sequence[str]], first_style: str = "") -> Table:
     """Labels beside texts that wrap under themselves."""
     table = Table.grid(padding=(0, 1))
     table.add_column(style=first_style, overflow="fold")
     table.add_column(overflow="fold")
     for row in rows:
-        table.add_row(*map(plain, row))
+        table.add_row(*map(prose, row))
     return table
 
 
@@ -64,7 +73,7 @@ def show(console: Console, parts: Iterable[RenderableType]) -> None:
                 line.pop()
             if line:
                 line[-1] = line[-1]._replace(text=line[-1].text.rstrip())
-            segments += [*line, Segment.line()]
+            segments += [*(each._replace(text=each.text.replace(_TIE, " ")) for each in line), Segment.line()]
         console.print(Segments(segments), end="")
 
 

@@ -6,7 +6,7 @@ from rich.console import RenderableType
 
 from railscript.output.comparison import Comparison
 from railscript.output.fitted_table import FittedTable, TextColumn
-from railscript.output.terminal import bullets, grid, heading, indented, plain
+from railscript.output.terminal import bullets, grid, heading, indented, plain, prose
 from railscript.output.text_comparison import comparison_parts
 from railscript.output.values import format_value
 from railscript.plugin import Result, Table
@@ -56,7 +56,7 @@ def _headlines(runs: Sequence[RunReport]) -> Iterator[RenderableType]:
 
 def _result_parts(result: Result) -> Iterator[RenderableType]:
     for index, line in enumerate(result.summary.split("\n")):
-        yield plain(line, "" if index else "bold")
+        yield prose(line, "" if index else "bold")
     if figures := [(f"{m.label} ", format_value(m.value, m)) for m in result.metrics if m.label]:
         yield from (plain(""), indented(grid(figures, "dim")))
     for table in result.tables:
