@@ -20,15 +20,18 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from railscript.api import Interrupted, Project, Report, load, loads, run
+    from railscript.api import Project, load, loads, run
     from railscript.language.diagnostics import Diagnostic, InputError
     from railscript.plugin import RunError
+    from railscript.report import Interrupted, Report
     from railscript.study.report import RunReport
 else:
     # Loaded on first use, so that the command is running, and can take Ctrl-C, while the libraries load.
-    _HOMES = dict.fromkeys(("Interrupted", "Project", "Report", "load", "loads", "run"), "api") | {
+    _HOMES = dict.fromkeys(("Project", "load", "loads", "run"), "api") | {
         "Diagnostic": "language.diagnostics",
         "InputError": "language.diagnostics",
+        "Interrupted": "report",
+        "Report": "report",
         "RunError": "plugin",
         "RunReport": "study.report",
     }

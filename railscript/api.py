@@ -1,13 +1,14 @@
 """Load a file or text, run its studies, get the results."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
 import attrs
 
 from railscript.compile.program import Program
+from railscript.compile.scenarios import Scenario
 from railscript.host.registry import Registry
 from railscript.language.decoding import make_source, read_source
 from railscript.language.diagnostics import Diagnostic, InputError, Problems
@@ -15,6 +16,7 @@ from railscript.language.source import Source, Span
 from railscript.language.wording import quoted, suggest
 from railscript.model import Model
 from railscript.plugin.method import ignore_progress
+from railscript.report import Interrupted, Report
 from railscript.study.checks import Checker
 from railscript.study.points import PointRunner
 from railscript.study.report import RunReport
@@ -25,65 +27,6 @@ Parameters = Mapping[str, object] | None
 MAX_JOBS = 256
 
 
-@attrs.frozen(kw_only=True, repr=False)
-class Report:
-    """The runs in the file's order, by scenario and point. `report["peak/maxplus"]` and `report[0]` give one."""
-
-    runs: tuple[RunReport, ...]
-    warnings: tuple[Diagnostic, ...] = ()
-    """Those about the files and plugins. Each run has its own."""
-    analyses: tuple[RunReport, ...] = ()
-    shown: Mapping[str, tuple[str, ...]] = attrs.field(factory=dict)
-    """The metrics that each study asks to see."""
-
-    @property
-    def ok(self) -> bool:
-        return all(run.status == "ok" for run in (*self.runs, *self.analyses))
-
-    def select(self, name: str) -> tuple[RunReport, ...]:
-        """A run or an analysis, in every scenario and at every point."""
-        everything = (*self.runs, *self.analyses)
-        if found := tuple(run for run in everything if run.name == name):
-            return found
-        raise KeyError(f"no run {name!r}; there are: {', '.join(dict.fromkeys(run.name for run in everything))}")
-
-    def __getitem__(self, key: str | int) -> RunReport:
-        return self.runs[key] if isinstance(key, int) else self.select(key)[0]
-
-    def __iter__(self) -> Iterator[RunReport]:
-        return iter(self.runs)
-
-    def __len__(self) -> int:
-        return len(self.runs)
-
-    def to_json(self) -> str:
-        from railscript.output.json_report import render_json
-
-        return render_json(self.runs, self.analyses, self.warnings)
-
-    def to_csv(self, table: str | None = None) -> str:
-        """The metrics, a row for each run, or else the rows of one table. Raises InputError if no run has it."""
-        from railscript.output.csv_report import render_csv
-
-        return render_csv((*self.runs, *self.analyses), table)
-
-    def to_text(self) -> str:
-        from railscript.output.terminal import as_text
-        from railscript.output.text_report import text_parts
-
-        return as_text(text_parts(self.runs, self.analyses, self.shown))
-
-    __repr__ = to_text
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a run. In its `report`, the runs that were not finished have failed."""
-
-    def __init__(self, report: Report) -> None:
-        super().__init__()
-        self.report = report
-
-
 @attrs.frozen(kw_only=True, eq=False)
 class Project:
     """A file without errors, ready to run. Get one from `load` or `loads`."""
@@ -92,6 +35,7 @@ class Project:
     warnings: tuple[Diagnostic, ...] = attrs.field(repr=False)
     files: tuple[Path, ...] = attrs.field(repr=False)
     """Every file that was read."""
+    _inputs: Mapping[Path, str | None] = attrs.field(repr=False)
     _source: Source = attrs.field(repr=False)
     _runner: PointRunner = attrs.field(repr=False)
     _plugins: tuple[object, ...] = attrs.field(repr=False)
@@ -116,7 +60,7 @@ class Project:
             raise InputError(f"cannot run {jobs} jobs", hint=f"take from 1 to {MAX_JOBS} jobs, or else a cluster")
         campaign = Campaign(self._runner, self.model, self._chosen(study), self.warnings)
         shown = {name: each.show for name, each in self.model.studies.items()}
-        report = partial(Report, warnings=self.warnings, shown=shown)
+        report = partial(Report, warnings=self.warnings, shown=shown, inputs=self._inputs)
         try:
             if cluster is not None or (jobs > 1 and len(campaign.tasks) > 1):
                 given = self._source, self._parameters, self._plugins, self.files
@@ -129,6 +73,37 @@ class Project:
                 raise Interrupted(report(runs=tuple(campaign.reports()))) from None
             raise
         return report(runs=tuple(campaign.reports()), analyses=tuple(campaign.analyses))
+
+    def export(
+        self, *, scenario: str | None = None, run: RunReport | None = None, folder: str | os.PathLike[str] = "."
+    ) -> str:
+        """One `.rail` text that needs no include or import, for a file in `folder`.
+
+        It has everything, or one `scenario`, or the scenario and point of a `run` with the trains that it has added.
+        """
+        from railscript.export.rail import Exporter
+
+        exporter = Exporter(self._runner.program, self.files, Path(folder))
+        if run is None:
+            return exporter.whole() if scenario is None else exporter.variant(self._scenario(scenario), {})
+        points = self._runner.program.plans[run.study].points()
+        point = next(each for each in points if {name: str(value) for name, value in each.items()} == run.point)
+        added = run.result.added if run.result else None
+        return exporter.variant(self._scenario(run.scenario), point, added, (run.study, run.run))
+
+    def export_holds(self, *, scenario: str | None = None) -> str:
+        """The holds of `model`, or of a scenario, as CSV."""
+        from railscript.output.csv_report import render_holds
+
+        model = self.model if scenario is None else self._runner.program.model(self._scenario(scenario), {})
+        return render_holds(model.timetable)
+
+    def _scenario(self, name: str | None) -> Scenario:
+        program = self._runner.program
+        if (found := program.scenario(name)).name != name:
+            hint = suggest(name or "", [each.name or "" for each in program.scenarios], "declare it: scenario NAME")
+            raise InputError(f"{self._source.name} has no scenario {quoted(name or '')}", hint=hint)
+        return found
 
     def _chosen(self, study: str | Iterable[str] | None) -> list[str]:
         studies = self.model.studies
@@ -200,6 +175,7 @@ def _compile(
         model=model,
         warnings=diagnostics,
         files=tuple(problems.files),
+        inputs=problems.files,
         source=source,
         runner=PointRunner(program, registry, model),
         plugins=plugins,

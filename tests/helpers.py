@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -60,3 +61,10 @@ def assert_one_fault(text, underlined, words):
     error = only_error(text)
     assert (error.span.line, error.span.text) == (text.count("\n") + 1, underlined)
     assert words in f"{error.message} {error.hint}"
+
+
+def save_tutorial(folder):
+    """The files that the plugin tutorial tells its reader to save."""
+    page = (ROOT / "docs/plugin-tutorial.md").read_text("utf-8")
+    for name, content in re.findall(r"^Save this .*?`(.*?)`.*?^```\w+\n(.*?)^```", page, re.M | re.S):
+        (folder / name).write_text(content, "utf-8")

@@ -7,7 +7,7 @@ import pytest
 
 from helpers import ROOT
 
-LAYERS = ["language", "table", "model", "plugin", "derive", "host", "compile", "study", "output"]
+LAYERS = ["language", "table", "model", "plugin", "derive", "host", "compile", "study", "export", "output"]
 PUBLIC = ["railscript", "railscript.model", "railscript.plugin", "railscript.derive"]
 
 

@@ -150,7 +150,7 @@ def test_a_failed_write_keeps_the_earlier_file(command, study, folder, monkeypat
 
 
 def test_an_internal_fault_gives_no_traceback(command, monkeypatch):
-    monkeypatch.setattr(cli, "load", lambda *_, **__: {}["key"])
+    monkeypatch.setattr(cli.commands, "load", lambda *_, **__: {}["key"])
     status, _, err = command("run", "a.rail")
     assert (status, "please report it" in err, "Traceback" in err) == (1, True, False)
 
@@ -195,11 +195,28 @@ def test_the_output_is_the_same_in_every_process():
     assert first == second != b""
 
 
+@pytest.mark.parametrize("kind", ["text", "json"])
+def test_text_and_json_load_nothing_that_draws(kind):
+    call = "-m", "railscript", "run", ROOT / "examples/first.rail", "--format", kind
+    loaded = process("-X", "importtime", *call, text=True).stderr
+    assert "railscript.output" in loaded
+    assert not [name for name in ("jinja2", "resvg", "output.drawing", "networkx") if name in loaded]
+
+
 def test_check_loads_no_heavy_library():
     done = process("-X", "importtime", "-m", "railscript", "check", ROOT / "examples/first.rail", text=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "lark" in loaded
-    assert not loaded & {"scipy", "polars", "rapidfuzz", "charset_normalizer"}
+    assert not loaded & {
+        "scipy",
+        "polars",
+        "rapidfuzz",
+        "charset_normalizer",
+        "networkx",
+        "highspy",
+        "ortools",
+        "jinja2",
+    }
 
 
 @pytest.mark.parametrize(("terminal", "ending"), [(True, " \r"), (False, "s] compressing\n")])

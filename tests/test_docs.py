@@ -10,13 +10,18 @@ import pytest
 
 import railscript
 import reference
-from helpers import LINE, ROOT, holds_of, only_error
+from helpers import LINE, ROOT, holds_of, only_error, save_tutorial
 from railscript.host.registry import Registry
 from test_json_importers import DISPLIB, SBB
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+TUTORIAL = "plugin-tutorial.md"
 EXAMPLES = ROOT / "examples"
 STUDIES = [path for path in sorted(EXAMPLES.rglob("*.rail")) if re.search("^study", path.read_text("utf-8"), re.M)]
+
+
+def plugins_beside(path):
+    return [file for file in path.parent.glob("*.py") if "@hookimpl" in file.read_text("utf-8")]
 
 
 def text(page):
@@ -29,14 +34,16 @@ def snippets(language, pages=PAGES):
 
 @pytest.mark.parametrize("path", STUDIES, ids=lambda path: str(path.relative_to(EXAMPLES)))
 def test_examples_run_without_warnings(path):
-    report = railscript.run(path, plugins=path.parent.glob("busiest.py"))
+    report = railscript.run(path, plugins=plugins_beside(path))
     assert report.ok
+    assert "<svg" in report.to_html() or not any(run.result.figures for run in report)
     assert not [*report.warnings, *(warning for run in report for warning in run.warnings)]
 
 
 def test_every_example_file_is_part_of_a_study():
-    read = {file for path in STUDIES for file in railscript.load(path, plugins=path.parent.glob("busiest.py")).files}
-    assert read == {*EXAMPLES.rglob("*.rail"), *EXAMPLES.rglob("*.csv")}
+    read = {file for path in STUDIES for file in railscript.load(path, plugins=plugins_beside(path)).files}
+    read = {path for path in read if path.is_file() and path.suffix != ".txt"}
+    assert read == {path for kind in ("rail", "csv", "railml", "yaml") for path in EXAMPLES.rglob(f"*.{kind}")}
 
 
 def test_the_network_is_what_its_generator_writes():
@@ -67,17 +74,22 @@ def test_rail_snippets(folder, code):
     assert not project.model.studies or project.run().ok
 
 
-@pytest.mark.parametrize("code", snippets("python"), ids=lambda code: code[:24])
+@pytest.mark.parametrize(
+    "code", snippets("python", [page for page in PAGES if page != TUTORIAL]), ids=lambda code: code[:24]
+)
 def test_python_snippets(folder, code):
     assert "assert " in code
     shutil.copytree(EXAMPLES, folder / "examples")
     exec(code, {})
 
 
-def test_the_plugin_command(command, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    # 07:00, 07:10, 07:25, 07:30 and 07:40 lie within 45 minutes.
-    assert "07:00:00, with 5 trains" in command(*shlex.split(snippets("sh", ["plugins.md"])[0])[1:]).out
+def test_the_plugin_tutorial(folder, command):
+    save_tutorial(folder)
+    first, *others = (command(*shlex.split(line)[1:]) for line in snippets("sh", [TUTORIAL])[0].splitlines())
+    assert re.search("The answer is: `(.*)`", text(TUTORIAL))[1] in first.out
+    assert ([each.status for each in others], "<svg" in (folder / "report.html").read_text("utf-8")) == ([0, 0], True)
+    tests = [test for name, test in runpy.run_path("test_busiest.py").items() if name.startswith("test_")]
+    assert [test() for test in tests] == [None, None]
 
 
 def test_the_readme_shows_the_first_example_and_its_output():

@@ -43,7 +43,9 @@ def test_released_names_and_calls_still_work(name):
         signature.bind(**dict.fromkeys(promise["required"]))
 
 
-@pytest.mark.parametrize("module", ["railscript", "railscript.model", "railscript.plugin", "railscript.derive"])
+@pytest.mark.parametrize(
+    "module", ["railscript", "railscript.model", "railscript.plugin", "railscript.derive", "railscript.testing"]
+)
 def test_every_export_is_recorded_and_in_the_manual(module):
     manual = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
     for name in pkgutil.resolve_name(module).__all__:

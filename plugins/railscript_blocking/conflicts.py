@@ -7,7 +7,20 @@ import attrs
 
 from railscript.derive import find_conflicts
 from railscript.model import Area, Timetable
-from railscript.plugin import Column, Context, Method, Metric, Result, Table, Unit, counted, format_clock, option
+from railscript.plugin import (
+    Column,
+    Context,
+    Method,
+    Metric,
+    Result,
+    Stairways,
+    Table,
+    TimeDistance,
+    Unit,
+    counted,
+    format_clock,
+    option,
+)
 from railscript_blocking.meetings import Meeting, cause, meetings
 
 
@@ -62,6 +75,8 @@ def run(context: Context, options: Options) -> Result:
         Column("place", [place for place, _ in places], label="Place"),
         Column("conflicts", [count for _, count in places], label="Conflicts"),
     ]
+    focus = [resource for resource, _ in Counter(each.resources[0] for each in found).most_common()]
+    involved = dict.fromkeys(train.name for each in found for train in (each.first, each.second))
     whole = overlaps.count == len(overlaps.first)
     return Result(
         summary=_summary(found, len(distinct), len(own.trains), places, whole),
@@ -76,6 +91,18 @@ def run(context: Context, options: Options) -> Result:
             Table("conflicts", _columns(found, causes)),
             Table("distinct_conflicts", once, title="Conflicts, earliest first", preview=20),
             Table("places", by_place, title="Places with most conflicts" if len(places) < len(found) else None),
+        ],
+        figures=[
+            Stairways("stairways", "Blocking times", timetable=near, focus=focus),
+            TimeDistance(
+                "paths",
+                "Time and distance",
+                timetable=near,
+                model=model,
+                set_apart=involved,
+                set_apart_as="in conflict",
+                focus=focus,
+            ),
         ],
         notes=_notes(context, options, len(distinct) < len(found)),
         warnings=[]

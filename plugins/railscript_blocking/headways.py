@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from railscript.derive import describe_runs, minimum_headways
-from railscript.plugin import Column, Context, Method, Metric, Result, Table, Unit, format_duration
+from railscript.plugin import Column, Context, HeatMap, Method, Metric, Result, Table, Unit, format_duration
 from railscript_blocking.stairways import Options, Stairways
 
 
@@ -33,7 +33,8 @@ def run(context: Context, options: Options) -> Result:
         if shortest == longest
         else f"Minimum headways are {shortest} to {longest}."
     )
-    worst = f"{kinds[second[0]].label} behind {kinds[first[0]].label}"
+    labels = [kind.label for kind in kinds]
+    worst = f"{labels[second[0]]} behind {labels[first[0]]}"
     return Result(
         summary=f"{summary}\nThe longest is that of {worst}, decided on {resources[0]}.",
         metrics=[
@@ -43,6 +44,18 @@ def run(context: Context, options: Options) -> Result:
             Metric("compatible_pairs", len(kinds) ** 2 - len(times)),
         ],
         tables=[Table("headways", columns, title="Headways, longest first", preview=16)],
+        figures=[
+            HeatMap(
+                "headways",
+                "Minimum headways",
+                rows=labels,
+                columns=labels,
+                values=headways.time,
+                unit=Unit.SECONDS,
+                row_label="first",
+                column_label="second train",
+            )
+        ],
         notes=_notes(options, stairways, compatible=len(times) < len(kinds) ** 2),
         warnings=stairways.refused,
     )

@@ -1,21 +1,24 @@
 """`run runtime`."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import accumulate
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from railscript.model import Journey, Timetable, Train
+from railscript.model import Journey, Model, Timetable, Train
 from railscript.plugin import (
     Column,
     Context,
+    Figure,
     InputError,
     Method,
     Metric,
     Result,
+    Stairways,
     Table,
+    TimeDistance,
     Unit,
     counted,
     format_duration,
@@ -77,8 +80,15 @@ def run(context: Context, options: Options) -> Result:
             Metric("longest_running_time_s", times[slowest], Unit.SECONDS, headline="longest", decimals=1),
         ],
         tables=[runs, _times(detailed, bool(options.trains)), _holds(detailed, bool(options.trains))],
+        figures=_figures(context.model, {train.name for train in trains}),
         notes=_notes(context, options, len(trains) - len(derived), len(derived) - len(detailed)),
     )
+
+
+def _figures(model: Model, trains: Collection[str]) -> Iterator[Figure]:
+    timetable = model.timetable.of_trains(np.array([name in trains for name in model.timetable.trains]))
+    yield TimeDistance("paths", "Time and distance", timetable=timetable, model=model)
+    yield Stairways("stairways", "Blocking times", timetable=timetable)
 
 
 def _notes(context: Context, options: Options, given: int, left_out: int) -> Iterator[str]:

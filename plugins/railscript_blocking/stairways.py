@@ -120,9 +120,8 @@ def _told_apart(stairways: list[Stairway]) -> Iterator[Stairway]:
 
 def _holds_by_train(timetable: Timetable) -> Iterator[tuple[str, Iterator[Hold]]]:
     """By departure, each train's holds in running order."""
-    rank = timetable.train_rank[timetable.train]
-    rows = np.lexsort((timetable.start, timetable.end, rank))
-    for own in np.split(rows, np.flatnonzero(np.diff(rank[rows])) + 1) if len(rows) else ():
+    rows = timetable.rows_by_train()
+    for own in (rows[train] for train in np.argsort(timetable.train_rank)):
         resources = (timetable.resources[number] for number in timetable.resource[own])
         holds = map(Hold, resources, map(float, timetable.start[own]), map(float, timetable.end[own]))
         yield timetable.trains[timetable.train[own[0]]], holds

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from railscript.model import Timetable
 from railscript.plugin import MAX_SECONDS, ImportContext, Imported, InputError, InputTable, TableOptions
+from railscript_csv.times import TIME_HINT, time_fault, warn_of_day_fractions
 
 _COLUMNS = ("train", "resource", "start", "end")
-_TIME_HINT = "write seconds (25230) or a clock time (07:00:30)"
 
 
 def read_holds(context: ImportContext, options: TableOptions) -> Imported:
@@ -28,6 +28,7 @@ def read_holds(context: ImportContext, options: TableOptions) -> Imported:
     context.stop_if_failed()
     for column, names, indices in (("train", trains, train), ("resource", resources, resource)):
         _warn_of_look_alikes(table, column, names, indices, context)
+    warn_of_day_fractions(context, table, (start, end))
     timetable = Timetable.from_columns(
         trains=trains, resources=resources, train=train, resource=resource, start=start, end=end
     )
@@ -57,19 +58,9 @@ def _row_errors(table: InputTable, row: int, names: dict[str, str], times: dict[
             message = f"the {column}'s name contains a line break or a control character"
             errors.append(table.error(row, column, message, "remove it, and check the quotes of this row"))
         elif column in times and not abs(times[column]) <= MAX_SECONDS:
-            errors.append(table.error(row, column, f"{column} '{text[:40]}' {_fault(text)}", _TIME_HINT))
+            errors.append(table.error(row, column, f"{column} '{text[:40]}' {time_fault(text)}", TIME_HINT))
     if not errors:
         message = f"the hold of '{names['resource']}' ends before it starts"
         hint = "check the times, and that the file is whole; after midnight, count on: 24:05"
         errors.append(table.error(row, "end", message, hint))
     return errors
-
-
-def _fault(text: str) -> str:
-    try:
-        value = float(text)
-    except ValueError:
-        return "is not a time"
-    if not np.isfinite(value):
-        return "is not a finite number"
-    return f"is beyond the limit of {MAX_SECONDS:,.0f} s" if abs(value) > MAX_SECONDS else "has the wrong decimal mark"

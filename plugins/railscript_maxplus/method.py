@@ -2,6 +2,7 @@
 
 from railscript.plugin import Context, Metric, Result, Unit
 from railscript_maxplus.analysis import Analysis, analyse
+from railscript_maxplus.figures import figures
 from railscript_maxplus.narrative import notes, summary, warnings
 from railscript_maxplus.options import Options
 from railscript_maxplus.tables import tables
@@ -14,6 +15,7 @@ def run(context: Context, options: Options) -> Result:
         summary=summary(analysis),
         metrics=_metrics(analysis),
         tables=tables(analysis),
+        figures=figures(analysis),
         notes=notes(analysis, context.model),
         warnings=warnings(analysis),
     )

@@ -1,10 +1,10 @@
 """What the three methods report alike."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from railscript.plugin import Column, Context, Metric, Result, Table, Unit, format_duration, format_percent
+from railscript.plugin import Column, Context, HeatMap, Metric, Result, Table, Unit, format_duration, format_percent
 from railscript_nodes.compatibility import compatibility
 from railscript_nodes.demand import Demand, Options
 from railscript_nodes.headways import Headways, Matrix
@@ -51,9 +51,32 @@ def answer(
             *metrics,
         ],
         tables=[pairs, *tables, _routes(node.routes, volumes, delays), *relations],
+        figures=_heat_maps(node.routes, headways, conflicts, delays),
         notes=[*notes, *corrected, *demand.notes, *headways.notes, *relation_notes],
         warnings=[*[f"the node '{node.name}' is over capacity: {overload}"] * bool(overload), *warnings],
     )
+
+
+def _heat_maps(
+    routes: Sequence[str], headways: Headways, conflicts: Matrix | None, delays: Matrix | None
+) -> Iterator[HeatMap]:
+    kinds = {
+        "conflicts": ("Expected conflicts between routes", conflicts, Unit.NONE),
+        "delays": ("Delay that one route imposes on another", delays, Unit.SECONDS),
+    }
+    for name, (title, matrix, unit) in kinds.items():
+        if matrix is not None:
+            values = np.where(headways.conflicts, matrix, np.nan)
+            yield HeatMap(
+                name,
+                title,
+                rows=routes,
+                columns=routes,
+                values=values,
+                unit=unit,
+                row_label="first",
+                column_label="second train",
+            )
 
 
 def _summary(

@@ -8,8 +8,10 @@ from railscript.plugin import (
     Column,
     InputError,
     Metric,
+    Plot,
     Result,
     RunError,
+    Series,
     Sweep,
     Table,
     Unit,
@@ -62,6 +64,11 @@ def run(sweep: Sweep, options: Options) -> Result:
         Column("computed", computed),
         Column("corrected", corrected),
     ]
+    series = [
+        Series(half, [observed[row] for row in rows], [corrected[row] for row in rows])
+        for half, rows in (("calibration", fitted), ("held out", held_out))
+    ]
+    series.append(Series("equal", [0, max(observed)], [0, max(observed)], points=False, line=True))
     left_out = len(observed) - len(usable)
     return Result(
         summary=f"Multiply the {options.metric} of {name} by {factor:.3g}.\nOn the held-out half, the observations "
@@ -76,6 +83,15 @@ def run(sweep: Sweep, options: Options) -> Result:
             Metric("held_out_points", len(held_out)),
         ],
         tables=[Table("observations", columns)],
+        figures=[
+            Plot(
+                "calibration",
+                "Corrected against observed",
+                series=series,
+                x_label=f"observed {options.metric}",
+                y_label="corrected",
+            )
+        ],
         notes=[
             "The factor is 1 / (1 - d), where d is the mean of (observed - computed) / observed. It comes on top "
             "of any correction that the run has.",

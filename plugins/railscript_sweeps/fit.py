@@ -1,6 +1,7 @@
 """`analyse fit`."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import attrs
@@ -13,8 +14,10 @@ from railscript.plugin import (
     Duration,
     InputError,
     Metric,
+    Plot,
     Result,
     RunError,
+    Series,
     Sweep,
     Table,
     Unit,
@@ -118,6 +121,7 @@ def run(sweep: Sweep, options: Options) -> Result:
             Metric("threshold", fits[0].threshold, Unit.FRACTION),
             Metric("delay_per_train_s", options.threshold, Unit.SECONDS),
         ],
+        figures=_plots(fits, options.threshold),
         tables=[_fits(fits), _points(fits)],
         notes=[
             f"The delay is {whose}{factor}.",
@@ -151,6 +155,38 @@ def _fits(fits: list[Fit]) -> Table:
         Column("points", [len(fit.delay) for fit in fits]),
     ]
     return Table("fits", columns, title="Delay against utilisation", preview=len(fits))
+
+
+def _plots(fits: list[Fit], threshold: float) -> list[Plot]:
+    each, total = [], []
+    for fit in fits:
+        (start, slope, _), (scale, exponent, _) = fit.per_train, fit.exponential
+        x = np.linspace(fit.utilisation.min(), fit.utilisation.max(), 40)
+        ends = np.array([max(x[0], -start / slope) if slope > 0 else x[0], max(x[-1], fit.threshold or 0)])
+        each += [
+            Series(fit.run, fit.utilisation, fit.delay / fit.trains),
+            Series(fit.run, ends, start + slope * ends, points=False, line=True),
+        ]
+        total += [
+            Series(fit.run, fit.utilisation, fit.delay),
+            Series(fit.run, x, np.exp(scale + exponent * x), points=False, line=True),
+        ]
+    plot = partial(Plot, x_label="utilisation", x_unit=Unit.FRACTION, y_unit=Unit.SECONDS)
+    reached = {
+        f"{fit.run}: {format_percent(fit.threshold)}": fit.threshold for fit in fits if fit.threshold is not None
+    }
+    level = {f"{format_duration(threshold)} for each train": threshold}
+    return [
+        plot(
+            "threshold",
+            "Delay per train against utilisation",
+            series=each,
+            y_label="delay per train",
+            x_guides=reached,
+            y_guides=level,
+        ),
+        plot("total", "Total delay against utilisation", series=total, y_label="total delay"),
+    ]
 
 
 def _points(fits: list[Fit]) -> Table:

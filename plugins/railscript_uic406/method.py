@@ -5,6 +5,7 @@ from collections.abc import Callable
 from railscript.derive import ConsumptionOptions, LineSection, Load, Rater
 from railscript.plugin import Column, Context, Metric, Result, RunError, Table, Unit, listed
 from railscript_uic406.checks import raise_for_no_trains
+from railscript_uic406.figures import figures
 from railscript_uic406.narrative import notes, summary, warnings
 
 _Figure = Callable[[Load], float | int | None]
@@ -72,6 +73,7 @@ def run(context: Context, options: ConsumptionOptions) -> Result:
             _table("nodes", nodes, options, "Stations and junctions, each compressed whole"),
             _members(loads),
         ],
+        figures=figures(context.model, rater, worst, loads, nodes),
         notes=notes(context, options, rater, [*loads, *nodes]),
         warnings=warnings([*loads, *nodes]),
     )

@@ -12,21 +12,34 @@ _AMENDABLE = ("resource", "stock", "signalling", *NETWORK_PARTS)
 
 def with_imported(own: Mapping[str, list[Statement]], imported: list[Statement]) -> dict[str, list[Statement]]:
     """A declaration with the name of an imported one changes only what it gives. Importers give one name each."""
+    joined, taken_over = amended(own, imported)
     originals: dict[Key, Statement] = {}
     unique = [kept for statement in imported if (kept := _without_repeats(statement, originals))]
-    amended: set[Key] = set()
-    joined = {
-        keyword: [part for each in found for part in _amending(each, originals, amended)] if originals else found
-        for keyword, found in own.items()
-    }
     first: dict[str, list[Statement]] = {keyword: [] for keyword in own}
     for statement in unique:
-        if kept := without(statement, amended) if amended else statement:
+        if kept := without(statement, taken_over) if taken_over else statement:
             first[statement.keyword].append(kept)
     networks = merged_networks(first["network"], first["network"][1:])
     return {keyword: first[keyword] + found for keyword, found in joined.items()} | {
         "network": merged_networks(networks + joined["network"], joined["network"])
     }
+
+
+def amended(
+    own: Mapping[str, list[Statement]], imported: list[Statement]
+) -> tuple[dict[str, list[Statement]], set[Key]]:
+    """The study's own declarations, completed from the imported ones, and what these take over."""
+    originals: dict[Key, Statement] = {}
+    for statement in imported:
+        _without_repeats(statement, originals)
+    taken_over: set[Key] = set()
+    joined = {
+        keyword: [part for each in found for part in _amending(each, originals, taken_over)]
+        if originals
+        else list(found)
+        for keyword, found in own.items()
+    }
+    return joined, taken_over
 
 
 def _without_repeats(statement: Statement, originals: dict[Key, Statement]) -> Statement | None:
@@ -44,9 +57,9 @@ def _words(statement: Statement) -> object:
     return statement.tokens, [_words(each) for each in statement.block or ()]
 
 
-def _amending(statement: Statement, originals: Mapping[Key, Statement], amended: set[Key]) -> Iterator[Statement]:
+def _amending(statement: Statement, originals: Mapping[Key, Statement], taken_over: set[Key]) -> Iterator[Statement]:
     if statement.keyword == "network" and statement.block:
-        block = [part for each in statement.block for part in _amending(each, originals, amended)]
+        block = [part for each in statement.block for part in _amending(each, originals, taken_over)]
         yield attrs.evolve(statement, block=block)
         return
     keys = list(keys_of(statement)) if statement.keyword in _AMENDABLE and not statement.damaged else []
@@ -54,7 +67,7 @@ def _amending(statement: Statement, originals: Mapping[Key, Statement], amended:
         yield rest
     for key, entry in zip(keys, entries_of(statement), strict=False):
         if original := originals.get(key):
-            amended.add(key)
+            taken_over.add(key)
             given = {each.keyword for each in statement.block or ()}
             same_kind = original.keyword == statement.keyword
             block = [each for each in original.block or () if same_kind and each.keyword not in given]

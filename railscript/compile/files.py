@@ -16,17 +16,29 @@ LANGUAGE_VERSION = 1
 MAX_INCLUDE_DEPTH = 100
 MAX_CHARACTERS = 100_000_000
 
-_DATA_SUFFIXES = (".csv", ".tsv", ".json", ".xml")
+_DATA_SUFFIXES = (".csv", ".tsv", ".json", ".xml", ".railml", ".yaml")
 _KEYWORDS = (
     *("railscript", "include", "import", "resource", "area", "stock", "signalling", "network", "route", "train"),
-    *("shunting", "possession", "reuse", "node", "traffic", "corridor", "service", "let", "scenario", "study"),
+    *(
+        "shunting",
+        "possession",
+        "reuse",
+        "node",
+        "traffic",
+        "corridor",
+        "service",
+        "let",
+        "note",
+        "drop",
+        "scenario",
+        "study",
+    ),
 )
 _INNER_KEYWORDS = {
     "a route or train": ["hold"],
     "an area": ["resources"],
     "a study": ["period", "run", "sweep", "scenarios", "observations", "analyse", "show"],
     "a service": ["leg", "stay"],
-    "a scenario": ["drop"],
     "a node": ["routes", "headways", "restart"],
     "a train": ["at", "every", "count", "until", "call", "pass"],
     "a route": ["block"],

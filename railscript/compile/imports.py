@@ -92,7 +92,7 @@ def _read(statement: Statement, registry: Registry, scope: Scope, progress: Call
         return None
     progress(f"importing {path}")
     warned: list[str] = []
-    scope.problems.files[path] = None
+    scope.problems.files.setdefault(path)
     try:
         with guarded(offer.plugin):
             imported = offer.feature.read(

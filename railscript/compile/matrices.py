@@ -94,6 +94,8 @@ def _require_place(row: _Row, routes: tuple[str, ...], by_route: dict[str, _Row]
 def _seconds(cell: _Cell, unit: str) -> float:
     if cell.text in _COMPATIBLE or (cell.number == 0 and not cell.unit):
         return 0.0
+    if cell.text.count(":") == 2 and units.is_clock(cell.text):
+        cell = cell._replace(number=units.parse_clock(cell.text), unit="s")
     size = units.DURATION.units.get(cell.unit or unit)
     if size and 0 <= cell.number * size <= MAX_HEADWAY:
         return round(cell.number * size, 6)
@@ -154,4 +156,6 @@ def _find_header(routes: tuple[str, ...], source: Source) -> Header:
 
 
 def _are_values(cells: list[str]) -> bool:
-    return any(cells) and all(cell in _COMPATIBLE or units.split_quantity(cell)[0] for cell in cells)
+    """With decimal commas, a row that is cut at its commas has numbers too, but other delimiters behind them."""
+    is_whole = not any(mark in cell for cell in cells for mark in ";\t|")
+    return is_whole and any(cells) and all(cell in _COMPATIBLE or units.split_quantity(cell)[0] for cell in cells)

@@ -146,5 +146,5 @@ def _existing_file(arguments: Arguments, scope: Scope) -> Path:
     except InputError as error:
         cause = error.diagnostics[0]
         raise InputError(cause.message, span=arguments.span_since(mark), hint=cause.hint) from None
-    scope.problems.files[path] = None
+    scope.problems.files.setdefault(path)
     return located(path)

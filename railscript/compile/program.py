@@ -15,13 +15,15 @@ from railscript.compile.scenarios import Scenario, read_scenarios
 from railscript.compile.scope import Scope
 from railscript.compile.stages import QUESTION_KEYWORDS, CompiledRailway, Stages
 from railscript.host.registry import Registry
-from railscript.language.diagnostics import Problems
+from railscript.language.diagnostics import InputError, Problems
 from railscript.language.source import Source
 from railscript.language.syntax import Statement
 from railscript.language.wording import listed, quoted, suggest
 from railscript.model import Model
+from railscript.plugin import Imported
+from railscript.plugin.method import ignore_progress
 
-_NOT_COMPILED = ("railscript", "include", "let", "scenario")
+_NOT_COMPILED = ("railscript", "include", "let", "drop", "scenario")
 
 
 class Program:
@@ -40,8 +42,7 @@ class Program:
         self._computes: dict[Source, bool] = {}
         self._railway: tuple[object, CompiledRailway] | None = None
         self._lets = read_lets(statements.of("let"), problems)
-        self.base = Scenario(name=None, statements=statements.by_keyword, whole=statements.whole)
-        scenarios = read_scenarios(statements, problems)
+        self.base, scenarios = read_scenarios(statements, problems)
         self.scenarios = list(scenarios.defined().values())
         self.pinned = read_overrides(overrides, self._lets, problems)
         parameters = Parameters(self._lets | self.pinned, problems, complete=statements.whole)
@@ -87,7 +88,7 @@ class Program:
         progress: Callable[[str], None],
     ) -> Model | None:
         """The model with these studies, or None if the railway has errors."""
-        definitions: dict[str, Definition] = {**self._defaults, **self._lets, **scenario.lets, **self.pinned, **point}
+        definitions = self._definitions(scenario, point)
         parameters = Parameters(definitions, problems, complete=scenario.whole)
         for name in scenario.lets:
             parameters.value(name)
@@ -105,6 +106,34 @@ class Program:
         questions = {keyword: self._with_values(each, parameters) for keyword, each in questions.items()}
         model = self._stages.questions(questions, self._railway[1], problems)
         return model and attrs.evolve(model, notes=(*model.notes, *self._notes(scenario, point)))
+
+    def model(self, scenario: Scenario, point: Settings) -> Model:
+        """Without studies. Raises InputError."""
+        problems = Problems()
+        if model := self.compile(scenario, point, (), problems, ignore_progress):
+            return model
+        raise InputError.of(problems.in_reading_order())
+
+    def imported(self, statement: Statement, scenario: Scenario, point: Settings) -> tuple[Imported, list[Statement]]:
+        """What an `import` gives there, and the statements that it makes. Raises InputError."""
+        problems = Problems()
+        with_values = Parameters(self._definitions(scenario, point), problems).substituted(statement)
+        content, made, found = self._stages.imports.read(with_values, ignore_progress)
+        if content is None or found.errors:
+            raise InputError.of((*problems.in_reading_order(), *found.in_reading_order()))
+        return content, made
+
+    def defaults(self, scenario: Scenario) -> Settings:
+        """The first value of each sweep whose parameter has no `let`."""
+        return {name: value for name, value in self._defaults.items() if name not in {*self._lets, *scenario.lets}}
+
+    def behind(self, names: set[str]) -> set[str]:
+        """These parameters, and all that their values are made from."""
+        lets = [let for name in names if isinstance(let := self._lets.get(name), Statement)]
+        return names if (more := self._named_in(lets)) <= names else self.behind(names | more)
+
+    def _definitions(self, scenario: Scenario, point: Settings) -> dict[str, Definition]:
+        return {**self._defaults, **self._lets, **scenario.lets, **self.pinned, **point}
 
     def _railway_parameters(self, scenario: Scenario) -> set[str]:
         """Those that the railway's own statements name."""
@@ -139,8 +168,9 @@ class Program:
             notes.append(
                 f"Set for this run: {listed([f'{name} = {value}' for name, value in self.pinned.items()], 20)}."
             )
-        given = {*self._lets, *scenario.lets, *self.pinned, *point}
-        if borrowed := [f"{name} = {value}" for name, value in self._defaults.items() if name not in given]:
+        if borrowed := [
+            f"{name} = {value}" for name, value in self.defaults(scenario).items() if name not in self.pinned | point
+        ]:
             notes.append(f"For want of a 'let', the first value of another study's sweep is taken: {listed(borrowed)}.")
         return notes
 

@@ -29,6 +29,8 @@ class Scenario:
     name: str | None
     """None is the file as it stands."""
     statements: dict[str, list[Statement]]
+    own: dict[str, list[Statement]] = attrs.field(factory=dict)
+    """Those that it has written or included itself."""
     lets: dict[str, Definition] = attrs.field(factory=dict)
     dropped_trains: dict[str, Span] = attrs.field(factory=dict)
     """They may be part of a series or of an import, so they are looked for later."""
@@ -41,27 +43,29 @@ class _Drop(NamedTuple):
     span: Span
 
 
-def read_scenarios(base: Statements, problems: Problems) -> Names[Scenario]:
+def read_scenarios(file: Statements, problems: Problems) -> tuple[Scenario, Names[Scenario]]:
+    """The file as it stands, and its scenarios."""
+    base = Scenario(name=None, statements=file.by_keyword, whole=file.whole)
+    if file.of("drop"):
+        base = _changed(base, None, file.continued(file.of("drop")), problems)
     scenarios: Names[Scenario] = Names("scenario", problems, "declare it: scenario {} {{ let ... }}")
     scenarios.complete = base.whole
-    for name, statement in scenarios.headed(base.of("scenario"), "scenario link { let buffer = 60s }"):
+    for name, statement in scenarios.headed(file.of("scenario"), "scenario link { let buffer = 60s }"):
         errors_before = problems.errors
-        scenario = _scenario(name.text, statement, base, problems)
+        scenario = _changed(base, name.text, file.continued(statement.block or []), problems)
         scenarios.declare(name.text, name, scenario if problems.errors == errors_before else None)
-    return scenarios
+    return base, scenarios
 
 
-def _scenario(name: str, statement: Statement, base: Statements, problems: Problems) -> Scenario:
-    inner = statement.block or []
-    own = base.continued([each for each in inner if each.keyword != "drop"])
+def _changed(base: Scenario, name: str | None, own: Statements, problems: Problems) -> Scenario:
     for stray in [*own.of("study"), *own.of("scenario")]:
         problems.error(f"a scenario cannot hold a {stray.keyword}", stray.span, "move it to the main file")
     drops = []
-    for each in inner:
-        if each.keyword == "drop" and not each.damaged:
+    for each in own.of("drop"):
+        if not each.damaged:
             with problems:
                 drops += _drops(Arguments(each, "drop train R.2, or drop section A -- B"))
-    declared = {key for found in base.by_keyword.values() for each in found for key in keys_of(each, parts=True)}
+    declared = {key for found in base.statements.values() for each in found for key in keys_of(each, parts=True)}
     trains = {key[1]: span for key, span in drops if key[0] == "train" and key not in declared}
     for key, span in drops:
         if key[0] != "train" and key not in declared:
@@ -71,8 +75,9 @@ def _scenario(name: str, statement: Statement, base: Statements, problems: Probl
     gone = {*added, *(key for key, _ in drops)}
     statements = {
         keyword: [kept for each in found if (kept := without(each, gone))] + own.of(keyword)
-        for keyword, found in base.by_keyword.items()
+        for keyword, found in base.statements.items()
     }
+    statements["drop"] = []
     statements["network"] = merged_networks(statements["network"], own.of("network"))
     vanished = {key[1] for key, _ in drops if key[0] == "train"}
     statements["reuse"] = [each for each in statements["reuse"] if not _involves(each, vanished)]
@@ -88,9 +93,15 @@ def _scenario(name: str, statement: Statement, base: Statements, problems: Probl
         "drops": [f"{key[0]} {label_of(key)}" for key, _ in drops],
     }
     summary = "; ".join(f"{verb} {listed(items)}" for verb, items in changes.items() if items)
-    notes = (f"The scenario {name} {summary}.",) * bool(summary)
+    notes = base.notes + (f"The {f'scenario {name}' if name else 'file'} {summary}.",) * bool(summary)
     return Scenario(
-        name=name, statements=statements, lets=lets, dropped_trains=trains, whole=own.whole and base.whole, notes=notes
+        name=name,
+        statements=statements,
+        own=own.by_keyword,
+        lets=lets,
+        dropped_trains=base.dropped_trains | trains,
+        whole=own.whole and base.whole,
+        notes=notes,
     )
 
 

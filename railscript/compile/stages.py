@@ -7,6 +7,7 @@ from typing import NamedTuple
 import attrs
 
 from railscript.compile.amendments import with_imported
+from railscript.compile.arguments import Arguments
 from railscript.compile.assumptions import Derivations, train_notes
 from railscript.compile.calls import Calls
 from railscript.compile.corridors import compile_corridors
@@ -45,6 +46,17 @@ class CompiledRailway(NamedTuple):
     network: Railway
 
 
+def _read_notes(statements: list[Statement], scope: Scope) -> list[str]:
+    notes = []
+    for statement in statements:
+        if not statement.damaged:
+            with scope.problems:
+                arguments = Arguments(statement, 'note "Speeds are assumed."')
+                notes.append(arguments.text("a text in quotes").text)
+                arguments.end()
+    return notes
+
+
 class Stages:
     """It keeps what it has read from other files."""
 
@@ -64,6 +76,7 @@ class Stages:
         notes, imported = self.imports.compile(found["import"], scope, builder, progress)
         found = with_imported(found, imported) if imported else found
         progress("checking the railway")
+        notes = (*_read_notes(found["note"], scope), *notes)
         compile_stock(found["stock"], scope)
         compile_signalling(found["signalling"], scope)
         compile_resources(found["resource"], scope)

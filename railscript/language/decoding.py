@@ -1,6 +1,7 @@
 """Reading a text file however it was saved."""
 
 import codecs
+import hashlib
 import re
 import unicodedata
 from pathlib import Path
@@ -11,6 +12,7 @@ from railscript.language.source import Source, Span
 from railscript.language.wording import suggest
 
 MAX_FILE_BYTES = 2**30
+_BYTES_HASHED_AT_ONCE = 10_000_000
 
 # UTF-32 comes first, because its little-endian mark begins like UTF-16's.
 _BYTE_ORDER_MARKS = (
@@ -52,11 +54,12 @@ def read_source(path: Path, problems: Problems, origin: Span | None = None, enco
 
 def read_file(path: Path, problems: Problems) -> bytes:
     require_file(path)
-    problems.files[path] = None
     try:
-        return located(path).read_bytes()
+        data = located(path).read_bytes()
     except OSError as error:
         raise _unreadable(path, error) from None
+    problems.files[path] = hashlib.sha256(data).hexdigest() if len(data) <= _BYTES_HASHED_AT_ONCE else None
+    return data
 
 
 def decode(name: str, data: bytes, problems: Problems, origin: Span | None, encoding: str | None) -> Source:

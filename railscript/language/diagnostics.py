@@ -66,8 +66,8 @@ class Problems:
         self._kept: dict[Diagnostic, None] = {}
         self._left_out = 0
         self.errors = 0
-        self.files: dict[Path, None] = {}
-        """The files that were read in search of them."""
+        self.files: dict[Path, str | None] = {}
+        """The files that were read in search of them. A small one has the SHA-256 of what was read."""
 
     @property
     def full(self) -> bool:
@@ -97,7 +97,7 @@ class Problems:
         for diagnostic in filter(None, map(amend, other._kept)) if amend else other._kept:
             self.add(diagnostic)
         self._left_out += other._left_out
-        self.files |= other.files
+        self.files |= {path: digest or self.files.get(path) for path, digest in other.files.items()}
 
     def in_reading_order(self) -> tuple[Diagnostic, ...]:
         found = sorted(self._kept, key=_reading_position)

@@ -119,6 +119,11 @@ class Timetable:
     def resource_index(self) -> Mapping[str, int]:
         return {name: index for index, name in enumerate(self.resources)}
 
+    def rows_by_train(self) -> list[Indices]:
+        """Each train's holds in running order, which is that of their release."""
+        rows = np.lexsort((self.start, self.end, self.train))
+        return np.split(rows, np.flatnonzero(np.diff(self.train[rows])) + 1) if len(rows) else []
+
     def within(self, resources: Iterable[str]) -> "Timetable":
         """Only these resources, and the trains that hold them."""
         kept = np.array(sorted({self.resource_index[name] for name in resources}), np.intp)

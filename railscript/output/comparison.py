@@ -12,7 +12,7 @@ _MOST_FIGURES_OF_A_PLUGIN = 2
 _MOST_VARYING_NOTES = 8
 
 
-class Figure(NamedTuple):
+class Shown(NamedTuple):
     """A metric of one run, as it is shown."""
 
     run: str
@@ -35,7 +35,7 @@ class Comparison:
             self._metrics.setdefault((run.scenario, run.run), []).append(dict(run.metrics) if run.result else None)
         self.points = [run.point for run in runs if (run.scenario, run.run) == (self.scenarios[0], self._names[0])]
 
-    def figures(self, *, labelled: bool) -> Iterator[Figure]:
+    def figures(self, *, labelled: bool) -> Iterator[Shown]:
         """Those that the study asks for, or else each method's headlines, with its `labelled` metrics if wanted."""
         for name in self._names:
             metrics = {m.name: m for run in self.runs if run.run == name and run.result for m in run.result.metrics}
@@ -45,22 +45,32 @@ class Comparison:
                     :_MOST_FIGURES_OF_A_PLUGIN
                 ]
                 chosen += [each for each in metrics.values() if labelled and each.label and each not in chosen]
-            for figure in (Figure(name, metric) for metric in chosen or [Metric("result", None)] * (not metrics)):
+            for figure in (Shown(name, metric) for metric in chosen or [Metric("result", None)] * (not metrics)):
                 if any(value is not None for scenario in self.scenarios for value in self.values(figure, scenario)):
                     yield figure
 
-    def values(self, figure: Figure, scenario: str | None) -> list[Value]:
+    def values(self, figure: Shown, scenario: str | None) -> list[Value]:
         """One for each point."""
         return [
             "failed" if each is None else each.get(figure.style.name) for each in self._metrics[scenario, figure.run]
         ]
 
-    def differences(self, figure: Figure, scenario: str | None) -> list[Value]:
+    def differences(self, figure: Shown, scenario: str | None) -> list[Value]:
         """From the first scenario."""
         pairs = zip(self.values(figure, self.scenarios[0]), self.values(figure, scenario), strict=True)
         return [
             round(b - a, 9) if isinstance(a, int | float) and isinstance(b, int | float) else None for a, b in pairs
         ]
+
+    def ranges(self, run: str) -> str:
+        """The least and the greatest of each figure of a run, in words."""
+        found = []
+        for figure in (each for each in self.figures(labelled=False) if each.run == run):
+            values = (value for scenario in self.scenarios for value in self.values(figure, scenario))
+            if numbers := [value for value in values if isinstance(value, int | float)]:
+                ends = dict.fromkeys(format_value(end, figure.style) for end in (min(numbers), max(numbers)))
+                found.append(f"{figure.word} {' to '.join(ends)}")
+        return "; ".join(found) or "no figures"
 
     def notes(self) -> Iterator[str]:
         """Each once, with the runs and scenarios that it holds for, unless it holds for all."""

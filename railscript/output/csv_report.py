@@ -5,7 +5,9 @@ import io
 from collections.abc import Iterator, Sequence
 
 from railscript.language.diagnostics import InputError
+from railscript.language.units import format_number
 from railscript.language.wording import quoted, suggest
+from railscript.model import Timetable
 from railscript.plugin.result import Value
 from railscript.study.report import RunReport
 
@@ -36,6 +38,22 @@ def render_csv(runs: Sequence[RunReport], table: str | None) -> str:
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(map(_cell, _headers(order)))
     writer.writerows([_cell(row.get(key)) for key in order] for row in rows)
+    return buffer.getvalue()
+
+
+def render_holds(timetable: Timetable) -> str:
+    """As `import csv` reads them: by train, in running order."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(["train", "resource", "start_s", "end_s"])
+    resources = list(map(_cell, timetable.resources))
+    for train, rows in zip(map(_cell, timetable.trains), timetable.rows_by_train(), strict=True):
+        holds = zip(
+            *(column[rows].tolist() for column in (timetable.resource, timetable.start, timetable.end)), strict=True
+        )
+        writer.writerows(
+            (train, resources[held], format_number(start), format_number(end)) for held, start, end in holds
+        )
     return buffer.getvalue()
 
 

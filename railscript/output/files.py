@@ -22,18 +22,25 @@ def require_writable(path: Path) -> None:
         raise _unwritable(path, error) from None
 
 
+def require_writable_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+    require_writable(folder / "figure")
+
+
 def refuse_input(path: Path, inputs: Iterable[Path]) -> None:
     if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
         raise InputError(f"cannot write '{path}': the study reads it", hint="give -o another file name")
 
 
-def beside_if_taken(path: Path, word: str) -> Path:
-    """A name that spares an earlier file."""
-    return path.with_suffix(f".{word}{path.suffix}") if path.is_file() else path
+def beside(path: Path, word: str) -> Path:
+    return path.with_suffix(f".{word}{path.suffix}")
 
 
-def write_atomically(path: Path, text: str) -> None:
-    data = text.encode("utf-8", "backslashreplace")
+def write_atomically(path: Path, content: str | bytes) -> None:
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     draft = _draft_of(path)
     try:
         if _is_device(path):

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from rich.console import RenderableType
 
+from railscript.output.chapters import answer_of, chapters, run_title
 from railscript.output.comparison import Comparison
+from railscript.output.comparison_tables import comparison_table, comparison_title, failures
 from railscript.output.fitted_table import FittedTable, TextColumn
 from railscript.output.terminal import bullets, grid, heading, indented, plain, prose
-from railscript.output.text_comparison import comparison_parts
+from railscript.output.text_figures import figure_parts
 from railscript.output.values import format_value
 from railscript.plugin import Result, Table
 from railscript.study.report import RunReport
@@ -17,26 +19,26 @@ def text_parts(
     runs: Sequence[RunReport], analyses: Sequence[RunReport], shown: Mapping[str, Sequence[str]]
 ) -> Iterator[RenderableType]:
     """`shown` has the metrics that each study asks to see where it has several points."""
-    sections: list[Iterator[RenderableType]] = []
-    in_full: list[RunReport] = []
-    for study in dict.fromkeys(run.study for run in runs):
-        own = [run for run in runs if run.study == study]
-        if len({run.run for run in own}) < len(own):
-            sections.append(comparison_parts(Comparison(own, shown.get(study, ()))))
-            own = []
-        own += [analysis for analysis in analyses if analysis.study == study]
-        sections += map(_run_parts, own)
-        in_full += own
-    if len(in_full) > 1:
+    parts = list(chapters(runs, analyses, shown))
+    sections = [_comparison_parts(part) if isinstance(part, Comparison) else _run_parts(part) for part in parts]
+    if len(in_full := [part for part in parts if isinstance(part, RunReport)]) > 1:
         sections.append(_headlines(in_full))
     for index, section in enumerate(sections):
         yield from [plain("")] * (2 if index else 0)
         yield from section
 
 
+def _comparison_parts(comparison: Comparison) -> Iterator[RenderableType]:
+    yield from heading(comparison_title(comparison))
+    yield comparison_table(comparison)
+    if failed := failures(comparison):
+        yield from (plain(""), plain(failed, "bold red"))
+    if notes := list(comparison.notes()):
+        yield from (plain(""), plain("Assumptions", "bold"), bullets(notes))
+
+
 def _run_parts(run: RunReport) -> Iterator[RenderableType]:
-    facts = [run.method * (run.method != run.run), run.variant, f"period {run.period}"]
-    yield from heading(f"{run.name} ({', '.join(filter(None, facts))})")
+    yield from heading(run_title(run))
     if run.result:
         yield from _result_parts(run.result)
     elif run.error:
@@ -45,13 +47,11 @@ def _run_parts(run: RunReport) -> Iterator[RenderableType]:
 
 def _headlines(runs: Sequence[RunReport]) -> Iterator[RenderableType]:
     yield from heading("All runs")
-    yield grid(
-        (
-            f"{run.name} {f'({run.scenario}) ' if run.scenario else ''}",
-            run.result.summary.partition("\n")[0] if run.result else "No result.",
-        )
-        for run in runs
-    )
+    rows = []
+    for run in runs:
+        rows.append((f"{run.name} {f'({run.scenario}) ' if run.scenario else ''}", answer_of(run)))
+        rows += [("", f"({run.about})")] * (len({each.method for each in runs}) > 1 and bool(run.about))
+    yield grid(rows)
 
 
 def _result_parts(result: Result) -> Iterator[RenderableType]:
@@ -64,6 +64,8 @@ def _result_parts(result: Result) -> Iterator[RenderableType]:
             cut = f" (first {table.preview} of {len(table):,})" if len(table) > table.preview else ""
             yield from (plain(""), plain(table.title, "bold") + plain(cut, "not bold dim"))
             yield indented(_table(table))
+    for figure in result.figures:
+        yield from figure_parts(figure)
     if result.notes:
         yield from (plain(""), plain("Assumptions", "bold"), bullets(result.notes))
 

@@ -8,6 +8,7 @@ from railscript.language.spelling import spell_clock, spell_name
 from railscript.language.units import MAX_SECONDS, format_clock, format_duration, format_percent, parse_clock
 from railscript.language.wording import closest, counted, listed, suggest
 from railscript.plugin.analysis import Analysis, Point, Sweep
+from railscript.plugin.figures import Bars, Figure, HeatMap, NetworkMap, Plot, Series, Stairways, TimeDistance
 from railscript.plugin.hooks import hookimpl
 from railscript.plugin.importer import ImportContext, Imported, Importer
 from railscript.plugin.json_node import JsonNode
@@ -31,11 +32,14 @@ __all__ = [
     "MAX_SECONDS",
     "Acceleration",
     "Analysis",
+    "Bars",
     "ClockTime",
     "Column",
     "Context",
     "Duration",
+    "Figure",
     "Force",
+    "HeatMap",
     "ImportContext",
     "Imported",
     "Importer",
@@ -46,17 +50,22 @@ __all__ = [
     "Mass",
     "Method",
     "Metric",
+    "NetworkMap",
     "NoOptions",
+    "Plot",
     "Point",
     "Ratio",
     "Result",
     "RunError",
+    "Series",
     "Source",
     "Span",
     "Speed",
+    "Stairways",
     "Sweep",
     "Table",
     "TableOptions",
+    "TimeDistance",
     "Unit",
     "closest",
     "counted",

@@ -1,6 +1,5 @@
 """What a method returns: data that every output format can show."""
 
-import enum
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -9,20 +8,10 @@ import attrs
 import numpy as np
 
 from railscript.model import Timetable
+from railscript.plugin.figures import Figure
+from railscript.plugin.unit import Unit as Unit
 
 Value = str | int | float | bool | None
-
-
-class Unit(enum.Enum):
-    """How a number is shown. Its value is always in SI, and a rate is a fraction."""
-
-    NONE = "none"
-    SECONDS = "seconds"
-    CLOCK = "clock"
-    """Seconds from midnight."""
-    METRES = "metres"
-    FRACTION = "fraction"
-    SPEED = "speed"
 
 
 def _value(value: object) -> Value:
@@ -132,12 +121,17 @@ def _tables(tables: Iterable[Table]) -> tuple[Table, ...]:
     return _named(tables, Table)
 
 
+def _figures(figures: Iterable[Figure]) -> tuple[Figure, ...]:
+    return _named(figures, Figure)
+
+
 @attrs.frozen(kw_only=True)
 class Result:
     summary: str = attrs.field(validator=_IS_TEXT)
     """The answer in a planner's words. The first line is the headline."""
     metrics: tuple[Metric, ...] = attrs.field(default=(), converter=_metrics)
     tables: tuple[Table, ...] = attrs.field(default=(), converter=_tables)
+    figures: tuple[Figure, ...] = attrs.field(default=(), converter=_figures, eq=False)
     notes: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
     """Every assumption that the answer rests on."""
     warnings: tuple[str, ...] = attrs.field(default=(), converter=as_texts)

@@ -32,6 +32,10 @@ class RunReport:
     """Those that a sweep or the caller has set, in SI."""
     point: Mapping[str, str] = attrs.field(factory=dict, repr=False)
     """Those that the study varies, as a file would spell them."""
+    about: str = attrs.field(default="", repr=False)
+    """What its method tells, in a line."""
+    seed: int | None = attrs.field(default=None, repr=False)
+    """Its option of that name."""
 
     @property
     def name(self) -> str:

@@ -33,7 +33,8 @@ def execute(run: Run, catalogue: Catalogue[Any], given: Context | Sweep, blank: 
     """`blank` with the run's result or error."""
     if run.fault:
         return attrs.evolve(blank, error=run.fault)
-    offer = catalogue.find(run.method)
+    offer, seed = catalogue.find(run.method), getattr(run.options, "seed", None)
+    blank = attrs.evolve(blank, about=str(offer.feature.summary), seed=seed if isinstance(seed, int) else None)
     try:
         with guarded(offer.plugin):
             result = offer.feature.run(given, run.options)
@@ -42,9 +43,11 @@ def execute(run: Run, catalogue: Catalogue[Any], given: Context | Sweep, blank: 
     except (InputError, RunError) as error:
         return attrs.evolve(blank, error=_diagnostic(error, run))
     shared = given.model.notes if isinstance(given, Context) else ()
+    # The figures of thousands of points would fill the memory, and no report shows them.
+    figures = () if blank.point else result.figures
     return attrs.evolve(
         blank,
-        result=attrs.evolve(result, notes=tuple(dict.fromkeys((*result.notes, *shared)))),
+        result=attrs.evolve(result, figures=figures, notes=tuple(dict.fromkeys((*result.notes, *shared)))),
         warnings=(*blank.warnings, *(Diagnostic(text, span=run.span, severity="warning") for text in result.warnings)),
     )
 

@@ -9,7 +9,8 @@ import tempfile
 import threading
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from types import ModuleType
+from types import MappingProxyType, ModuleType
+from typing import Any
 
 import attrs
 
@@ -108,6 +109,10 @@ class _Pickler(pickle.Pickler):
     def __init__(self, file: io.BytesIO, sources: Mapping[str, Source]) -> None:
         super().__init__(file)
         self._sources = sources
+
+    def reducer_override(self, obj: object) -> Any:
+        """A figure may hold the model, whose read-only mappings cannot be pickled as they are."""
+        return (dict, (dict(obj),)) if isinstance(obj, MappingProxyType) else NotImplemented
 
     def persistent_id(self, obj: object) -> str | None:
         return obj.name if isinstance(obj, Source) and self._sources.get(obj.name) is obj else None

@@ -24,14 +24,14 @@ class Cells:
         self.header = header
         self._report = report
         self._body = self.source.text[header.span.end + 1 :]
-        self.frame, self._lines = self._read_regular() or self._read_row_by_row()
+        self.frame, self.lines = self._read_regular() or self._read_row_by_row()
 
     def error(self, row: int, column: str, message: str, hint: str) -> InputError:
         span = self.span(row, column)
         return InputError(f"row {span.line}: {message}", span=span, hint=hint)
 
     def span(self, row: int, column: str) -> Span:
-        span = self.source.line_span(self.header.line + 1 + self._lines[row])
+        span = self.source.line_span(self.header.line + 1 + self.lines[row])
         cells = list(self._cell_pattern.finditer(span.text))
         if (position := self.header.positions[column]) < len(cells):
             span = Span(self.source, *(span.start + offset for offset in cells[position].span(1)))

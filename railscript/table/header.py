@@ -76,10 +76,12 @@ def first_lines(source: Source) -> Iterator[Line]:
 
 
 def find_header(source: Source, columns: Sequence[str], optional: Sequence[str] = ()) -> Header:
-    """The first line that names all `columns`."""
+    """The first line that names all `columns`. A column like `place|station` may have either name."""
+    usual = {name: column.partition("|")[0] for column in (*columns, *optional) for name in column.split("|")}
+    columns, optional = ([column.partition("|")[0] for column in group] for group in (columns, optional))
     candidates: list[tuple[int, list[str], Span]] = []
     for line in first_lines(source):
-        names = [_plain(cell) for cell in line.cells]
+        names = [usual.get(name, name) for name in map(_plain, line.cells)]
         if set(columns) <= set(names):
             return line.as_header(line.positions_of(names, [*columns, *optional]))
         candidates.append((len(set(columns) & set(names)), names, line.span))

@@ -30,6 +30,11 @@ class InputTable:
     def __len__(self) -> int:
         return self._cells.frame.height
 
+    @property
+    def lines(self) -> list[int]:
+        """The line of each row in its file."""
+        return [self._cells.header.line + 1 + line for line in self._cells.lines]
+
     def text(self, row: int, column: str) -> str:
         return str(self._cells.frame[column][row] or "").strip()
 

@@ -134,6 +134,10 @@ class Rater:
         except OrderLoopError as error:
             return attrs.evolve(load, loop=error.trains)
 
+    def timetable(self, load: Load) -> Timetable:
+        """The holds that were compressed for it."""
+        return self._during(self._timetable.within(load.section.resources), load.window)
+
     def _compressed(self, load: Load, timetable: Timetable, is_train: NDArray[np.bool_]) -> Load:
         both = _measures(timetable)
         direct = both if is_train.all() else _measures(timetable.of_trains(is_train))

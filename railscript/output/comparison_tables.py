@@ -1,30 +1,29 @@
-"""The text of a study with several points or scenarios."""
-
-from collections.abc import Iterator
+"""The one table of a sweep, and that of scenarios side by side."""
 
 import attrs
-from rich.console import RenderableType
 
 from railscript.language.wording import counted
-from railscript.output.comparison import Comparison, Figure, format_difference
+from railscript.output.comparison import Comparison, Shown, format_difference
 from railscript.output.fitted_table import FittedTable, TextColumn
-from railscript.output.terminal import bullets, heading, indented, plain
 from railscript.output.values import format_value
 from railscript.plugin import Metric, Unit
 
 
-def comparison_parts(comparison: Comparison) -> Iterator[RenderableType]:
+def comparison_title(comparison: Comparison) -> str:
     runs, sizes = comparison.runs, {"scenario": len(comparison.scenarios), "point": len(comparison.points)}
     periods = {str(run.period) for run in runs}
     facts = [counted(size, noun) for noun, size in sizes.items() if size > 1]
     facts += [f"scenario {runs[0].scenario}"] * (sizes["scenario"] == 1 and runs[0].scenario is not None)
-    yield from heading(f"{runs[0].study} ({', '.join(facts + [f'period {runs[0].period}'] * (len(periods) == 1))})")
-    yield _sweep(comparison) if sizes["point"] > 1 else indented(_side_by_side(comparison))
-    if errors := list(dict.fromkeys(run.error.message for run in runs if run.error)):
-        failed = sum(run.error is not None for run in runs)
-        yield from (plain(""), plain(f"No result for {counted(failed, 'run')}; the first: {errors[0]}.", "bold red"))
-    if notes := list(comparison.notes()):
-        yield from (plain(""), plain("Assumptions", "bold"), bullets(notes))
+    return f"{runs[0].study} ({', '.join(facts + [f'period {runs[0].period}'] * (len(periods) == 1))})"
+
+
+def comparison_table(comparison: Comparison) -> FittedTable:
+    return _sweep(comparison) if len(comparison.points) > 1 else _side_by_side(comparison)
+
+
+def failures(comparison: Comparison) -> str | None:
+    errors = [run.error.message for run in comparison.runs if run.error]
+    return f"No result for {counted(len(errors), 'run')}; the first: {errors[0]}." if errors else None
 
 
 def _side_by_side(comparison: Comparison) -> FittedTable:
@@ -58,7 +57,7 @@ def _sweep(comparison: Comparison) -> FittedTable:
     return FittedTable(columns, keys=len(points[0]))
 
 
-def _compact(figure: Figure, comparison: Comparison) -> tuple[Metric, str | None]:
+def _compact(figure: Shown, comparison: Comparison) -> tuple[Metric, str | None]:
     """Down a column, plain seconds are easier to compare than minutes and seconds."""
     if figure.style.unit is not Unit.SECONDS:
         return figure.style, None

@@ -1,0 +1,104 @@
+"""What each command does."""
+
+import argparse
+import sys
+from collections.abc import Sized
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+
+from railscript.api import Project, load
+from railscript.cli.delivery import EXPORT_FORMATS, Delivery, Target
+from railscript.host.registry import Offer, Registry
+from railscript.language.diagnostics import InputError
+from railscript.language.wording import counted, quoted, suggest
+from railscript.output.progress import Progress
+from railscript.output.terminal import console_for, plain, show, show_diagnostics
+from railscript.report import Interrupted
+
+DONE, RUN_FAILED, BAD_INPUT = 0, 1, 2
+
+
+def _plugins(arguments: argparse.Namespace) -> list[str]:
+    return [*arguments.early_plugins, *arguments.plugins]
+
+
+def _load(arguments: argparse.Namespace, errors: Console) -> Project:
+    parameters = {}
+    for setting in arguments.set:
+        name, sign, value = setting.partition("=")
+        if not sign or name.strip() in parameters:
+            fault = f"{quoted(name)} is set twice" if sign else f"--set {setting} has no value"
+            raise InputError(fault, hint="set each parameter once, like: --set dwell=60s")
+        parameters[name.strip()] = value
+    with Progress(errors) as progress:
+        return load(arguments.file, plugins=_plugins(arguments), progress=progress, parameters=parameters)
+
+
+def _load_for(target: Target, arguments: argparse.Namespace, errors: Console) -> Project:
+    project = _load(arguments, errors)
+    show_diagnostics(errors, project.warnings)
+    target.refuse_inputs([*project.files, *map(Path, _plugins(arguments))])
+    return project
+
+
+def run(arguments: argparse.Namespace, errors: Console) -> int:
+    delivery = Delivery(arguments, errors)
+    project = _load_for(delivery.target, arguments, errors)
+    try:
+        with Progress(errors) as progress:
+            report = project.run(arguments.study, progress=progress, jobs=arguments.jobs, cluster=arguments.cluster)
+    except Interrupted as stop:
+        delivery.deliver(project, stop.report, interrupted=True)
+        raise
+    delivery.deliver(project, report)
+    return DONE if report.ok else RUN_FAILED
+
+
+def export(arguments: argparse.Namespace, errors: Console) -> int:
+    target = Target.of(arguments, EXPORT_FORMATS, "rail")
+    project = _load_for(target, arguments, errors)
+    if target.kind == "csv":
+        target.write(project.export_holds(scenario=arguments.scenario))
+    else:
+        target.write(project.export(scenario=arguments.scenario, folder=target.folder))
+    return DONE
+
+
+def check(arguments: argparse.Namespace, errors: Console) -> int:
+    project = _load(arguments, errors)
+    model = project.model
+    runs = [run for study in model.studies.values() for run in (*study.runs, *study.analyses)]
+    faults = [run.fault for run in runs if run.fault]
+    show_diagnostics(errors, [*project.warnings, *faults])
+    if faults:
+        return RUN_FAILED
+    sizes: dict[str, Sized] = {
+        "train": model.trains,
+        "resource": model.resources,
+        "hold": model.timetable.train,
+    }
+    others: dict[str, Sized] = {"node": model.nodes, "corridor": model.corridors, "service": model.services}
+    sizes |= {noun: items for noun, items in others.items() if items} | {"run": runs}
+    summary = ", ".join(counted(len(items), noun) for noun, items in sizes.items())
+    console_for(sys.stdout).print(plain(f"{arguments.file} has no errors: {summary}."), soft_wrap=True)
+    return DONE
+
+
+def methods(arguments: argparse.Namespace, errors: Console) -> int:
+    from railscript.output.catalogue import offer_parts, overview_parts
+
+    registry, console = Registry(_plugins(arguments)), console_for(sys.stdout)
+    show_diagnostics(errors, registry.warnings)
+    if arguments.name is None:
+        show(console, overview_parts(registry))
+        return DONE
+    offers: list[Offer[Any]] = [*registry.methods.offers, *registry.analyses.offers, *registry.importers.offers]
+    named = [offer for offer in offers if offer.feature.name == arguments.name]
+    if not named:
+        hint = suggest(arguments.name, sorted({offer.feature.name for offer in offers}))
+        raise InputError(f"unknown method or format {quoted(arguments.name)}", hint=hint)
+    for offer in named:
+        show(console, offer_parts(offer))
+    return DONE

@@ -1,0 +1,113 @@
+"""Where a command's results go."""
+
+import argparse
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import attrs
+from rich.console import Console
+
+from railscript.api import Project
+from railscript.language.diagnostics import Diagnostic, InputError
+from railscript.output import files
+from railscript.output.run_diagnostics import show_run_diagnostics
+from railscript.output.terminal import console_for, show, show_diagnostics
+from railscript.report import Report
+
+RUN_FORMATS = ("text", "json", "csv", "html", "rail")
+EXPORT_FORMATS = ("rail", "csv")
+
+
+@attrs.frozen
+class Target:
+    path: Path | None
+    """None is standard output."""
+    kind: str
+
+    @classmethod
+    def of(cls, arguments: argparse.Namespace, formats: Sequence[str], usual: str) -> "Target":
+        """Raises InputError now for a path that could not be written after the work."""
+        path: Path | None = None if str(arguments.output) == "-" else arguments.output
+        ending = path.suffix.lower()[1:] if path else ""
+        if path:
+            files.require_writable(path)
+        return cls(path, arguments.format or (ending if ending in formats else usual))
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent if self.path else Path()
+
+    def refuse_inputs(self, inputs: Iterable[Path]) -> None:
+        if self.path:
+            files.refuse_input(self.path, inputs)
+
+    def write(self, text: str) -> None:
+        if self.path:
+            # Without the mark, Excel takes UTF-8 for the local code page.
+            files.write_atomically(self.path, "\ufeff" * (self.kind == "csv" and not text.isascii()) + text)
+        elif self.kind == "html":
+            sys.stdout.write(text.encode("ascii", "xmlcharrefreplace").decode())
+        else:
+            sys.stdout.write(text)
+
+
+class Delivery:
+    """Of the results of `run`."""
+
+    def __init__(self, arguments: argparse.Namespace, errors: Console) -> None:
+        self._arguments, self._errors = arguments, errors
+        self.target = Target.of(arguments, RUN_FORMATS, "csv" if arguments.table else "text")
+        if arguments.table and self.target.kind != "csv":
+            raise InputError("--table works with CSV only", hint="add --format csv")
+        if self.target.kind == "rail" and not self.target.path:
+            raise InputError("a timetable is written to a file", hint="add: -o added.rail")
+        if arguments.figures:
+            files.require_writable_folder(arguments.figures)
+
+    def deliver(self, project: Project, report: Report, *, interrupted: bool = False) -> None:
+        show_run_diagnostics(self._errors, (*report.runs, *report.analyses), notes_of=self._arguments.table)
+        table, target = self._arguments.table, self._sparing_earlier(report, interrupted)
+        if target.kind == "rail" or (target.kind == "text" and not target.path):
+            from railscript.output.text_report import text_parts
+
+            show(console_for(sys.stdout), text_parts(report.runs, report.analyses, report.shown))
+        if target.kind == "rail":
+            self._save_timetables(project, report, target)
+        elif target.kind == "csv":
+            target.write(report.to_csv(table))
+        elif target.kind != "text" or target.path:
+            target.write(getattr(report, f"to_{target.kind}")())
+        if folder := self._arguments.figures:
+            for name, content in report.figures(self._arguments.figure_format).items():
+                files.write_atomically(folder / name, content)
+
+    def _sparing_earlier(self, report: Report, interrupted: bool) -> Target:
+        """A run that fails never costs an earlier report."""
+        path = self.target.path
+        if not (path and path.is_file()) or (report.ok and not interrupted):
+            return self.target
+        if interrupted or not any(run.result for run in report):
+            self._tell(f"'{path}' is kept; this unfinished report is '{files.beside(path, 'partial')}'")
+            return attrs.evolve(self.target, path=files.beside(path, "partial"))
+        files.write_atomically(files.beside(path, "earlier"), path.read_bytes())
+        self._tell(f"not every run has a result, so the earlier report is kept as '{files.beside(path, 'earlier')}'")
+        return self.target
+
+    def _save_timetables(self, project: Project, report: Report, target: Target) -> None:
+        """Where several runs add trains, each gets a file with its name."""
+        adding = [run for run in report if run.result and run.result.added is not None]
+        if not adding and report.ok:
+            raise InputError("no run adds trains, so there is no timetable to write", hint="use 'railscript export'")
+        for number, run in enumerate(adding, 1):
+            own = target
+            if len(adding) > 1 and target.path:
+                label = re.sub(r"\W+", "-", f"{number} {run.name} {run.variant}").strip("-")[:100]
+                own = attrs.evolve(target, path=files.beside(target.path, label))
+                own.refuse_inputs(project.files)
+                self._tell(f"the timetable of {run.name} {run.variant} is in '{own.path}'")
+            own.write(project.export(run=run, folder=target.folder))
+
+    def _tell(self, message: str) -> None:
+        show_diagnostics(self._errors, [Diagnostic(message, severity="warning")], brief=True)

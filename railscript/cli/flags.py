@@ -1,0 +1,58 @@
+"""The commands' flags."""
+
+import argparse
+from pathlib import Path
+
+from railscript.cli import commands
+from railscript.cli.delivery import EXPORT_FORMATS, RUN_FORMATS
+from railscript.version import __version__
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="railscript",
+        description="Railway capacity studies from a .rail text file.",
+        epilog="exit status: 0 done, 1 a run failed, 2 the input or the call is wrong",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"railscript {__version__}")
+    verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    run = verbs.add_parser("run", help="run the studies of a file", allow_abbrev=False)
+    check = verbs.add_parser("check", help="report a file's errors without running it", allow_abbrev=False)
+    export = verbs.add_parser("export", help="write a file out with its imports, or its holds", allow_abbrev=False)
+    methods = verbs.add_parser("methods", help="list methods and formats, or one's options", allow_abbrev=False)
+    for command in (run, check, export):
+        command.add_argument("file", metavar="FILE", type=Path, help="a .rail file")
+        command.add_argument(
+            "--set", metavar="NAME=VALUE", action="append", default=[], help="replace a parameter (repeatable)"
+        )
+    run.add_argument("--study", metavar="NAME", action="append", help="run only this study (repeatable)")
+    run.add_argument("--format", choices=RUN_FORMATS, help="default: as the ending of -o says, or else text")
+    run.add_argument("--table", metavar="NAME", help="as CSV, give this table of the runs, not their metrics")
+    run.add_argument("--jobs", metavar="N", type=int, default=1, help="run the points on this many processes")
+    run.add_argument("--cluster", metavar="ADDRESS", help="run the points on the workers of a Dask scheduler")
+    run.add_argument("--figures", metavar="FOLDER", type=Path, help="also save each figure as a file there")
+    run.add_argument("--figure-format", choices=("svg", "png"), default="svg", help="default: svg")
+    export.add_argument("--format", choices=EXPORT_FORMATS, help="default: as the ending of -o says, or else rail")
+    export.add_argument("--scenario", metavar="NAME", help="only this scenario, as if it were the file")
+    for command in (run, export):
+        command.add_argument("-o", "--output", metavar="PATH", type=Path, help="write to this file")
+    methods.add_argument("name", metavar="NAME", nargs="?", help="a method, an analysis or an import format")
+    # Two destinations, because argparse would let the command's list replace the one before the command.
+    for owner, destination in (
+        (parser, "early_plugins"),
+        *((each, "plugins") for each in (run, check, export, methods)),
+    ):
+        owner.add_argument(
+            "--plugin",
+            dest=destination,
+            metavar="FILE.py",
+            action="append",
+            default=[],
+            help="load a plugin that is not installed (repeatable)",
+        )
+    run.set_defaults(command=commands.run)
+    export.set_defaults(command=commands.export)
+    check.set_defaults(command=commands.check)
+    methods.set_defaults(command=commands.methods)
+    return parser

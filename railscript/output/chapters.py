@@ -1,0 +1,25 @@
+"""The parts of a report that people read."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from railscript.output.comparison import Comparison
+from railscript.study.report import RunReport
+
+
+def chapters(
+    runs: Sequence[RunReport], analyses: Sequence[RunReport], shown: Mapping[str, Sequence[str]]
+) -> Iterator[RunReport | Comparison]:
+    """Each run in full, but a study with several points or scenarios as one comparison."""
+    for study in dict.fromkeys(run.study for run in runs):
+        own = [run for run in runs if run.study == study]
+        yield from [Comparison(own, shown.get(study, ()))] if len({run.run for run in own}) < len(own) else own
+        yield from (analysis for analysis in analyses if analysis.study == study)
+
+
+def run_title(run: RunReport) -> str:
+    facts = [run.method * (run.method != run.run), run.variant, f"period {run.period}"]
+    return f"{run.name} ({', '.join(filter(None, facts))})"
+
+
+def answer_of(run: RunReport) -> str:
+    return run.result.summary.partition("\n")[0] if run.result else "No result."

@@ -1,0 +1,171 @@
+"""Bars, heat maps and plots."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from railscript.output.drawing.axes import Numbers, Scale, ticks
+from railscript.output.drawing.svg import (
+    BLUE,
+    FAINT,
+    INK,
+    PALE,
+    RED,
+    SERIES_COLOURS,
+    TOP,
+    WIDTH,
+    Picture,
+    blend,
+    dots,
+    element,
+    line,
+    margin_for,
+    picture,
+    shortened,
+    text,
+    text_width,
+)
+from railscript.output.values import format_value
+from railscript.plugin import Bars, HeatMap, Metric, Plot, Unit
+
+MOST_BARS = 40
+MOST_HEAT_ROWS = 100
+MOST_POINTS_WITH_TIPS = 2_000
+_HEAT = ("#fff3d6", "#f5b041", "#d9541e", "#7a1414")
+
+
+def _spelled(value: float, unit: Unit) -> str:
+    decimals = (0 if abs(value) >= 10 else 1) if unit is Unit.SECONDS else None
+    return format_value(
+        float(f"{value:.4g}") if unit is Unit.NONE and abs(value) < 1000 else value,
+        Metric("", 0, unit, decimals=decimals),
+    )
+
+
+def draw_bars(figure: Bars) -> Iterator[Picture]:
+    labels, values, limits = figure.labels[:MOST_BARS], figure.values[:MOST_BARS], figure.limits[:MOST_BARS]
+    if np.isnan(values).all():
+        return
+    known = np.concatenate(([0], values, limits))
+    x = Scale(float(np.nanmin(known)), float(np.nanmax(known)), margin_for(labels), WIDTH - 130)
+    bottom, zero = TOP + 22 * len(labels), float(x(0))
+    parts = list(_grid(x, figure.unit, TOP, bottom))
+    for row, (label, value) in enumerate(zip(labels, values.tolist(), strict=True)):
+        y, limit = TOP + 22 * row, float(limits[row]) if len(limits) else np.nan
+        words = "no value" if np.isnan(value) else _spelled(value, figure.unit)
+        parts += [text(x.first - 6, y + 15, shortened(label), "end"), text(WIDTH - 12, y + 15, words, "end")]
+        if not np.isnan(value):
+            left, right = sorted((zero, float(x(value))))
+            colour = RED if round(value - limit, 9) > 0 else BLUE
+            parts.append(
+                element(
+                    "rect", x=left, y=y + 3, width=right - left, height=16, fill=colour, data_tip=f"{label}: {words}"
+                )
+            )
+        if not np.isnan(limit):
+            parts.append(line(float(x(limit)), y, float(x(limit)), y + 22, INK, stroke_width=2))
+    legend = [(BLUE, "within the limit"), (RED, "over it"), (INK, "the limit")] * bool(len(limits))
+    cut = f" (first {MOST_BARS} of {len(figure.labels):,})" * (len(figure.labels) > MOST_BARS)
+    yield picture(figure.title + cut, bottom + 28, parts, legend)
+
+
+def _grid(x: Scale, unit: Unit, top: float, bottom: float) -> Iterator[str]:
+    for value, label in ticks(x.low, x.high, unit):
+        at = float(x(value))
+        yield from (line(at, top, at, bottom), text(at, bottom + 16, label, "middle", fill=FAINT))
+
+
+def draw_heat_map(figure: HeatMap) -> Iterator[Picture]:
+    if np.isnan(figure.values).all():
+        return
+    weight = np.abs(np.nan_to_num(figure.values))
+    kept = [np.sort(np.argsort(-weight.sum(axis), kind="stable")[:MOST_HEAT_ROWS]) for axis in (1, 0)]
+    rows, columns = [figure.rows[n] for n in kept[0]], [figure.columns[n] for n in kept[1]]
+    values = figure.values[np.ix_(*kept)]
+    low, high = min(0.0, float(np.nanmin(values))), float(np.nanmax(values))
+    left = max(margin_for(rows), text_width(figure.row_label) + 22)
+    width, height = min(150, (WIDTH - left - 60) / len(columns)), min(34, 800 / len(rows))
+    upright = margin_for(columns) - 16 > width
+    top = TOP + 14 + (margin_for(columns) - 16 if upright else 12)
+    small = {"font_size": min(11, round(min(width, height), 1))}
+    parts = [
+        text(left - 6, top - 6, figure.row_label, "end", fill=FAINT),
+        text(left, TOP + 6, figure.column_label, fill=FAINT),
+    ]
+    parts.append(element("rect", x=left, y=top, width=width * len(columns), height=height * len(rows), fill=PALE))
+    for number, label in enumerate(columns):
+        x = left + (number + 0.5) * width
+        turned = f"rotate(-90 {x + 3:.1f} {top - 6:.1f})" if upright else None
+        parts.append(
+            text(x + 3 * upright, top - 6, shortened(label), None if upright else "middle", transform=turned, **small)
+        )
+    parts += [
+        text(left - 6, top + (n + 0.5) * height + 4, shortened(label), "end", **small) for n, label in enumerate(rows)
+    ]
+    for row, column in np.argwhere(~np.isnan(values)).tolist():
+        share, words = (
+            (values[row, column] - low) / ((high - low) or 1),
+            _spelled(float(values[row, column]), figure.unit),
+        )
+        x, y, tip = left + column * width, top + row * height, f"{rows[row]}, {columns[column]}: {words}"
+        parts.append(
+            element("rect", x=x, y=y, width=width * 0.97, height=height * 0.94, fill=blend(_HEAT, share), data_tip=tip)
+        )
+        if text_width(words) < width and height > 13:
+            ink = "white" if share > 0.55 else INK
+            parts.append(text(x + width / 2, y + height / 2 + 3, words, "middle", fill=ink, pointer_events="none"))
+    legend = [(blend(_HEAT, share), _spelled(low + share * (high - low), figure.unit)) for share in (0, 0.5, 1)]
+    cut = f" (the {MOST_HEAT_ROWS} largest)" * (values.shape != figure.values.shape)
+    yield picture(figure.title + cut, top + height * len(rows) + 14, parts, [*legend, (PALE, "none")])
+
+
+def draw_plot(figure: Plot) -> Iterator[Picture]:
+    known = [(each, ~np.isnan(each.x + each.y)) for each in figure.series]
+    if not any(kept.any() for _, kept in known):
+        return
+    x_range = _range([each.x[kept] for each, kept in known], figure.x_guides, from_zero=False)
+    y_range = _range([each.y[kept] for each, kept in known], figure.y_guides, from_zero=figure.y_unit is not Unit.CLOCK)
+    y = Scale(*y_range, TOP + 320, TOP + 12)
+    y_ticks = list(ticks(y.low, y.high, figure.y_unit, 6))
+    x = Scale(*x_range, margin_for(label for _, label in y_ticks) + 20, WIDTH - 30)
+    parts = list(_grid(x, figure.x_unit, y.last, y.first))
+    for value, label in y_ticks:
+        at = float(y(value))
+        parts += [line(x.first, at, x.last, at), text(x.first - 6, at + 4, label, "end", fill=FAINT)]
+    middle = (y.first + y.last) / 2
+    parts.append(text((x.first + x.last) / 2, y.first + 34, figure.x_label, "middle"))
+    parts.append(text(18, middle, figure.y_label, "middle", transform=f"rotate(-90 18 {middle})"))
+    names = list(dict.fromkeys(each.name for each in figure.series))
+    colours = {name: SERIES_COLOURS[number % len(SERIES_COLOURS)] for number, name in enumerate(names)}
+    for each, kept in known:
+        points, colour = list(zip(x(each.x[kept]).tolist(), y(each.y[kept]).tolist(), strict=True)), colours[each.name]
+        if each.line and points:
+            path = "M" + "L".join(f"{a:.1f} {b:.1f}" for a, b in points)
+            parts.append(element("path", d=path, fill="none", stroke=colour, stroke_width=1.8, data_tip=each.name))
+        if each.points and len(points) > MOST_POINTS_WITH_TIPS:
+            parts.append(dots(dict.fromkeys((round(a), round(b)) for a, b in points), colour, 3, data_tip=each.name))
+        elif each.points:
+            for (a, b), across, up in zip(points, each.x[kept].tolist(), each.y[kept].tolist(), strict=True):
+                tip = f"{each.name}: {_spelled(across, figure.x_unit)}, {_spelled(up, figure.y_unit)}"
+                parts.append(element("circle", cx=a, cy=b, r=3.2, fill=colour, fill_opacity=0.75, data_tip=tip))
+    for number, (label, value) in enumerate(_drawn(figure.x_guides)):
+        at = float(x(value))
+        parts += [
+            line(at, y.first, at, y.last, INK, stroke_dasharray="5 4"),
+            text(at - 5, y.first - 8 - 14 * number, label, "end"),
+        ]
+    for label, value in _drawn(figure.y_guides):
+        at = float(y(value))
+        parts += [line(x.first, at, x.last, at, INK, stroke_dasharray="5 4"), text(x.first + 6, at - 5, label)]
+    yield picture(figure.title, y.first + 46, parts, [(colour, name) for name, colour in colours.items()])
+
+
+def _drawn(guides: dict[str, float]) -> list[tuple[str, float]]:
+    return [(label, value) for label, value in guides.items() if not np.isnan(value)]
+
+
+def _range(columns: list[Numbers], guides: dict[str, float], *, from_zero: bool) -> tuple[float, float]:
+    values = np.concatenate([*columns, [value for _, value in _drawn(guides)], [0.0] * from_zero])
+    low, high = float(values.min()), float(values.max())
+    room = (high - low) * 0.04 or abs(high) * 0.1 or 1.0
+    return low - room * (low != 0 or not from_zero), high + room

@@ -1,0 +1,151 @@
+"""Figures as data. A method says what to show, and each output format draws it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from railscript.model import Model, Network, Timetable
+from railscript.plugin.unit import Unit
+
+_IS_TEXT = attrs.validators.instance_of(str)
+_IS_TIMETABLE = attrs.validators.instance_of(Timetable)
+
+
+def _texts(texts: Iterable[object]) -> tuple[str, ...]:
+    return tuple(map(str, texts))
+
+
+def _numbers(values: ArrayLike | Sequence[float | None]) -> NDArray[np.float64]:
+    """None becomes NaN, which is not drawn."""
+    numbers = np.array(values, np.float64)
+    if np.isinf(numbers).any():
+        raise ValueError("a figure cannot hold an infinite value")
+    return numbers
+
+
+def _rows(rows: ArrayLike) -> NDArray[np.intp]:
+    return np.array(rows, np.intp)
+
+
+def _require(condition: object, message: str) -> None:
+    if not condition:
+        raise ValueError(message)
+
+
+@attrs.frozen(eq=False, repr=False)
+class Figure:
+    """The base of the kinds below. `name` is part of the name of its file."""
+
+    name: str = attrs.field(validator=_IS_TEXT)
+    title: str = attrs.field(validator=_IS_TEXT)
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class Stairways(Figure):
+    """Holds as boxes, by resource in running order and by time. Overlaps are marked."""
+
+    timetable: Timetable = attrs.field(validator=_IS_TIMETABLE)
+    clock: bool = True
+    """Its times are those of the day, not counted from 0."""
+    marked: NDArray[np.intp] = attrs.field(default=(), converter=_rows)
+    """The rows of holds that begin where a critical path passes from train to train."""
+    set_apart: tuple[str, ...] = attrs.field(default=(), converter=_texts)
+    """Trains in a colour of their own, which the legend calls `set_apart_as`."""
+    set_apart_as: str = "added"
+    focus: Sequence[str] = ()
+    """The resources that matter most, first. If there is too much to draw, their surroundings are shown."""
+    in_text: bool = False
+    """The text output shows it too, if it is small."""
+
+    def __attrs_post_init__(self) -> None:
+        _require(((self.marked >= 0) & (self.marked < len(self.timetable.train))).all(), "a marked row does not exist")
+
+
+def _without_studies(model: Model) -> Model:
+    return attrs.evolve(model, studies={})
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class TimeDistance(Figure):
+    """A line for each train of the timetable. The `model` tells where its resources lie."""
+
+    timetable: Timetable = attrs.field(validator=_IS_TIMETABLE)
+    model: Model = attrs.field(converter=_without_studies)
+    set_apart: tuple[str, ...] = attrs.field(default=(), converter=_texts)
+    set_apart_as: str = "added"
+    focus: Sequence[str] = ()
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class Bars(Figure):
+    """The most telling come first. With `limits`, the text output shows them too."""
+
+    labels: tuple[str, ...] = attrs.field(converter=_texts)
+    values: NDArray[np.float64] = attrs.field(converter=_numbers)
+    limits: NDArray[np.float64] = attrs.field(default=(), converter=_numbers)
+    unit: Unit = attrs.field(default=Unit.NONE, converter=Unit)
+
+    def __attrs_post_init__(self) -> None:
+        _require(self.values.shape == (len(self.labels),), "bars need one value for each label")
+        _require(self.limits.shape in ((0,), self.values.shape), "bars need no limits, or one for each label")
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class HeatMap(Figure):
+    rows: tuple[str, ...] = attrs.field(converter=_texts)
+    columns: tuple[str, ...] = attrs.field(converter=_texts)
+    values: NDArray[np.float64] = attrs.field(converter=_numbers)
+    unit: Unit = attrs.field(default=Unit.NONE, converter=Unit)
+    row_label: str = ""
+    column_label: str = ""
+
+    def __attrs_post_init__(self) -> None:
+        _require(self.values.shape == (len(self.rows), len(self.columns)), "a heat map needs a value for each cell")
+
+
+@attrs.frozen(eq=False, repr=False)
+class Series:
+    """Series of one name share their colour."""
+
+    name: str = attrs.field(validator=_IS_TEXT)
+    x: NDArray[np.float64] = attrs.field(converter=_numbers)
+    y: NDArray[np.float64] = attrs.field(converter=_numbers)
+    points: bool = attrs.field(default=True, kw_only=True)
+    line: bool = attrs.field(default=False, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        _require(self.x.ndim == 1 and self.x.shape == self.y.shape, "a series needs one y for each x")
+
+
+def _series(series: Iterable[Series]) -> tuple[Series, ...]:
+    found: tuple[Any, ...] = tuple(series)
+    _require(all(isinstance(each, Series) for each in found), "a plot takes Series objects")
+    return found
+
+
+def _by_name(values: Mapping[str, float]) -> dict[str, float]:
+    return dict(zip(map(str, values), _numbers(list(values.values())).tolist(), strict=True))
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class Plot(Figure):
+    series: tuple[Series, ...] = attrs.field(converter=_series)
+    x_label: str = ""
+    y_label: str = ""
+    x_unit: Unit = attrs.field(default=Unit.NONE, converter=Unit)
+    y_unit: Unit = attrs.field(default=Unit.NONE, converter=Unit)
+    x_guides: dict[str, float] = attrs.field(factory=dict, converter=_by_name)
+    """Labelled lines across the plot, such as a threshold."""
+    y_guides: dict[str, float] = attrs.field(factory=dict, converter=_by_name)
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class NetworkMap(Figure):
+    network: Network = attrs.field(validator=attrs.validators.instance_of(Network))
+    loads: dict[str, float] = attrs.field(converter=_by_name)
+    """A fraction for each section that has one, by its name."""
+    limit: float = 1.0
+    """The load that counts as full."""

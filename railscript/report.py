@@ -1,0 +1,82 @@
+"""The results of studies, in every format."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Literal
+
+import attrs
+
+from railscript.language.diagnostics import Diagnostic
+from railscript.study.report import RunReport
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class Report:
+    """The runs in the file's order, by scenario and point. `report["peak/maxplus"]` and `report[0]` give one."""
+
+    runs: tuple[RunReport, ...]
+    warnings: tuple[Diagnostic, ...] = ()
+    """Those about the files and plugins. Each run has its own."""
+    analyses: tuple[RunReport, ...] = ()
+    shown: Mapping[str, tuple[str, ...]] = attrs.field(factory=dict)
+    """The metrics that each study asks to see."""
+    _inputs: Mapping[Path, str | None] = attrs.field(factory=dict)
+
+    @property
+    def ok(self) -> bool:
+        return all(run.status == "ok" for run in (*self.runs, *self.analyses))
+
+    def select(self, name: str) -> tuple[RunReport, ...]:
+        """A run or an analysis, in every scenario and at every point."""
+        everything = (*self.runs, *self.analyses)
+        if found := tuple(run for run in everything if run.name == name):
+            return found
+        raise KeyError(f"no run {name!r}; there are: {', '.join(dict.fromkeys(run.name for run in everything))}")
+
+    def __getitem__(self, key: str | int) -> RunReport:
+        return self.runs[key] if isinstance(key, int) else self.select(key)[0]
+
+    def __iter__(self) -> Iterator[RunReport]:
+        return iter(self.runs)
+
+    def __len__(self) -> int:
+        return len(self.runs)
+
+    def to_json(self) -> str:
+        from railscript.output.json_report import render_json
+
+        return render_json(self.runs, self.analyses, self.warnings)
+
+    def to_csv(self, table: str | None = None) -> str:
+        """The metrics, a row for each run, or else the rows of one table. Raises InputError if no run has it."""
+        from railscript.output.csv_report import render_csv
+
+        return render_csv((*self.runs, *self.analyses), table)
+
+    def to_html(self) -> str:
+        """One page that needs no other file."""
+        from railscript.output.html_report import render_html
+
+        return render_html(self.runs, self.analyses, self.shown, self.warnings, self._inputs)
+
+    def figures(self, kind: Literal["svg", "png"] = "svg") -> dict[str, bytes]:
+        """Each picture of the HTML page, by a name for its file."""
+        from railscript.output.gallery import picture_files
+
+        return picture_files(self.runs, self.analyses, self.shown, kind)
+
+    def to_text(self) -> str:
+        from railscript.output.terminal import as_text
+        from railscript.output.text_report import text_parts
+
+        return as_text(text_parts(self.runs, self.analyses, self.shown))
+
+    __repr__ = to_text
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a run. In its `report`, the runs that were not finished have failed."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__()
+        self.report = report

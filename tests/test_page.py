@@ -1,0 +1,94 @@
+"""The HTML page in headless Chromium."""
+
+import shutil
+from xml.etree import ElementTree
+
+import pytest
+
+import railscript
+from helpers import FOUR_TRAINS, STUDY
+from test_figures import nasty_study
+
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+pytestmark = pytest.mark.skipif(not BROWSER, reason="the HTML page is not tested, because Chromium is not on the PATH")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER, args=QUIET)
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Opens the report of a text, offline. No script may fail, open a dialogue or ask for another file."""
+    context, faults = browser.new_context(offline=True, viewport={"width": 1100, "height": 2000}), []
+
+    def open_page(text):
+        (tmp_path / "r.html").write_text(railscript.loads(text).run().to_html(), "utf-8")
+        page = context.new_page()
+        for event in ("pageerror", "dialog", "console"):
+            page.on(event, lambda fault: faults.append(fault))
+        page.on(
+            "request",
+            lambda request: (
+                request.url.startswith("blob:") or request.is_navigation_request() or faults.append(request)
+            ),
+        )
+        page.goto((tmp_path / "r.html").as_uri())
+        return page
+
+    yield open_page
+    context.close()
+    assert not faults
+
+
+def test_the_answer_comes_first_and_tables_sort_by_value(opened):
+    page = opened(FOUR_TRAINS + STUDY)
+    assert "The 4 trains need" in page.locator("table").first.inner_text()
+    table = page.locator("h3:text('Busiest resources') + div table")
+    for expected in (["loop", "main", "west", "east"], ["east", "west", "main", "loop"]):
+        table.get_by_role("button", name="Held for").click()
+        assert table.locator("td:first-child").all_inner_texts() == expected
+
+
+def test_hover_and_zoom(opened):
+    page = opened(FOUR_TRAINS + STUDY)
+    figure = page.locator("figure").first
+    box = figure.locator("[data-train='R.2']").bounding_box()
+    on_east = box["x"] + box["width"] * 0.8, box["y"] + box["height"] * 0.9
+    page.mouse.move(*on_east)
+    assert page.locator("#tip").inner_text().startswith("R.2\neast\n07:19")
+
+    page.mouse.move(box["x"], box["y"] + box["height"] / 3)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"], box["y"] + box["height"])
+    page.mouse.up()
+    labels = figure.locator(".axes text").all_text_contents()
+    assert ({"07:16", "07:20", "main", "east"} - set(labels), {"07:10", "west"} & set(labels)) == (set(), set())
+    page.mouse.move(900, on_east[1])
+    assert page.locator("#tip").inner_text().startswith("R.2\neast")
+    figure.get_by_role("button", name="Whole").click()
+    assert "west" in figure.locator(".axes text").all_text_contents()
+
+
+def test_a_picture_is_saved_as_svg_and_png(opened):
+    figure = (page := opened(FOUR_TRAINS + STUDY)).locator("figure").last
+    saved = {}
+    for kind in ("SVG", "PNG"):
+        with page.expect_download() as download:
+            figure.get_by_role("button", name=f"Save {kind}").click()
+        saved[download.value.suggested_filename] = download.value.path().read_bytes()
+    assert "Compressed" in ElementTree.fromstring(saved["s-maxplus-compressed.svg"]).itertext()
+    assert saved["s-maxplus-compressed.png"].startswith(b"\x89PNG")
+
+
+def test_names_stay_text(opened):
+    page = opened(nasty_study())
+    page.locator("figure").first.get_by_role("button", name="Zoom in").click()
+    assert (page.locator("b").count(), page.locator("script").count()) == (0, 1)
+    assert "</script><script>alert(1)</script>/<b>" in page.locator("body").inner_text()

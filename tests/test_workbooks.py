@@ -1,0 +1,146 @@
+"""XLSX workbooks read like clean CSV files, and tables of calls."""
+
+import datetime as dt
+import zipfile
+
+import openpyxl
+import pytest
+
+import railscript
+from helpers import errors, holds_of
+from railscript.table import workbook
+
+HOLDS = [("007", "Genève", 25200, 25350.5), ("101", "main", 90000, 90060), ("101", "west", 86400, 90000)]
+HEADER = ["Train", " Resource ", "Start time", "END"]
+
+
+def save(path, *, epoch=None, **sheets):
+    """A cell is a value, or a value with its number format."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    book.epoch = epoch or book.epoch
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row, cells in enumerate(rows, 1):
+            for column, cell in enumerate(cells, 1):
+                value, shape = cell if isinstance(cell, tuple) else (cell, None)
+                written = sheet.cell(row, column, value)
+                written.number_format = shape or written.number_format
+    book.save(path)
+
+
+def imported(statement='import xlsx "t.xlsx"'):
+    return holds_of(railscript.loads(statement).model.timetable)
+
+
+@pytest.mark.parametrize("epoch", [None, openpyxl.utils.datetime.CALENDAR_MAC_1904])
+@pytest.mark.parametrize(
+    "times",
+    [
+        [25200, 25350.5, 90000, 90060, 86400, 90000],
+        ["07:00", "25350,5", "25:00", "1501 min", "24:00:00", "25 h"],
+        [
+            dt.time(7),
+            dt.time(7, 2, 30, 500_000),
+            *(dt.timedelta(seconds=each) for each in (90000, 90060, 86400, 90000)),
+        ],
+        [(each / 86400, "hh:mm:ss") for each in (25200, 25350.5, 90000, 90060, 86400, 90000)],
+    ],
+)
+def test_times_as_excel_keeps_them(folder, times, epoch):
+    names = [((7, "000"), "Genève"), (101, "main"), (101.0, "west")]
+    rows = [[*names[n], *times[2 * n : 2 * n + 2]] for n in range(3)]
+    save(
+        "t.xlsx", epoch=epoch, about=[["Made by planning"]], holds=[["Holds, June"], [], HEADER, rows[0], [], *rows[1:]]
+    )
+    assert imported() == imported('import csv "t.xlsx"') == HOLDS
+
+
+def test_an_error_names_the_sheet_and_the_row(folder):
+    save("t.xlsx", holds=[[], HEADER, ["A", "x", 0, 1], ["B", "x", dt.datetime(2026, 6, 1, 7), "#REF!"]])
+    found = errors('import xlsx "t.xlsx"')
+    assert [(each.span.source.name, each.span.line, each.span.text) for each in found] == [
+        ("t.xlsx[holds]", 4, "2026-06-01 07:00:00"),
+        ("t.xlsx[holds]", 4, "#REF!"),
+    ]
+
+
+def test_of_two_sheets_one_must_be_named(folder):
+    save("t.xlsx", week=[HEADER, ["A", "x", 0, 1]], sunday=[HEADER, ["B", "x", 0, 1]])
+    assert "week and sunday" in errors('import xlsx "t.xlsx"')[0].message
+    assert imported('import xlsx "t.xlsx" { sheet sunday }') == [("B", "x", 0, 1)]
+    assert "did you mean 'sunday'" in errors('import xlsx "t.xlsx" { sheet sundy }')[0].hint
+
+
+def test_what_is_no_readable_workbook(folder, monkeypatch):
+    (folder / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(600))
+    assert "old format" in errors('import xlsx "old.xls"')[0].message
+    with zipfile.ZipFile("other.ods", "w") as archive:
+        archive.writestr("content.xml", "<x/>")
+    assert "not a readable XLSX" in errors('import xlsx "other.ods"')[0].message
+    save("t.xlsx", holds=[HEADER, ["A", "x", 0, 1]])
+    (folder / "cut.xlsx").write_bytes((folder / "t.xlsx").read_bytes()[:900])
+    assert "not a readable XLSX" in errors('import xlsx "cut.xlsx"')[0].message
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 100)
+    assert "limit" in errors('import xlsx "t.xlsx"')[0].message
+
+
+def test_times_that_have_lost_their_format_are_warned_of(folder):
+    save("t.xlsx", holds=[HEADER, ["A", "x", 7 / 24, 7.1 / 24]])
+    assert "fractions of a day" in railscript.loads('import xlsx "t.xlsx"').warnings[0].message
+
+
+def test_matrices_volumes_and_observations_come_from_workbooks_too(folder):
+    save(
+        "t.xlsx",
+        headways=[[None, "a", "b"], ["a", dt.time(0, 1, 40), 60.5], ["b", 90, 80]],
+        volumes=[["route", "trains"], ["a", 2], ["b", 1.5]],
+        seen=[["share", "total delay (s)"], [(0.25, "0%"), 5]],
+    )
+    text = """node n { routes a, b; headways "t.xlsx" in s { sheet headways } }; let share = 1%
+    traffic t { volumes "t.xlsx"; trains (4 * $share) on a }
+    study s { period 1h; observations "t.xlsx"; run potthoff }"""
+    project = railscript.loads(text)
+    assert project.model.nodes["n"].headways[None].tolist() == [[100, 60.5], [90, 80]]
+    assert project.run()[0].metrics["trains"] == 4.5
+
+
+NETWORK = """stock TER { length 100m }
+network n { speed 60km/h; station A, "B C", D; section A -- "B C" 4km; section "B C" -- D 4km }
+"""
+TRAINS = """\
+train 1 { stock TER; call A depart 23:55 track 2; pass "B C" at 24:00; call D arrive 24:06 }
+train 2 { call D depart 07:00; call "B C"; call A arrive 07:12 depart 07:15 }
+"""
+CALLS = """\
+Train;Station;Arrival;Departure;Pass;Platform;Stock
+2;D;;7:00;;;
+1;A;;23:55;;2;TER
+2;B C;;;no;;
+1;B C;;;00:00;;
+1;D;0:06;;;;TER
+2;A;07:12;26100;;;
+"""
+
+
+def test_a_table_of_calls_gives_what_the_statements_give(folder):
+    (folder / "c.csv").write_text(CALLS)
+    assert imported(NETWORK + 'import calls "c.csv"') == imported(NETWORK + TRAINS)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("2;B C", "2;X", "# row 4"),
+        ("07:12", "06:12", "# row 7"),
+        ("07:12", "soon", "row 7: arrive 'soon' is not a time"),
+        ("1;B C;;;", "1;B C;23:59;;", "row 5: a train that passes has one time"),
+        ("0:06;;;;TER", "0:06;;;;TGV", "row 6: the train '1' changes its stock"),
+        ("2;D;", ";D;", "row 2: 'train' is empty"),
+        ("Arrival;Departure;Pass", "a;b;c", "no column of times"),
+    ],
+)
+def test_a_fault_in_a_table_of_calls_names_its_row(folder, old, new, words):
+    (folder / "c.csv").write_text(CALLS.replace(old, new))
+    [error] = errors(NETWORK + 'import calls "c.csv"')
+    assert ("c.csv" in error.span.source.name, words in str(error)) == (True, True)
