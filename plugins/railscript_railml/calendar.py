@@ -1,0 +1,162 @@
+"""Operating periods, and the choice of a day. A day is a date's ordinal."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import NamedTuple
+
+from railscript.plugin import InputError, listed
+from railscript_railml.element import Element, by_id
+
+MAX_DAYS = 1100
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+_LAST_DAY = date.max.toordinal()
+_SOME_MONDAY = date(2001, 1, 1).toordinal()
+
+
+class _Week(NamedTuple):
+    days: range
+    code: str
+    deviances: list[tuple[int, str]]
+    """The days after a holiday, and the code for them, by rank."""
+
+
+class Period:
+    """`day in period` tells whether its trains run."""
+
+    def __init__(self, element: Element, timetable: Element | None) -> None:
+        whole, own = _days(timetable), _days(element)
+        self.offset = round(element.optional("dayOffset", -99, 99) or 0)
+        self._days = range(max(whole.start, own.start), min(whole.stop, own.stop))
+        holidays = timetable.all("holidays/holiday") if timetable else []
+        self._holidays = {each.day("holidayDate") for each in holidays}
+        self._weeks = [_week(each) for each in element.all("operatingDay")]
+        self._specials = [(_days(each), _includes(each)) for each in element.all("specialService")]
+        self._mask = _code(element, "bitMask", "+") if element.get("bitMask") else ""
+        # A mask counts from the timetable's first day, unless it only fits the period's own dates.
+        fits_own = len(self._mask) == len(own) != len(whole)
+        self._first = own.start if fits_own or whole.start == 1 else whole.start
+        if self._mask and self._first == 1:
+            if not self._weeks:
+                hint = "give the operatingPeriod or its timetablePeriod a startDate"
+                raise element.error("the bitMask has no first day", hint, "bitMask")
+            self._mask = ""
+        if self._mask:
+            self._days = range(max(self._days.start, self._first), min(self._days.stop, self._first + len(self._mask)))
+        ranges = [self._days, *(week.days for week in self._weeks), *(days for days, _ in self._specials)]
+        self.bounds = {day for each in ranges for day in (each.start, each.stop - 1)} - {1, _LAST_DAY}
+        """The dates that it names."""
+
+    def __contains__(self, day: int) -> bool:
+        if self._mask:
+            return day in self._days and self._mask[day - self._first] == "1"
+        for days, included in reversed(self._specials):
+            if day in days:
+                return included
+        if not self._weeks:
+            return day in self._days and not any(included for _, included in self._specials)
+        return day in self._days and any(day in week.days and self._runs(week, day) for week in self._weeks)
+
+    def _runs(self, week: _Week, day: int) -> bool:
+        code = next((code for after, code in week.deviances if day - after in self._holidays), week.code)
+        return code[(day - 1) % 7] == "1"
+
+
+Rule = frozenset[tuple[Period | None, int]]
+"""A train runs on a day if any of these periods holds that many days later. None always holds."""
+
+
+def read_periods(root: Element) -> dict[str, Period]:
+    timetables = by_id(root.all("timetable/timetablePeriods/timetablePeriod"))
+    only = next(iter(timetables.values())) if len(timetables) == 1 else None
+    return {
+        name: Period(
+            each,
+            each.target("timetablePeriodRef", timetables, "timetablePeriod")
+            if each.get("timetablePeriodRef")
+            else only,
+        )
+        for name, each in by_id(root.all("timetable/operatingPeriods/operatingPeriod")).items()
+    }
+
+
+def choose_day(rules: Mapping[Rule, int], wanted: str | None) -> tuple[int, str]:
+    """From the number of trains under each rule: the day, and a sentence that names it."""
+    periods = {period for rule in rules for period, _ in rule if period}
+    weekday = WEEKDAYS.index(wanted.lower()) if wanted and wanted.lower() in WEEKDAYS else None
+    fixed = _parse_date(wanted) if wanted and weekday is None else None
+    if not periods:
+        return _SOME_MONDAY, "the trains have no operating days, so all are taken for one day."
+    bounds = {day for period in periods for day in period.bounds}
+    first = min(bounds, default=_SOME_MONDAY)
+    # A week beyond the dates shows the periods that have no end.
+    last = min(max(bounds) + 7, first + MAX_DAYS, _LAST_DAY) if bounds else first + 6
+    days = [*range(first, last + 1), *range(max(first - 7, 1), first)] if bounds else range(first, last + 1)
+
+    def name(day: int) -> str:
+        return f"{WEEKDAYS[(day - 1) % 7].title()}{f' {date.fromordinal(day)}' if bounds else ''}"
+
+    counts = _trains_by_day(rules, [*days, fixed] if fixed else days)
+    if fixed and counts[fixed]:
+        return fixed, f"the trains are those of {name(fixed)}."
+    choices = [day for day in days if counts[day] and weekday in (None, (day - 1) % 7)]
+    if choices and not fixed:
+        day = max(choices, key=counts.__getitem__)
+        searched = f" of the first {MAX_DAYS:,} days" * (max(bounds, default=0) > last)
+        busiest = "" if wanted and not bounds else f", the busiest {(wanted or 'day').lower()}{searched}"
+        return day, f"the trains are those of {name(day)}{busiest}."
+    served = sorted((day for day in days if counts[day]), key=lambda day: abs(day - (fixed or first)))
+    if not served:
+        raise InputError("no train runs on any day", hint="check the file's operatingPeriods")
+    nearest = [str(date.fromordinal(day)) if bounds else name(day).lower() for day in sorted(served[:7])]
+    extent = f"; in all on {len(served):,} days from {name(min(served))} to {name(max(served))}" * (len(served) > 7)
+    raise InputError(f"no train runs on {wanted}", hint=f"trains run on {listed(nearest, 7)}{extent}", option="date")
+
+
+def _trains_by_day(rules: Mapping[Rule, int], days: Iterable[int]) -> Counter[int]:
+    days = set(days)
+    terms = {(period, later) for rule in rules for period, later in rule}
+    running = {(p, later): {day for day in days if p is None or day + later in p} for p, later in terms}
+    counts = Counter[int]()
+    for rule, trains in rules.items():
+        for day in set[int]().union(*(running[term] for term in rule)):
+            counts[day] += trains
+    return counts
+
+
+def _parse_date(text: str) -> int:
+    try:
+        return date.fromisoformat(text).toordinal()
+    except ValueError:
+        raise InputError(f"'{text}' is not a date", hint="write it like 2026-03-02, or monday", option="date") from None
+
+
+def _days(element: Element | None) -> range:
+    if element is None:
+        return range(1, _LAST_DAY + 1)
+    single = element.day("singleDate")
+    start, end = single or element.day("startDate") or 1, single or element.day("endDate") or _LAST_DAY
+    if end < start:
+        raise element.error(f"the {element.tag} ends before it starts", "check the two dates", "endDate")
+    return range(start, end + 1)
+
+
+def _includes(special: Element) -> bool:
+    if special["type"] not in ("include", "exclude"):
+        raise special.error(f"'type' cannot be '{special['type']}'", "write include or exclude", "type")
+    return special["type"] == "include"
+
+
+def _week(element: Element) -> _Week:
+    ranked = sorted(element.all("operatingDayDeviance"), key=lambda each: each.optional("ranking") or 1e9)
+    deviances = [(round(each.optional("holidayOffset") or 0), _code(each, "operatingCode", "{7}")) for each in ranked]
+    return _Week(_days(element), _code(element, "operatingCode", "{7}"), deviances)
+
+
+def _code(element: Element, attribute: str, repeat: str) -> str:
+    if not re.fullmatch(f"[01]{repeat}", code := element[attribute].replace(" ", "")):
+        hint = "write 1 or 0 for each day" + ("" if repeat == "+" else " from Monday to Sunday")
+        raise element.error(f"'{attribute}' is not a pattern of days", hint, attribute)
+    return code

@@ -1,0 +1,121 @@
+"""How long the sections between a timetable's places are, and how many tracks they have."""
+
+import math
+from collections import Counter, defaultdict
+from itertools import pairwise
+from statistics import median, median_low
+
+import networkx as nx
+
+from railscript_railml.element import MAX_METRES, Element
+from railscript_railml.remarks import Remarks
+from railscript_railml.trains import Train
+from railscript_railml.ways import Hop, hops_of, legs_of, pair, short_times
+
+SHORTEST, USUAL_TIME = 100.0, 60.0
+MAX_TRACKS = 12
+_CREEPING = 1 / 3.6
+_PARALLEL = 1.2
+"""A track is beside another if it is at most this many times as long."""
+
+
+class Survey:
+    """The places on the file's tracks. Faults in the tracks are left to the reader of the infrastructure."""
+
+    def __init__(self, root: Element) -> None:
+        self._graph: nx.Graph[object] = nx.Graph()
+        self._tracks_at: dict[str, set[int]] = defaultdict(set)
+        links: dict[str, tuple[object, str]] = {}
+        for number, track in enumerate(root.all("infrastructure/tracks/track")):
+            paths = (
+                "trackBegin",
+                "trackEnd",
+                "connections/switch",
+                "connections/crossing",
+                "crossSections/crossSection",
+            )
+            points = [each for path in paths for each in track.all(f"trackTopology/{path}") if each.get("pos")]
+            for point in points:
+                node = number, point.number("pos")
+                links |= {each.get("id"): (node, each.get("ref")) for each in point.all("connection")}
+                for place in filter(None, (each.get("ocpRef") for each in (point, *point.all("macroscopicNode")))):
+                    self._graph.add_edge(node, place, weight=0.0)
+                    self._tracks_at[place].add(number)
+            for low, high in pairwise(sorted({point.number("pos") for point in points})):
+                self._graph.add_edge((number, low), (number, high), weight=high - low)
+        for start, other in links.values():
+            if other and other in links:
+                self._graph.add_edge(start, links[other][0], weight=0.0)
+
+    def length(self, hop: Hop) -> float | None:
+        try:
+            length, _ = nx.bidirectional_dijkstra(self._graph, *hop)
+        except (nx.NodeNotFound, nx.NetworkXNoPath):
+            return None
+        return float(length) if 1 <= length <= MAX_METRES else None
+
+    def tracks(self, hop: Hop) -> int:
+        """Those that run through both places, or 0 if there may be another that is cut into pieces."""
+        through = self._tracks_at[hop[0]] & self._tracks_at[hop[1]]
+        if not through:
+            return 0
+
+        def elsewhere(start: object, end: object, edge: dict[str, float]) -> float | None:
+            on_them = isinstance(start, tuple) and isinstance(end, tuple) and start[0] == end[0] and start[0] in through
+            return None if on_them else edge["weight"]
+
+        reach = _PARALLEL * (self.length(hop) or 0)
+        reached = nx.single_source_dijkstra_path_length(self._graph, hop[0], reach, elsewhere)
+        return 0 if hop[1] in reached else len(through)
+
+
+def given_lengths(trains: list[Train], survey: Survey, remarks: Remarks) -> dict[Hop, float]:
+    """From the trains' distances, else along the tracks."""
+    distances, example = defaultdict[Hop, list[float]](list), None
+    for train in trains:
+        for call, hop in zip(train.calls, hops_of(train.calls), strict=False):
+            if call.distance:
+                distances[pair(hop)].append(call.distance)
+                example = example or call.element.first("sectionTT")
+    lengths = {hop: max(median_low(found), 1.0) for hop, found in distances.items()}
+    legs = [leg for train in trains for leg in legs_of(train.calls) if leg.time] if lengths else []
+    speeds = [sum(lengths.get(pair(hop), math.nan) for hop in hops) / time for hops, time in legs]
+    if example and median([speed for speed in speeds if not math.isnan(speed)] or [math.inf]) < _CREEPING:
+        message = f"skipped the distances of {len(lengths):,} sections: as metres, they mean less than 1 km/h"
+        remarks.context.warn(message, hint="give them in metres", span=example.span("distance"))
+        lengths = {}
+    for hop in dict.fromkeys(pair(hop) for train in trains for hop in hops_of(train.calls)):
+        if hop not in lengths and (length := survey.length(hop)):
+            lengths[hop] = length
+    return lengths
+
+
+def assumed_lengths(trains: list[Train], given: dict[Hop, float], speed: float) -> dict[Hop, float]:
+    """For the other sections: what a train covers at that speed, in m/s, in their running time."""
+    times, slowest = short_times(trains), dict[Hop, float]()
+    for train in trains:
+        own = train.formation.speed / 3.6 if train.formation and train.formation.speed else speed
+        for hop in map(pair, hops_of(train.calls)):
+            slowest[hop] = min(slowest.get(hop, speed), own)
+    return {
+        hop: min(max(round(times.get(hop, USUAL_TIME) * limit, -1), SHORTEST), MAX_METRES)
+        for hop, limit in slowest.items()
+        if hop not in given
+    }
+
+
+def track_counts(trains: list[Train], survey: Survey) -> dict[Hop, int]:
+    """Where the file tells: by the tracks that the trains of both directions name, or that run through both places."""
+    used: dict[Hop, set[frozenset[str]]] = defaultdict(set)
+    for train in trains:
+        for call, hop in zip(train.calls, hops_of(train.calls), strict=False):
+            used[hop] |= {call.line_tracks} if call.line_tracks else set()
+    counts = Counter[Hop]()
+    for hop, ways in used.items():
+        back = used.get((hop[1], hop[0]), set())
+        # Ways that share a track, as those to different platforms do, are one.
+        apart: list[frozenset[str]] = []
+        for way in sorted(ways | back, key=lambda way: (len(way), sorted(way))) if ways and back else ():
+            apart += [way] * all(way.isdisjoint(other) for other in apart)
+        counts[pair(hop)] = min(max(len(apart), survey.tracks(hop)), MAX_TRACKS)
+    return +counts

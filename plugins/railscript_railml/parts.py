@@ -1,0 +1,138 @@
+"""A trainPart's places and times."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+import attrs
+
+from railscript.plugin import format_clock
+from railscript_railml.calendar import Period
+from railscript_railml.element import Element, in_order
+
+DAY = 86400
+
+_SCOPES = ("scheduled", "published", "calculated", "expected", "actual", "earliest", "latest")
+_TIME = re.compile(r"([01]?[0-9]|[2-4][0-9]):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?(Z|[-+][01][0-9]:[0-5][0-9])?")
+_DURATION = re.compile(r"P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?", re.ASCII)
+
+
+@attrs.define
+class Call:
+    place: str
+    """The ocp's id."""
+    element: Element
+    stops: bool = False
+    arrival: float | None = None
+    departure: float | None = None
+    dwell: float | None = None
+    track: str = ""
+    distance: float | None = None
+    """To the next place."""
+    line_tracks: frozenset[str] = frozenset()
+
+    @property
+    def times(self) -> list[float]:
+        return [time for time in (self.arrival, self.departure) if time is not None]
+
+    def moved(self, seconds: float) -> "Call":
+        arrival, departure = (None if time is None else time + seconds for time in (self.arrival, self.departure))
+        return attrs.evolve(self, arrival=arrival, departure=departure)
+
+
+@attrs.frozen(eq=False)
+class Part:
+    element: Element
+    calls: list[Call]
+    period: Period | None
+
+    @property
+    def times(self) -> list[float]:
+        return [time for call in self.calls for time in call.times]
+
+
+class Parts:
+    def __init__(self, places: Mapping[str, Element], periods: Mapping[str, Period], scope: str | None) -> None:
+        self._places, self._periods, self._scope = places, periods, scope
+        self._zone: int | None = None
+        self.scopes = Counter[str]()
+        """How many parts were read with each."""
+
+    def read(self, element: Element) -> Part:
+        reference = element.first("operatingPeriodRef")
+        period = reference.target("ref", self._periods, "operatingPeriod") if reference else None
+        points = in_order(element.all("ocpsTT/ocpTT"), "sequence")
+        timed = [
+            [each for each in point.all("times") if each.get("arrival") or each.get("departure")] for point in points
+        ]
+        given = dict.fromkeys(each.get("scope") for found in timed for each in found)
+        scope = self._scope or next((each for each in (*_SCOPES, *given) if each in given), "")
+        if self._scope and scope not in given:
+            raise element.error(f"the trainPart has no {scope} times", f"it has: {', '.join(given) or 'none'}")
+        calls = [
+            self._call(point, next((each for each in found if each.get("scope") == scope), None))
+            for point, found in zip(points, timed, strict=True)
+        ]
+        self.scopes[scope] += bool(given)
+        return Part(
+            element, [call.moved(period.offset * DAY) for call in calls] if period and period.offset else calls, period
+        )
+
+    def _call(self, point: Element, times: Element | None) -> Call:
+        if self._places:
+            point.target("ocpRef", self._places, "ocp")
+        call = Call(point["ocpRef"], point, track=point.get("trackRef") or point.get("trackInfo"))
+        if times:
+            call.arrival, call.departure = self._time(times, "arrival"), self._time(times, "departure")
+        stop, kind = point.first("stopDescription"), point.get("ocpType")
+        call.stops = kind != "pass" if kind else bool(stop or call.arrival is not None)
+        call.stops &= bool(kind or stop) or call.arrival != call.departure
+        if stop and (lengths := stop.first("stopTimes")) and lengths.get("minimalTime"):
+            call.dwell = _duration(lengths, "minimalTime")
+        if section := point.first("sectionTT"):
+            call.distance = section.optional("distance", 0) or None
+            call.line_tracks = frozenset(each["ref"] for each in section.all("trackRef"))
+        return call
+
+    def _time(self, times: Element, attribute: str) -> float | None:
+        if not (text := times.get(attribute)):
+            return None
+        if not (match := _TIME.fullmatch(text)):
+            raise times.error(f"'{text}' is not a time of day", "write it like 07:05:30", attribute)
+        days = round(times.optional(f"{attribute}Day", -99, 99) or 0)
+        seconds = days * DAY + int(match[1]) * 3600 + int(match[2]) * 60 + round(float(match[3] or 0), 3)
+        if zone := match[4]:
+            ahead = 0 if zone == "Z" else int(f"{zone[0]}1") * (int(zone[1:3]) * 3600 + int(zone[4:]) * 60)
+            self._zone = ahead if self._zone is None else self._zone
+            seconds += self._zone - ahead
+        return seconds
+
+
+def order_times(calls: list[Call]) -> bool:
+    """Move a time that goes back by over 12 hours to the next day, and tell if one did. Refuse any other."""
+    latest, moved = None, False
+    for call in calls:
+        for event in ("arrival", "departure"):
+            if (time := getattr(call, event)) is None:
+                continue
+            if latest is not None and latest - time > DAY / 2:
+                time, moved = time + DAY * round((latest - time) / DAY), True
+                setattr(call, event, time)
+            if latest is not None and time < latest:
+                clocks = format_clock(time % DAY), format_clock(latest % DAY)
+                raise (call.element.first("times") or call.element).error(
+                    f"the times run backwards: the {event} at {clocks[0]} follows {clocks[1]}",
+                    "check the times, and the order of the ocpTTs",
+                    event,
+                )
+            latest = time
+    return moved
+
+
+def _duration(element: Element, attribute: str) -> float:
+    match = _DURATION.fullmatch(element[attribute])
+    sizes = zip(match.groups("0"), (DAY, 3600, 60, 1), strict=True) if match else ()
+    seconds = sum(float(amount) * size for amount, size in sizes)
+    if not match or seconds > 10 * DAY:
+        raise element.error("this is not the length of a stop", "write it like PT30S or PT1M30S", attribute)
+    return seconds

@@ -1,0 +1,124 @@
+"""Detection sections as resources.
+
+A resource has one length, speed and gradient, but the ways through a section differ in all three. So the section's
+own resource is the last stretch of every way through it, and what lies before is a resource of that way. It is then
+held exactly until the tail has left the section.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from railscript.plugin import spell_name
+from railscript_railml.element import spell
+from railscript_railml.layout import Heading, Layout
+from railscript_railml.names import distinct, plain_labels
+from railscript_railml.routes import Step, Way
+
+_POINT = 1.0
+"""The length that stands for a point."""
+
+
+class Stretch(NamedTuple):
+    """In m, km/h and permille, in the direction of travel."""
+
+    length: float
+    speed: float
+    gradient: float
+
+
+class _Passage(NamedTuple):
+    section: object
+    stretches: tuple[Stretch, ...]
+
+
+class Resources:
+    def __init__(self, layout: Layout, ways: list[Way], speed: float, prefix: str) -> None:
+        self._layout, self._speed = layout, speed
+        self._known: dict[Heading, float | None] = {}
+        self.without_speed: dict[str, None] = {}
+        """The tracks on which the assumed speed is used."""
+        self._passages = {way.name: list(self._split(way)) for way in ways}
+        through: dict[object, dict[tuple[Stretch, ...], None]] = defaultdict(dict)
+        for passage in (passage for passages in self._passages.values() for passage in passages):
+            through[passage.section][passage.stretches] = None
+        titles = {section: title for section, title in self._titles().items() if section in through}
+        self.sections = len(titles)
+        self._members: dict[_Passage, list[int]] = {}
+        wanted: list[tuple[str, Stretch]] = []
+        for section, title in titles.items():
+            shared, number = _shared_end([stretches[-1] for stretches in through[section]]), len(wanted)
+            own: dict[tuple[Stretch, int], int] = {}
+            for stretches in through[section]:
+                rest = stretches[-1]._replace(length=round(stretches[-1].length - shared.length, 3))
+                before = enumerate([*stretches[:-1], *[rest] * (rest.length > 0)])
+                members = [own.setdefault((each, place), number + 1 + len(own)) for place, each in before]
+                self._members[_Passage(section, stretches)] = [*members, number]
+            wanted += [(title, shared), *((f"{title}-{at - number}", each) for (each, _), at in own.items())]
+        self._names = [spell_name(prefix + name) for name in distinct(name for name, _ in wanted)]
+        self._stretches = [stretch for _, stretch in wanted]
+
+    def declarations(self) -> Iterator[str]:
+        for name, (length, speed, gradient) in zip(self._names, self._stretches, strict=True):
+            slope = f"; gradient {spell(gradient)}permille" if gradient else ""
+            yield f"resource {name} {{ length {spell(length)}m; speed {spell(speed)}km/h{slope} }}"
+
+    def of(self, way: Way) -> list[tuple[str, Stretch]]:
+        members = [number for passage in self._passages[way.name] for number in self._members[passage]]
+        return [(self._names[number], self._stretches[number]) for number in members]
+
+    def _split(self, way: Way) -> Iterator[_Passage]:
+        for section, steps in groupby(way.steps, lambda step: self._layout.section(step.heading.track, step.piece)):
+            stretches = [stretch for step in steps for stretch in self._along(step) if stretch.length]
+            alike = groupby(stretches, lambda stretch: stretch[1:])
+            joined = (Stretch(round(sum(each.length for each in run), 3), *values) for values, run in alike)
+            yield _Passage(section, tuple(joined))
+
+    def _along(self, step: Step) -> list[Stretch]:
+        track, _, direction = step.heading
+        if (speed := self._speed_ahead(step.heading)) is None:
+            self.without_speed[track.name] = None
+        whole = Stretch(track.length(step.piece), speed or self._speed, track.gradient(step.piece, direction))
+        if step.limit >= whole.speed:
+            return [whole]
+        point = min(_POINT, whole.length)
+        return [whole._replace(length=point, speed=step.limit), whole._replace(length=round(whole.length - point, 3))]
+
+    def _speed_ahead(self, heading: Heading) -> float | None:
+        """Before a track's first speedChange, that of the track which it continues."""
+        passed: dict[Heading, None] = {}
+        at: Heading | None = heading
+        while at and at not in self._known and at not in passed:
+            passed[at] = None
+            if at.piece is not None and (speed := at.track.speed(at.piece, at.direction)):
+                self._known[at] = speed if speed < math.inf else None
+            elif at.cut != at.track.end_cut(-at.direction):
+                at = at._replace(cut=at.cut - at.direction)
+            else:
+                back = self._layout.moves.get(at._replace(direction=-at.direction), ())
+                at = next((move.to._replace(direction=-move.to.direction) for move in back if not move.turns), None)
+        self._known |= dict.fromkeys(passed, self._known.get(at) if at else None)
+        return self._known[heading]
+
+    def _titles(self) -> dict[object, str]:
+        """After its first switch, or else its track and its number along that."""
+        switches = self._layout.switches()
+        names = plain_labels([each for found in switches.values() for each in found], "name", "code")
+        titles, counts = dict[object, str](), Counter[str]()
+        for track in self._layout.tracks:
+            for section in (self._layout.section(track, piece) for piece in range(len(track.cuts) - 1)):
+                if section not in titles:
+                    counts[track.name] += section not in switches
+                    plain = f"{track.name}.{counts[track.name]}"
+                    titles[section] = names[switches[section][0]] if section in switches else plain
+        return titles
+
+
+def _shared_end(ends: list[Stretch]) -> Stretch:
+    """Where the ways differ it is a point, at which the limit before it still holds for the tail."""
+    shortest = min(each.length for each in ends)
+    if len({each[1:] for each in ends}) == 1:
+        return ends[0]._replace(length=shortest)
+    return Stretch(max(min(_POINT, round(shortest / 2, 3)), 0.001), max(each.speed for each in ends), 0.0)

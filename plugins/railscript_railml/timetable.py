@@ -1,0 +1,120 @@
+"""A timetable as a network, stock and trains."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from railscript.plugin import spell_clock, spell_name
+from railscript_railml.element import Element, by_id, spell
+from railscript_railml.formations import Formation
+from railscript_railml.lengths import Survey, assumed_lengths, given_lengths, track_counts
+from railscript_railml.names import distinct, labels
+from railscript_railml.options import Options
+from railscript_railml.parts import DAY, Call
+from railscript_railml.remarks import Remarks
+from railscript_railml.trains import Train, trains_of_day
+from railscript_railml.ways import Detours, Hop, apply_dwells, hops_of, pair, time_the_ends
+
+MAX_STATION_TRACKS = 200
+
+
+def declare_timetable(root: Element, options: Options, remarks: Remarks) -> list[str]:
+    places = by_id(root.all("infrastructure/operationControlPoints/ocp"))
+    trains, survey = trains_of_day(root, places, options, remarks), Survey(root)
+    names = _place_names(trains, places, remarks)
+
+    def titles(hops: Mapping[Hop, object]) -> list[str]:
+        return [f"{names[start]} -- {names[end]}" for start, end in hops]
+
+    for train in trains:
+        apply_dwells(train.calls)
+    given = given_lengths(trains, survey, remarks)
+    if options.infer:
+        detours = Detours(trains, given)
+        filled = {pair(hop): None for train in trains for hop in detours.fill(train)}
+        remarks.about(titles(filled), "run", "trains also pass the places that others name on the way, in {}")
+    assumed = assumed_lengths(trains, given, options.speed)
+    lengths, tracks, speed = given | assumed, track_counts(trains, survey), f"{spell(options.speed * 3.6)} km/h"
+    text = f"no length is given for {{}}, so one is assumed from the running times at {speed}"
+    remarks.about(titles(assumed), "section", text)
+    single = {hop: None for hop, count in tracks.items() if count == 1}
+    remarks.about(titles(single), "section", "the file has a single track on {}")
+    timed = [train.name for train in trains if time_the_ends(train.calls, lengths, _speed(train, options))]
+    remarks.about(timed, "train", f"a missing first or last time is that of a run at {speed}, in {{}}")
+    lines = ["network railml {", *_places(trains, places, names, remarks)]
+    sections: dict[Hop, Hop] = {}
+    for hop in (hop for train in trains for hop in hops_of(train.calls)):
+        sections.setdefault(pair(hop), hop)
+    for key, (start, end) in sections.items():
+        line = f"  section {spell_name(names[start])} -- {spell_name(names[end])} {spell(lengths[key])}m"
+        lines.append(
+            line + (f" {{ tracks {tracks[key]} }}" if key in tracks else "") + "  # assumed" * (key in assumed)
+        )
+    formations = list(dict.fromkeys(train.formation for train in trains if train.formation))
+    stock = dict(zip(formations, map(spell_name, distinct(each.name for each in formations)), strict=True))
+    lines += ["}", "", *(_stock(name, formation) for formation, name in stock.items()), ""]
+    if stock:
+        remarks.note("a train has the length and top speed of its longest formation throughout.")
+    for train in trains:
+        lines.append(f"train {spell_name(options.prefix + train.name)} {{")
+        lines += [f"  stock {stock[train.formation]}"] if train.formation else []
+        lines += [*_calls(train.calls, names), "}"]
+    return lines
+
+
+def _speed(train: Train, options: Options) -> float:
+    return min(options.speed, ((train.formation and train.formation.speed) or math.inf) / 3.6)
+
+
+def _place_names(trains: list[Train], places: Mapping[str, Element], remarks: Remarks) -> dict[str, str]:
+    used = dict.fromkeys(call.place for train in trains for call in train.calls)
+    if places:
+        named = labels(list(places.values()), "code", "abbrevation", "abbreviation", "name")
+        names = {place: named[element] for place, element in places.items()}
+        remarks.about([names[each] for each in places if each not in used], "ocp", "left out {} that no train meets")
+    else:
+        names = {place: place for place in used}
+        remarks.note("the file has no ocps, so places are named by the trains' ocpRefs.")
+    # No place may be named like a section.
+    return dict(zip(names, distinct(name.replace(" -- ", " - ") for name in names.values()), strict=True))
+
+
+def _places(
+    trains: list[Train], places: Mapping[str, Element], names: Mapping[str, str], remarks: Remarks
+) -> Iterator[str]:
+    calls = defaultdict(list)
+    for call in (call for train in trains for call in train.calls):
+        calls[call.place].append(call)
+    for place, found in calls.items():
+        name, element = names[place], places.get(place)
+        title = next(
+            (text for key in ("name", "description") if element and (text := element.get(key)) not in ("", name)), ""
+        )
+        kind = element.first("propOperational") if element else None
+        stood_at = any(call.stops or len(set(call.times)) > 1 for call in found)
+        is_junction = kind and kind.get("operationalType") == "junction" and not stood_at
+        tracks = min(len({call.track for call in found if call.track}), MAX_STATION_TRACKS)
+        line = f"  {'junction' if is_junction else 'station'} {spell_name(name)}"
+        line += ' "' + title.replace('"', '""') + '"' if title else ""
+        yield line + f" {{ tracks {tracks} }}" * (tracks > 2 and not is_junction)
+    remarks.note("a station has 2 tracks, or as many as its trains name; a train takes any free one.")
+
+
+def _stock(name: str, formation: Formation) -> str:
+    given = [f"length {spell(formation.length)}m"] if formation.length else []
+    given += [f"speed {spell(formation.speed)}km/h"] if formation.speed else []
+    return f"stock {name}" + f" {{ {'; '.join(given)} }}" * bool(given)
+
+
+def _calls(calls: list[Call], names: Mapping[str, str]) -> Iterator[str]:
+    # A train whose derived start lies before midnight is one of the evening.
+    shift = DAY * max(0, math.ceil(-calls[0].times[-1] / DAY))
+    for number, call in enumerate(calls):
+        name, inner = spell_name(names[call.place]), 0 < number < len(calls) - 1
+        turns = inner and calls[number - 1].place == calls[number + 1].place
+        if not (call.stops or turns or len(set(call.times)) > 1):
+            yield f"  pass {name}" + (f" at {spell_clock(call.times[0] + shift)}" if call.times else "")
+            continue
+        events = (("arrive", call.arrival), ("depart", call.departure))
+        words = [f" {word} {spell_clock(max(time + shift, 0))}" for word, time in events if time is not None]
+        yield f"  call {name}" + ("".join(words) or (f" stop {spell(call.dwell)}s" if call.dwell else ""))

@@ -1,0 +1,24 @@
+"""`import railtoolkit`: rolling stock and running paths in the YAML or JSON of railtoolkit/schema."""
+
+from pathlib import Path
+
+import attrs
+
+from railscript.plugin import ImportContext, Imported, Importer, hookimpl, option
+
+
+@attrs.frozen
+class Options:
+    vehicles: tuple[Path, ...] = option((), help="Further files with vehicles that the formations name.")
+
+
+@hookimpl
+def railscript_importers() -> list[Importer[Options]]:
+    summary = "rolling stock or running paths of railtoolkit (YAML or JSON)"
+    return [Importer(name="railtoolkit", summary=summary, options=Options, read=_read)]
+
+
+def _read(context: ImportContext, options: Options) -> Imported:
+    from railscript_railtoolkit.reader import read
+
+    return read(context, options.vehicles)

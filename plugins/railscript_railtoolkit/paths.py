@@ -1,0 +1,74 @@
+"""Running paths as resources and routes."""
+
+import math
+import textwrap
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from railscript.plugin import ImportContext, counted, spell_name
+from railscript_railtoolkit.document import Value, spell
+
+MAX_POSITION = 5e6
+
+
+class _Row(NamedTuple):
+    position: float
+    speed: Value | None
+    resistance: Value | None
+    entry: Value
+
+
+class Paths:
+    def __init__(self, context: ImportContext) -> None:
+        self._context = context
+        self._any = False
+
+    def route(self, name: str, path: Value) -> list[str]:
+        path.skip_all_but("id", "characteristic_sections")
+        lines, names = [], list[str]()
+        speed, gradient = math.nan, 0.0
+        for row, following in pairwise(self._rows(name, path["characteristic_sections"])):
+            speed = row.speed.number(1, 3600, "km/h") if row.speed else speed
+            gradient = row.resistance.number(-1000, 1000, "permille") if row.resistance else gradient
+            if math.isnan(speed):
+                raise row.entry.error("the first section has no 'speed'", "add it, in km/h")
+            if length := round(following.position - row.position, 3):
+                names.append(spell_name(f"{name}/{len(names) + 1}"))
+                slope = f"; gradient {spell(gradient)}permille" if gradient else ""
+                lines.append(f"resource {names[-1]} {{ length {spell(length)}m; speed {spell(speed)}km/h{slope} }}")
+        if not names:
+            raise path["characteristic_sections"].error("the path has no length", "give its end as the last position")
+        self._any = True
+        rows = ",\n".join(", ".join(names[start : start + 6]) for start in range(0, len(names), 6))
+        block = textwrap.indent(rows, "    ").lstrip()
+        return [*lines, f"route {spell_name(name)} {{", "  start standing", f"  block {block} {{ stop 0s }}", "}", ""]
+
+    def _rows(self, name: str, sections: Value) -> list[_Row]:
+        given = [_row(entry) for entry in sections.elements("the section", 2)]
+        if back := [row for before, row in pairwise(given) if row.position < before.position]:
+            message = f"the positions of the path {name} do not rise, so its sections are sorted"
+            self._context.warn(message, hint="a path runs towards higher positions", span=back[0].entry.span)
+        rows = sorted(given, key=lambda row: row.position)
+        if empty := [row for row, following in pairwise(rows) if row.position == following.position]:
+            message = f"skipped {counted(len(empty), 'section')} without length in the path {name}"
+            self._context.warn(message, hint="give each position once", span=empty[0].entry.span)
+        return rows
+
+    def notes(self) -> Iterator[str]:
+        if self._any:
+            yield (
+                "railtoolkit: a path runs from standstill to standstill, and its resistance acts as a gradient. "
+                "It has no signals, so it is one block."
+            )
+
+
+def _row(entry: Value) -> _Row:
+    speed: Value | None
+    resistance: Value | None
+    if entry.is_mapping:
+        entry.skip_all_but("position", "speed", "resistance")
+        position, speed, resistance = entry["position"], entry.get("speed"), entry.get("resistance")
+    else:
+        position, speed, resistance = entry.row("position", "speed", "resistance")
+    return _Row(round(position.number(-MAX_POSITION, MAX_POSITION, "m"), 3), speed, resistance, entry)
