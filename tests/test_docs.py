@@ -109,9 +109,10 @@ def built_in(*catalogues):
 
 
 def test_the_manual_has_every_option():
-    for offer in built_in("methods", "analyses", "importers"):
-        page = text(f"{offer.plugin}.md" if f"{offer.plugin}.md" in PAGES else "importers.md")
-        assert all(f"\n| `{keyword}` |" in page for keyword in offer.options)
+    tables = runpy.run_path(str(ROOT / "docs/option_tables.py"))
+    assert [page for page in PAGES if tables["rewritten"](text(page)) != text(page)] == []
+    listed = {name for page in PAGES for _, names in tables["TABLE"].findall(text(page)) for name in names.split(", ")}
+    assert listed == {offer.feature.name for offer in built_in("methods", "analyses", "importers") if offer.options}
 
 
 @pytest.mark.parametrize("plugin", sorted({offer.plugin for offer in built_in("methods", "analyses")}))

@@ -54,6 +54,6 @@ def describe_value(spec: OptionSpec) -> str:
     ]
     if spec.required:
         facts.append("required")
-    elif default not in (None, ()) and type(default) is not type(attrs.Factory(tuple)):
+    elif default not in (None, (), "") and type(default) is not type(attrs.Factory(tuple)):
         facts.append(f"default {spec.spell(default)}")
     return f"{spec.description} ({', '.join(facts)})" if facts else spec.description

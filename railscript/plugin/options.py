@@ -99,7 +99,7 @@ class OptionSpec:
             return units.format_number(value / size) + unit
         if self.kind == ClockTime and isinstance(value, int | float):
             return units.format_clock(value)
-        return str(value)
+        return units.format_number(value) if isinstance(value, float) else str(value)
 
 
 def option_specs(options: type) -> dict[str, OptionSpec]:

@@ -1,0 +1,44 @@
+"""Rewrites the manual's option tables from the option classes: `python docs/option_tables.py`."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from railscript.host.registry import Registry
+from railscript.output.catalogue import describe_value
+from railscript.plugin.options import Nested, OptionSpec
+
+TABLE = re.compile(r"^(<!-- options of (.*) -->\n)(?:\|.*\n)*", re.M)
+
+
+def _rows(options: dict[str, OptionSpec], within: str = "") -> Iterator[tuple[str, str, str]]:
+    for keyword, spec in options.items():
+        value = describe_value(spec).replace(" | ", ", ")
+        yield f"`{keyword}`{within}", value, spec.field.metadata["help"]
+        if isinstance(spec.kind, Nested):
+            yield from _rows(spec.kind.options, f", in `{keyword}`")
+
+
+def table(names: list[str]) -> str:
+    registry = Registry()
+    catalogues = (registry.methods, registry.analyses, registry.importers)
+    offers = {offer.feature.name: offer for catalogue in catalogues for offer in catalogue.offers}
+    takers: dict[tuple[str, str, str], list[str]] = {}
+    for name in names:
+        for row in _rows(offers[name].options):
+            takers.setdefault(row, []).append(name)
+    lines = [("option", "value", "meaning"), *takers]
+    if any(each != names for each in takers.values()):
+        who = ["all" if each == names else ", ".join(f"`{name}`" for name in each) for each in takers.values()]
+        lines = [(line[0], whom, *line[1:]) for line, whom in zip(lines, ["for", *who], strict=True)]
+    header, *body = (f"| {' | '.join(line)} |\n" for line in lines)
+    return header + "|---" * len(lines[0]) + "|\n" + "".join(body)
+
+
+def rewritten(page: str) -> str:
+    return TABLE.sub(lambda found: found[1] + table(found[2].split(", ")), page)
+
+
+if __name__ == "__main__":
+    for path in Path(__file__).parent.glob("*.md"):
+        path.write_text(rewritten(path.read_text("utf-8")), "utf-8")
