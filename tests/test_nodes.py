@@ -347,3 +347,57 @@ def test_lyon_against_the_published_figures():
     assert thresholds == pytest.approx([53.7, 65.7], abs=2.5)
     manual = (ROOT / "docs/nodes.md").read_text("utf-8")
     assert all(f"| {figure:.1f} " in manual for figure in (*means, *thresholds))
+
+
+FORK = """\
+stock short { length 100m; speed 72km/h }
+stock long { length 500m; speed 72km/h }
+signalling s { setup 10s; release 5s; approach 1000m }
+network n {
+  tracks 2; signalling s
+  station A, B, C; junction J
+  section A -- J 6km; section J -- B 12km; section J -- C 18km { tracks 1 }
+}
+route ab { call A; call B }
+route ba { call B; call A }
+route ac { call A; call C }
+route ca { call C; call A }
+"""
+
+
+def test_a_junction_of_the_network_as_a_node():
+    volumes = traffic("4 on ab, ba { mix short }", "2 on ac, ca { mix long }")
+    run = run_of("potthoff", FORK + "node J { routes ab, ba, ac, ca }\n" + volumes)
+    pairs = {(row["first_route"], row["second_route"]): row["minimum_headway_s"] for row in run.tables["pairs"]}
+    behind_short, behind_long = (10 + (1000 + length) / 20 + 5 for length in (100, 500))
+    assert [pairs.get(pair) for pair in [("ab", "ca"), ("ca", "ab"), ("ab", "ba")]] == [behind_short, behind_long, None]
+    relations = {
+        row["second_route"]: row["relation"] for row in run.tables["compatibility"] if row["first_route"] == "ca"
+    }
+    assert relations == {"ab": "crossing", "ba": "converging", "ac": "opposing", "ca": "same"}
+
+
+def test_trains_count_in_the_order_of_passing_the_junction():
+    trains = {"late": "ca; at 06:55", "early": "ab; at 07:00", "gone": "ab; at 06:50", "beyond": "ca; at 07:50"}
+    text = "".join(f"train {name} {{ route {rest}; stock short }}\n" for name, rest in trains.items())
+    text += "node J { routes ab, ca }\nstudy s { period 07:00..08:00; run uic406-node }"
+    assert [row["train"] for row in railscript.loads(FORK + text).run()["s/uic406-node"].tables["trains"]] == [
+        "early",
+        "late",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("node A { routes ab }", "'A' is no junction"),
+        ("node J { routes ab, r }\nroute r { hold J/1 0s..9s }", "'r' is not given by calls"),
+        ("node J { routes r }\nroute r { call A; call B; call C }", "passes the junction more than once"),
+        (
+            "node J { routes r }\nroute r { call A; call D }\nnetwork m { station D; section A -- D 1km }",
+            "does not pass",
+        ),
+    ],
+)
+def test_routes_by_calls_that_make_no_node(text, message):
+    assert [message in error.message for error in errors(FORK + text)] == [True]

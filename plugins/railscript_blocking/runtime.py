@@ -26,7 +26,14 @@ from railscript.plugin import (
 )
 
 MAX_DETAIL_ROWS = 500_000
-PARTS = ("setup", "sight", "approach", "running", "clearing", "release")
+PARTS = {
+    "setup": "Setup",
+    "sight": "Sight",
+    "approach": "Appr.",
+    "running": "Run",
+    "clearing": "Clear",
+    "release": "Release",
+}
 
 _Derived = list[tuple[Train, Journey]]
 
@@ -156,7 +163,7 @@ def _holds(derived: _Derived, in_full: bool) -> Table:
         Column("resource", [name for _, journey in derived for name in journey.resources], label="Holds"),
         Column("start_s", marks[:, 0], Unit.CLOCK, label="From", decimals=0),
         Column("end_s", marks[:, -1], Unit.CLOCK),
-        *(Column(f"{name}_s", parts[:, n], label=name.capitalize(), decimals=0) for n, name in enumerate(PARTS)),
+        *(Column(f"{name}_s", parts[:, n], label=label, decimals=0) for n, (name, label) in enumerate(PARTS.items())),
     ]
     title = "Blocking times, with their parts in seconds"
     return Table("holds", columns, title=title, preview=len(marks) if in_full else 8)

@@ -29,13 +29,17 @@ def compatibility(node: Node, model: Model) -> tuple[tuple[Table, Table], tuple[
 
 @lru_cache(maxsize=4)
 def _compatibility(node: Node, routes: tuple[Route | None, ...]) -> tuple[tuple[Table, Table], tuple[str, ...]]:
-    ways = [_resources(route) for route in routes if route]
+    passages = {route: passage for (route, _), passage in node.passages.items()}
+    declared = [route for route in routes if route and (route.blocks or route.holds or passages)]
+    ways = [list(passages[route.name].ends) if passages else _resources(route) for route in declared]
     if node.headways:
         conflicts = next(iter(node.headways.values())) > 0
     else:
         held = [
-            {*way, *(name for block in route.blocks for name in block.locks)}
-            for way, route in zip(ways, filter(None, routes), strict=True)
+            {hold.resource for hold in passages[route.name].holds}
+            if passages
+            else {*way, *(name for block in route.blocks for name in block.locks)}
+            for way, route in zip(ways, declared, strict=True)
         ]
         conflicts = np.array([[not first.isdisjoint(second) for second in held] for first in held])
     ends = [(way[0], way[-1]) for way in ways] if len(ways) == len(routes) else _ends_in_names(node, conflicts)

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import attrs
 
-from railscript.model import Node, Traffic, Volume
+from railscript.model import Node, Traffic, Train, Volume
 from railscript.plugin import Context, InputError, Span, counted, listed, option
 
 MAX_WHOLE_TRAINS = 10_000
@@ -97,18 +98,26 @@ def _of_trains(context: Context, node: Node) -> Demand:
             hint=f"add 'traffic base {{ trains 12 on {node.routes[0]} }}', or for their order 'train A {{ route "
             f"{node.routes[0]}; at 07:00 }}'",
         )
-    trains = [each for each in passing if period.start is None or period.start <= (each.at or 0) < (period.end or 0)]
+    due = partial(_due, node)
+    moment = f"time of passing {node.name}" if node.passages else "'at'"
+    trains = [each for each in passing if period.start is None or period.start <= due(each) < (period.end or 0)]
     if not trains:
-        hint = "a train counts here if its 'at' lies in the period"
+        hint = f"a train counts here if its {moment} lies in the period"
         raise InputError(f"the period {period} has no trains at the node '{node.name}'", span=period.span, hint=hint)
-    trains.sort(key=lambda train: train.at or 0)
+    trains.sort(key=due)
     volumes = [Volume(route=t.route or "", trains=1, mix=((t.stock, 1.0),) if t.stock else ()) for t in trains]
     which = (
         "All trains on the node's routes count"
         if period.start is None
-        else f"The trains whose 'at' is in {period} count"
+        else f"The trains whose {moment} is in {period} count"
     )
     return _demand(context, node, volumes, [train.name for train in trains], [f"{which}."])
+
+
+def _due(node: Node, train: Train) -> float:
+    if not (node.passages and train.journey):
+        return train.at or 0.0
+    return (train.at or 0.0) + float(train.journey.arrivals[train.journey.places.index(node.name)])
 
 
 def _demand(context: Context, node: Node, volumes: list[Volume], trains: list[str], notes: list[str]) -> Demand:
@@ -140,7 +149,8 @@ def _by_route(item: tuple[Kind, float]) -> tuple[int, str]:
 
 def _stock_for(context: Context, node: Node, volume: Volume, train: str | None) -> str | None:
     """Where the file names none."""
-    if None in node.headways or not (node.headways or context.model.routes[volume.route].blocks) or not volume.trains:
+    by_stock = node.headways or (context.model.stock if node.passages else context.model.routes[volume.route].blocks)
+    if None in node.headways or not by_stock or not volume.trains:
         return None
     choices = list(node.headways or context.model.stock)
     if len(choices) != 1:

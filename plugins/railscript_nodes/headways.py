@@ -56,6 +56,8 @@ def headways_of(demand: Demand, model: Model) -> Headways:
     node, kinds = demand.node, tuple(demand.volumes)
     if node.headways:
         return _given(node, kinds)
+    if node.passages:
+        return _at_a_junction(node, kinds)
     routes = tuple(model.routes[node.routes[kind.route]] for kind in kinds)
     return _derived(node, kinds, routes, tuple(model.stock.get(kind.stock or "") for kind in kinds))
 
@@ -72,6 +74,16 @@ def _given(node: Node, kinds: tuple[Kind, ...]) -> Headways:
         plain |= {stock or "trains without a stock": None} if stopped is None else {}
     notes = [f"No restart headways are given for {listed(list(plain))}, so the minimum ones stand in."] * bool(plain)
     return _with_supplements(node, kinds, least > 0, least, restart, notes)
+
+
+@lru_cache(maxsize=4)
+def _at_a_junction(node: Node, kinds: tuple[Kind, ...]) -> Headways:
+    times = minimum_headways([node.passages[node.routes[route], stock].holds for route, stock in kinds]).time
+    note = (
+        f"Conflicts and headways are derived from the holds of the junction {node.name} alone, between the times of "
+        "passing it. Restart headways equal the minimum ones."
+    )
+    return _with_supplements(node, kinds, ~np.isnan(times), np.nan_to_num(times), np.nan_to_num(times), [note])
 
 
 @lru_cache(maxsize=4)

@@ -3,12 +3,15 @@
 from functools import partial
 from types import MappingProxyType
 
+import attrs
 import numpy as np
 
 from railscript.compile import values
 from railscript.compile.arguments import Arguments, Name, name_of
 from railscript.compile.blocks import Block
 from railscript.compile.matrices import Matrix, read_matrix
+from railscript.compile.passages import find_passages
+from railscript.compile.routes import Routes
 from railscript.compile.scope import Scope
 from railscript.compile.tables import Tables
 from railscript.language.diagnostics import InputError
@@ -26,7 +29,7 @@ _USAGE = {
 }
 
 
-def compile_nodes(statements: list[Statement], scope: Scope, tables: Tables) -> None:
+def compile_nodes(statements: list[Statement], scope: Scope, tables: Tables, routes: Routes) -> None:
     for statement in statements:
         scope.node_routes.complete &= not statement.damaged
     for name, statement in scope.nodes.headed(statements, "node junction { routes a, b }"):
@@ -40,6 +43,9 @@ def compile_nodes(statements: list[Statement], scope: Scope, tables: Tables) -> 
         else:
             with scope.problems:
                 node = _node(name, named, block, scope, tables)
+                if node and block.lacks("headways"):
+                    passages = find_passages(name, named, scope, routes)
+                    node = None if passages is None else attrs.evolve(node, passages=MappingProxyType(passages))
         scope.nodes.declare(name.text, name, node if block.sound else None)
 
 
@@ -78,7 +84,7 @@ def _declared(route: Name, scope: Scope) -> bool:
     if route.text not in scope.routes.items:
         scope.routes.advise(route.text, "declare it with 'route', or give the node its 'headways'")
     found = scope.routes.find(route)
-    if found and not found.is_fixed:
+    if found and not (found.is_fixed or found.places):
         hint = "give it holds without '|', or blocks; or give the node its 'headways'"
         scope.problems.error(f"the route {quoted(route.text)} leaves a choice of tracks", route.span, hint)
     return found is not None

@@ -85,7 +85,7 @@ class Stages:
         routes = Routes(scope, calls)
         compile_areas(found["area"], scope, members)
         routes.compile(found["route"])
-        compile_nodes(found["node"], scope, self.tables)
+        compile_nodes(found["node"], scope, self.tables, routes)
         progress("deriving holds")
         trains = Trains(scope, routes, calls, members)
         trains.read(found["train"], "train")

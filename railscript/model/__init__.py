@@ -2,7 +2,7 @@
 
 from railscript.model.journey import Journey
 from railscript.model.network import Corridor, Network, Place, Section
-from railscript.model.node import Node, Traffic, Volume
+from railscript.model.node import Node, Passage, Traffic, Volume
 from railscript.model.railway import Model, Train
 from railscript.model.service import Service, Way
 from railscript.model.stock import Stock
@@ -19,6 +19,7 @@ __all__ = [
     "Model",
     "Network",
     "Node",
+    "Passage",
     "Period",
     "Place",
     "Resource",

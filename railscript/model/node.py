@@ -6,6 +6,17 @@ import attrs
 
 from railscript.language.source import Span
 from railscript.model.columns import Seconds
+from railscript.model.track import Hold
+
+
+@attrs.frozen(kw_only=True)
+class Passage:
+    """A route by calls at one junction of the network."""
+
+    ends: tuple[str, str]
+    """The resources before and after the junction."""
+    holds: tuple[Hold, ...]
+    """Counted from the moment at which the head passes."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -23,6 +34,8 @@ class Node:
     supplement: float = 0.0
     supplements: Mapping[str, float] = attrs.field(factory=dict)
     """In place of `supplement`, where either train is of that stock."""
+    passages: Mapping[tuple[str, str | None], Passage] = attrs.field(factory=dict, repr=False)
+    """By route and stock, where the node is a junction of the network."""
 
 
 @attrs.frozen(kw_only=True)

@@ -71,6 +71,10 @@ class Course:
             marks=self._signals.marks(times, self._from_rest),
         )
 
+    def holds_at(self, place: int) -> slice:
+        """The numbers of the holds at the place with that number."""
+        return slice(self.place_holds[place], self.place_holds[place] + self._counts[2 * place])
+
     def _run(self, stock: Stock) -> Profile:
         way = [
             Stretch(
@@ -107,7 +111,7 @@ class Course:
             if line_tracks:
                 resources += line_tracks[0]
                 counts.append(len(line_tracks[0]))
-        self.resources = tuple(resources)
+        self.resources, self._counts = tuple(resources), counts
         group = np.arange(len(counts)).repeat(counts)
         self._least_occupation = np.array(occupations)[group]
         # A place has the signalling of the section that leads to it.
