@@ -257,6 +257,9 @@ def test_relations_are_not_guessed_from_names_that_do_not_fit():
         "a\t100\t60.5\nb\t90\t80",
         "100,60.5\n1.5min,80\n",
         "a,b\n100,60.5\n90,80\n",
+        "b,a,route\n60.5,100,a\n80,90,b\n",
+        "route,a,b,Remarks\na,100,60.5,checked\nb,90,80,\n",
+        "a,a,b\na,100,60.5\nb,90,80\n",
     ],
 )
 def test_a_matrix_from_a_table(folder, content):
@@ -282,6 +285,12 @@ def test_a_fault_in_a_table_is_at_its_cell(folder, content, line, underlined, wo
     [error] = errors('node n { routes a, b; headways "m.csv" in s }')
     assert (error.span.source.name, error.span.line, error.span.text) == ("m.csv", line, underlined)
     assert words in error.message
+
+
+def test_a_gap_in_the_diagonal_is_warned_of(folder):
+    (folder / "m.csv").write_text(",a,b\na,100,60\nb,90,\n")
+    [warning] = railscript.loads('node n { routes a, b; headways "m.csv" in s }').warnings
+    assert (warning.span.line, warning.message) == (3, "trains on one route have no headway between them: b")
 
 
 def test_volumes_from_a_table(folder):

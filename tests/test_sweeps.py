@@ -246,13 +246,14 @@ def test_fit_finds_the_curve_and_the_threshold():
         assert (row["threshold"], row["extrapolated"]) == (pytest.approx(found), outside)
 
 
-def test_calibration_uses_one_half_and_tests_the_other(folder):
+@pytest.mark.parametrize("column", ["Total delay (min)", "TOTAL DELAY （MIN）"])
+def test_calibration_uses_one_half_and_tests_the_other(folder, column):
     factors = [2, 3, 4, 5, 6, 7, 8]
     rows = "".join(
         f"day {n};0,{n};{factor * 10 * math.exp(n / 2) / 60:.9f}\n".replace(".", ",")
         for n, factor in enumerate(factors)
     )
-    (folder / "o.csv").write_text("Measured in June\n\nDay;X;Total delay (min)\n" + rows)
+    (folder / "o.csv").write_text(f"Measured in June\n\nDay;X;{column}\n" + rows, "utf-8")
     run = analysed("analyse calibrate { seed 3 }", 'observations "o.csv"')
     halves = [row["half"] for row in run.tables["observations"]]
     fitted, held_out = (

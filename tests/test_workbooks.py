@@ -123,8 +123,9 @@ Train;Station;Arrival;Departure;Pass;Platform;Stock
 """
 
 
-def test_a_table_of_calls_gives_what_the_statements_give(folder):
-    (folder / "c.csv").write_text(CALLS)
+@pytest.mark.parametrize("track", [";2;TER", ";2.0;TER"])
+def test_a_table_of_calls_gives_what_the_statements_give(folder, track):
+    (folder / "c.csv").write_text(CALLS.replace(";2;TER", track))
     assert imported(NETWORK + 'import calls "c.csv"') == imported(NETWORK + TRAINS)
 
 

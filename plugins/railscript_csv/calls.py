@@ -1,6 +1,7 @@
 """From a table of calls to trains."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -34,6 +35,9 @@ def read_calls(context: ImportContext, options: TableOptions) -> Imported:
     names = {
         column: [found[n] for n in index] for column, (found, index) in zip(named, table.names(*named), strict=True)
     }
+    if "track" in names:
+        # A column of numbers with gaps is often saved as 1.0, 2.0.
+        names["track"] = [re.sub(r"^(\d+)\.0+$", r"\1", track) for track in names["track"]]
     texts = {column: table.texts(column) for column in table.columns}
     trains: dict[str, list[str]] = defaultdict(list)
     stock: dict[str, str] = {}

@@ -17,7 +17,7 @@ from railscript.language.source import Source, Span
 from railscript.language.syntax import Statement, Token
 from railscript.language.wording import counted, listed, quoted, suggest
 from railscript.model.columns import Seconds, read_only
-from railscript.table.header import Header, first_lines, no_header
+from railscript.table.header import Header, Line, first_lines, no_header
 
 if TYPE_CHECKING:
     from railscript.table.reader import InputTable
@@ -73,6 +73,9 @@ def read_matrix(arguments: Arguments, routes: tuple[str, ...], scope: Scope, tab
     if missing := [route for route in routes if route not in by_route]:
         message = f"the matrix is not square: it has no row for {listed(missing)}"
         raise InputError(message, span=statement.span, hint="add one for each of the node's routes")
+    if free := [number for number in range(len(routes)) if not times[number, number]]:
+        message = f"trains on one route have no headway between them: {listed([routes[number] for number in free])}"
+        scope.problems.warn(message, by_route[routes[free[0]]].cells[free[0]].span(), "fill in the matrix's diagonal")
     return Matrix(read_only(times), lambda row, column: by_route[routes[row]].cells[column].span())
 
 
@@ -137,14 +140,9 @@ def _find_header(routes: tuple[str, ...], source: Source) -> Header:
     lines = list(first_lines(source))
     for line in lines:
         names = [normal_name(cell) for cell in line.cells]
-        labelled = line.filled_width > len(routes)
-        if set(routes) <= set(names[labelled:]):
-            if extra := [name for name in names[labelled:] if name and name not in routes]:
-                hint = "remove it, or add it to the node's routes"
-                raise InputError(f"unknown route {quoted(extra[0])} in this node", span=line.span, hint=hint)
-            found = line.positions_of(["", *names[1:]] if labelled else names, routes)
-            positions = {str(number): found[route] for number, route in enumerate(routes)}
-            return line.as_header(positions | ({_ROW_NAMES: 0} if labelled else {}))
+        if set(routes) <= set(names):
+            below = (each.cells for each in lines if each.number > line.number and each.delimiter == line.delimiter)
+            return _named_columns(line, names, routes, next(filter(any, below), []))
         candidates.append((len(set(routes) & set(names[1:])), names, line.span))
     for line in lines:
         labelled = len(line.cells) > len(routes) and normal_name(line.cells[0]) in routes
@@ -153,6 +151,24 @@ def _find_header(routes: tuple[str, ...], source: Source) -> Header:
             positions = {str(number): number + labelled for number in range(len(routes))}
             return line.as_first_row(positions | ({_ROW_NAMES: 0} if labelled else {}))
     raise no_header(source, routes, candidates)
+
+
+def _named_columns(line: Line, names: list[str], routes: tuple[str, ...], first_row: list[str]) -> Header:
+    """Of the other columns, one may name the rows, and the rest may hold remarks, but no headways."""
+    below = dict(enumerate(first_row))
+    # Spreadsheets have anything in the corner, even a route's name.
+    corner = names[0] in names[1:]
+    others = [position for position, name in enumerate(names) if name not in routes or (corner and not position)]
+    label = next(
+        (position for position in others if position == 0 or normal_name(below.get(position, "")) in routes), None
+    )
+    for position in others:
+        if position != label and names[position] and _are_values([below.get(position, "")]):
+            hint = "remove it, or add it to the node's routes"
+            raise InputError(f"unknown route {quoted(names[position])} in this node", span=line.span, hint=hint)
+    found = line.positions_of(["" if position in others else name for position, name in enumerate(names)], routes)
+    positions = {str(number): found[route] for number, route in enumerate(routes)}
+    return line.as_header(positions | ({} if label is None else {_ROW_NAMES: label}))
 
 
 def _are_values(cells: list[str]) -> bool:

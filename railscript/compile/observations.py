@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING
@@ -21,13 +22,15 @@ if TYPE_CHECKING:
     from railscript.table.reader import InputTable
 
 _UNIT_IN_HEADER = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]]|_(s|m))?")
+_UNITS = {unicodedata.normalize("NFKC", unit).casefold(): unit for unit in DIMENSION_OF_UNIT}
 
 
 def _parts(cell: str) -> tuple[str, str]:
     """`Total delay (min)` is `total_delay` in `min`."""
-    match = _UNIT_IN_HEADER.fullmatch(cell)
-    name, unit = (match[1], match[2] or match[3] or "") if match else (cell, "")
-    return _key(name if not unit or unit in DIMENSION_OF_UNIT else cell), unit if unit in DIMENSION_OF_UNIT else ""
+    match = _UNIT_IN_HEADER.fullmatch(unicodedata.normalize("NFKC", cell).casefold())
+    if match and (unit := _UNITS.get((match[2] or match[3] or "").strip())):
+        return _key(match[1]), unit
+    return _key(cell), ""
 
 
 def _key(name: str) -> str:
