@@ -1,0 +1,17 @@
+"""`import gtfs`: one service day of a GTFS Schedule feed, with the network that its trains imply."""
+
+from railscript.plugin import ImportContext, Imported, Importer, hookimpl
+from railscript_gtfs.options import Options
+
+
+def _read(context: ImportContext, options: Options) -> Imported:
+    # Imported here, so that only files with a feed pay for polars and networkx.
+    from railscript_gtfs.reader import read_feed
+
+    return read_feed(context, options)
+
+
+@hookimpl
+def railscript_importers() -> list[Importer[Options]]:
+    summary = "one day's trains from a GTFS feed (a folder or a zip), with the network that they imply"
+    return [Importer(name="gtfs", summary=summary, options=Options, read=_read)]

@@ -1,0 +1,106 @@
+"""calendar.txt and calendar_dates.txt: the days on which each service runs."""
+
+import datetime
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from railscript.plugin import InputError, counted, listed
+from railscript_gtfs.feed import Feed
+from railscript_gtfs.fields import among, days, invalid, repeated, whole
+from railscript_gtfs.table import Check
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_EPOCH = datetime.date(1970, 1, 1)
+_NEAREST_LISTED = 6
+
+
+class Day(NamedTuple):
+    date: datetime.date
+    services: set[str]
+    as_busy: int
+    """The number of other days with as many trains."""
+
+    def __str__(self) -> str:
+        return _spelled(self.date)
+
+
+class Calendar:
+    def __init__(self, feed: Feed, services: pl.Series) -> None:
+        wanted = among("service_id", services)
+        weekly = feed.table("calendar.txt", ("service_id", *_WEEKDAYS, "start_date", "end_date"), keep=wanted)
+        weeks = weekly.frame.with_columns(first=days("start_date"), last=days("end_date"))
+        backwards = "end_date {end_date} is before start_date {start_date}"
+        checks = [
+            *(invalid(whole(day).fill_null(2) > 1, day, "0 or 1", "write 1 if it runs, else 0") for day in _WEEKDAYS),
+            _no_date("start_date"),
+            _no_date("end_date"),
+            Check(pl.col("last") < pl.col("first"), "end_date", backwards, "correct one of the two"),
+            repeated("service_id"),
+        ]
+        weekly.require(weeks, checks)
+        dated = feed.table("calendar_dates.txt", ("service_id", "date", "exception_type"), keep=wanted)
+        unknown = ~whole("exception_type").fill_null(0).is_in([1, 2])
+        no_type = invalid(unknown, "exception_type", "1 or 2", "write 1 to add the date, or 2 to remove it")
+        dated.require(dated.frame, [_no_date("date"), no_type, repeated("service_id", "date")])
+        self._weeks = weeks.select("service_id", "first", "last", *map(whole, _WEEKDAYS))
+        self._dates = dated.frame.select("service_id", day=days("date"), runs=2 - whole("exception_type"))
+        self._files = " and ".join(table.name for table in (weekly, dated) if feed.has(table.name.lower()))
+        self.services = {*self._weeks["service_id"], *self._dates["service_id"]}
+
+    def choose(self, date: datetime.date | None, trains: Mapping[str, int]) -> Day:
+        """That day, or the first with the most trains. `trains` has their number for each service."""
+        origin, counts = self._trains_by_day(trains)
+        served = np.flatnonzero(counts) + origin
+        if not len(served):
+            raise InputError(f"by {self._files}, the chosen routes run on no day", hint="check the feed's calendar")
+        day = origin + int(counts.argmax()) if date is None else (date - _EPOCH).days
+        if day not in served:
+            nearest = np.sort(served[np.abs(served - day).argsort(kind="stable")[:_NEAREST_LISTED]])
+            raise InputError(
+                f"by {self._files}, no chosen route has service on {_spelled(_date(day))}",
+                hint=f"the nearest dates with service are {listed([str(_date(each)) for each in nearest])} "
+                f"({counted(len(served), 'day')} in all, from {_date(served[0])} to {_date(served[-1])})",
+                option="date",
+            )
+        services = set(self._weeks.filter(_by_week(pl.lit(day)))["service_id"])
+        for service, _, runs in self._dates.filter(day=day).rows():
+            (services.add if runs else services.discard)(service)
+        return Day(_date(day), services, int((counts == counts[day - origin]).sum()) - 1)
+
+    def _trains_by_day(self, trains: Mapping[str, int]) -> tuple[int, NDArray[np.int64]]:
+        """From a Monday on. It sums changes from week to week, since some services run until the year 9999."""
+        known = np.concatenate([self._weeks["first"], self._weeks["last"], self._dates["day"]])
+        origin = int(known.min()) - _date(known.min()).weekday()
+        steps = np.zeros(((int(known.max()) - origin) // 7 + 2, 7), np.int64)
+        weight = pl.col("service_id").replace_strict(trains, default=0, return_dtype=pl.Int64)
+        for weekday, name in enumerate(_WEEKDAYS):
+            first, last, size = self._weeks.select("first", "last", weight * pl.col(name)).to_numpy().T
+            np.add.at(steps[:, weekday], (first - origin - weekday + 6) // 7, size)
+            np.add.at(steps[:, weekday], (last - origin - weekday) // 7 + 1, -size)
+        counts = steps.cumsum(axis=0).ravel()
+        change = (pl.col("runs") - _by_week(pl.col("day")).fill_null(False).cast(pl.Int64)) * weight
+        day, size = self._dates.join(self._weeks, "service_id", how="left").select("day", change).to_numpy().T
+        np.add.at(counts, day - origin, size)
+        return origin, counts
+
+
+def _by_week(day: pl.Expr) -> pl.Expr:
+    weekday = (day + _EPOCH.weekday()) % 7
+    on_weekday = pl.any_horizontal((weekday == number) & (pl.col(name) == 1) for number, name in enumerate(_WEEKDAYS))
+    return on_weekday & (pl.col("first") <= day) & (day <= pl.col("last"))
+
+
+def _no_date(column: str) -> Check:
+    return invalid(days(column).is_null(), column, "a date", "write year, month and day: 20260304")
+
+
+def _date(day: int) -> datetime.date:
+    return _EPOCH + datetime.timedelta(int(day))
+
+
+def _spelled(date: datetime.date) -> str:
+    return f"{_WEEKDAYS[date.weekday()].capitalize()} {date}"

@@ -1,0 +1,80 @@
+"""What the import chose and assumed, and how a study can say otherwise."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from railscript.plugin import counted, listed, spell_name
+from railscript_gtfs.hops import Pair, pair
+from railscript_gtfs.lines import Lines, count_modes
+from railscript_gtfs.options import Options
+from railscript_gtfs.sections import Network
+from railscript_gtfs.stations import Station
+from railscript_gtfs.text import USUAL_TRACKS
+from railscript_gtfs.timing import MOST_SHIFT
+from railscript_gtfs.trips import Schedule
+
+
+def day_notes(feed: str, schedule: Schedule, lines: Lines, options: Options) -> Iterator[str]:
+    trips = [trip for trip in schedule.trips.values() if trip.id not in schedule.broken]
+    size = f"{counted(sum(trip.trains for trip in trips), 'train')} on {counted(len({t.line for t in trips}), 'route')}"
+    choice = ""
+    if options.date is None:
+        ties = f" (the first of {schedule.day.as_busy + 1:,} as busy)" * (schedule.day.as_busy > 0)
+        choice = f", the busiest day{ties}; 'date' chooses another"
+    yield f"{feed}: {size} run on {schedule.day}{choice}. Trains of the day before are left out, even after midnight."
+    if schedule.broken:
+        yield f"Broken trips are missing from the results: {len(schedule.broken):,} of {len(schedule.trips):,}."
+    if lines.left_out:
+        modes = count_modes(list(lines.left_out.values()))
+        yield f"Routes left out by 'types', 'routes' or 'agencies': {modes}."
+    if series := [trip for trip in trips if trip.windows]:
+        yield (
+            f"Trips in frequencies.txt ({len(series):,}) leave exactly at their headways, from start_time until before "
+            f"end_time. Their trains are numbered, like {series[0].id}.1."
+        )
+
+
+def network_notes(network: Network, stations: Mapping[str, Station], options: Options) -> Iterator[str]:
+    first, second = map(spell_name, min(network.sections))
+    yield (
+        "GTFS has no tracks or signals, and no freight or empty trains. Unless the study says otherwise, a section is "
+        "double track with one block each way. Set all with 'network gtfs { tracks 1; block 1500m }', or one by adding "
+        f"'section {first} -- {second} {{ tracks 1 }}' there. Conflicts in a published timetable mostly mean that "
+        "the real line has shorter blocks or more tracks."
+    )
+    places = {station.name: station for station in stations.values()}.values()
+    larger = sorted(each.name for each in places if len(set(each.platforms.values())) > USUAL_TRACKS)
+    counts = f", or one for each platform in use where the feed has more ({listed(larger, 3)})" * bool(larger)
+    use = "Trains take any free one; with 'keep-platforms true', the feed's"
+    use = "Trains keep to the feed's platforms" if options.keep_platforms else use
+    change = f"'station {first} {{ tracks 4 }}' in the network changes that"
+    yield f"A station has {USUAL_TRACKS} tracks{counts}; {change}. {use}."
+    if joined := sorted(each.name for each in places if each.joined):
+        yield f"Stops that lie together without a parent station count as one station: {listed(joined, 3)}."
+    shaped = sum(hop.shape is not None for hop in network.sections.values())
+    measures = [f"along shapes.txt for {counted(shaped, 'section')}"] * (shaped > 0)
+    if straight := len(network.sections) - shaped:
+        measures.append(f"in a straight line, which is too short on curves, for {counted(straight, 'section')}")
+    yield f"Lengths are measured {listed(measures)}; 'section {first} -- {second} 4.2km' replaces one."
+    if passing := sorted({pair(*ends) for ends, way in network.ways.items() if len(way) > 2}):
+        yield (
+            f"Trains that skip stations run over the sections of those that stop, on {_sections(passing)}. "
+            f"The option 'direct {spell_name(' -- '.join(passing[0]))}' gives such a run a line of its own."
+        )
+    if unseen := sorted(network.sections.keys() - network.ways.keys()):
+        yield f"No train calls at both ends of these sections, which rest on positions alone: {_sections(unseen)}."
+
+
+def time_notes(spread: int) -> Iterator[str]:
+    yield (
+        "Where the feed has one time for a stop, the train stands for the station's 'dwell' before it: 0 s, unless set "
+        "like 'network gtfs { dwell 30s }'. Stock does not wait between trips, unless 'reuse' says so."
+    )
+    if spread:
+        yield (
+            f"Stops with no running time between them are moved apart by up to {MOST_SHIFT} s each, "
+            f"in {counted(spread, 'trip')}."
+        )
+
+
+def _sections(pairs: Collection[Pair]) -> str:
+    return listed([" -- ".join(ends) for ends in pairs], 3)

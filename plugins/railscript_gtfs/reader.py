@@ -1,0 +1,101 @@
+"""From a feed to declarations, step by step."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+
+from railscript.plugin import ImportContext, Imported, InputError, suggest
+from railscript_gtfs.feed import Feed
+from railscript_gtfs.hops import Pair, Run, measure_hops
+from railscript_gtfs.lines import choose_lines
+from railscript_gtfs.notes import day_notes, network_notes, time_notes
+from railscript_gtfs.options import Options
+from railscript_gtfs.sections import Network, infer_network
+from railscript_gtfs.skipped import skip_broken
+from railscript_gtfs.stations import Station, find_stations
+from railscript_gtfs.stop_times import Pattern, read_patterns
+from railscript_gtfs.stops import Stops
+from railscript_gtfs.text import Writer
+from railscript_gtfs.timing import one_call_a_station, with_running_times
+from railscript_gtfs.trips import Schedule, Trip, read_schedule
+
+MAX_CALLS = 10_000_000
+
+
+def read_feed(context: ImportContext, options: Options) -> Imported:
+    feed = Feed(context, options.encoding)
+    lines = choose_lines(context, feed, options)
+    schedule = read_schedule(context, feed, lines, options)
+    patterns, stations = _calls_at_stations(context, feed, schedule)
+    skip_broken(context, schedule.broken, len(schedule.trips), options.max_skipped)
+    spread = 0
+    for pattern in patterns:
+        pattern.trips.sort(key=_departure)
+        if calls := with_running_times(pattern.calls):
+            pattern.calls, spread = calls, spread + len(pattern.trips)
+    patterns.sort(key=lambda pattern: (pattern.line.name, _departure(pattern.trips[0])))
+    trips: dict[tuple[str, ...], list[Trip]] = defaultdict(list)
+    for pattern in patterns:
+        trips[tuple(stations[call.stop].name for call in pattern.calls)] += [trip for _, trip in pattern.trips]
+    runs = [Run(*each) for each in trips.items()]
+    points = {station.name: station.point for station in stations.values()}
+    hops = measure_hops(context, feed, schedule, runs, points)
+    network = infer_network(hops, points, list(trips), _direct(options.direct, hops))
+    _check_size(runs, network)
+    return Imported(
+        text=Writer(context, stations, network, options.keep_platforms).text(patterns),
+        notes=[
+            *day_notes(context.path.name, schedule, lines, options),
+            *network_notes(network, stations, options),
+            *time_notes(spread),
+        ],
+    )
+
+
+def _departure(timed: tuple[int, Trip]) -> tuple[int, str]:
+    return timed[0], timed[1].id
+
+
+def _calls_at_stations(
+    context: ImportContext, feed: Feed, schedule: Schedule
+) -> tuple[list[Pattern], Mapping[str, Station]]:
+    """The patterns that can be used, and the station of each stop. The trips of the others are broken."""
+    table = Stops(feed)
+    patterns = read_patterns(context, feed, schedule, table.ids)
+    stops, faults = table.read(context, dict.fromkeys(call.stop for pattern in patterns for call in pattern.calls))
+    for pattern in patterns if faults else ():
+        if fault := next((faults[call.stop] for call in pattern.calls if call.stop in faults), None):
+            schedule.broken.update({trip.id: fault for _, trip in pattern.trips})
+    patterns = _sound(patterns, schedule)
+    runs = dict.fromkeys((pattern.line, tuple(call.stop for call in pattern.calls)) for pattern in patterns)
+    stations = find_stations(context, stops, list(runs))
+    for pattern in patterns:
+        pattern.calls = one_call_a_station(pattern.calls, stations)
+        for _, trip in pattern.trips if len(pattern.calls) == 1 else ():
+            cause = f"the trip '{trip.id}' never leaves the station '{stations[pattern.calls[0].stop].name}'"
+            schedule.broken[trip.id] = schedule.fault(trip, "trip_id", cause, "check its stops and their stations")
+    return _sound(patterns, schedule), stations
+
+
+def _sound(patterns: list[Pattern], schedule: Schedule) -> list[Pattern]:
+    return [pattern for pattern in patterns if pattern.trips[0][1].id not in schedule.broken]
+
+
+def _direct(given: Sequence[str], hops: Collection[Pair]) -> set[Pair]:
+    known = {" -- ".join(ends): hop for hop in hops for ends in (hop, hop[::-1])}
+    names = [" -- ".join(part.strip() for part in name.split("--")) for name in given]
+    for name in names:
+        if name not in known:
+            hint = suggest(name, known, 'name two stations at which a train calls one after the other: "A -- D"')
+            raise InputError(f"no train of the day runs '{name}' without a stop", hint=hint, option="direct")
+    return {known[name] for name in names}
+
+
+def _check_size(runs: Sequence[Run], network: Network) -> None:
+    calls = 0
+    for run in runs:
+        places = 1 + sum(len(network.ways[hop]) - 1 for hop in pairwise(run.stations))
+        calls += places * sum(trip.trains for trip in run.trips)
+    if calls > MAX_CALLS:
+        message = f"the day's trains stop or pass {calls:,} times, and the limit is {MAX_CALLS:,}"
+        raise InputError(message, hint="choose fewer with 'routes' or 'agencies'")

@@ -1,0 +1,139 @@
+"""stop_times.txt: the calls of the day's trips. Trips with the same calls and running times share a pattern."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+import polars as pl
+
+from railscript.plugin import ImportContext
+from railscript_gtfs.feed import Feed
+from railscript_gtfs.fields import TIME_HINT, among, dangling, invalid, repeated, seconds, whole
+from railscript_gtfs.lines import Line
+from railscript_gtfs.skipped import warn_of
+from railscript_gtfs.table import Check, Table
+from railscript_gtfs.trips import Schedule, Trip
+
+UNTIMED = -1
+_DAY = 86_400
+_COLUMNS = ("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence")
+_ARRIVAL, _DEPARTURE, _TRIP = pl.col("arrival"), pl.col("departure"), pl.col("trip_id")
+_IS_FIRST, _IS_LAST = _TRIP.ne_missing(_TRIP.shift()), _TRIP.ne_missing(_TRIP.shift(-1))
+
+
+class Call(NamedTuple):
+    stop: str
+    arrival: int
+    """From the trip's first arrival, or UNTIMED."""
+    departure: int
+    passes: bool
+
+
+@attrs.define(eq=False)
+class Pattern:
+    line: Line
+    calls: list[Call]
+    trips: list[tuple[int, Trip]]
+    """Each with its first arrival."""
+
+
+def read_patterns(context: ImportContext, feed: Feed, schedule: Schedule, stops: pl.Series) -> list[Pattern]:
+    others = schedule.table.frame.filter(~among("trip_id", schedule.trips))["trip_id"]
+    table = feed.table("stop_times.txt", _COLUMNS, ("pickup_type", "drop_off_type"), keep=~among("trip_id", others))
+    unknown = dangling("trip_id", schedule.trips, "trips.txt")
+    strays = table.faults(table.frame.filter(unknown.failed), "trip_id", [unknown])
+    warn_of(context, strays, "unknown trip", "skipped the stop times of")
+    rows = _timed(table.frame.filter(~unknown.failed, ~among("trip_id", schedule.broken)))
+    for name in _missing(schedule.trips, [*rows["trip_id"].unique(), *schedule.broken]):
+        cause, hint = (
+            f"the trip '{name}' has no row in stop_times.txt",
+            "add its stops, and check that the file is whole",
+        )
+        schedule.broken[name] = schedule.fault(schedule.trips[name], "trip_id", cause, hint)
+    schedule.broken.update(table.faults(rows, "trip_id", _checks(stops)))
+    rows = rows.filter(~among("trip_id", schedule.broken))
+    _warn_of_midnight(context, table, rows)
+    return _patterns(rows, schedule.trips)
+
+
+def _missing(names: Iterable[str], found: Iterable[str]) -> list[str]:
+    known = set(found)
+    return [name for name in names if name not in known]
+
+
+def _timed(rows: pl.DataFrame) -> pl.DataFrame:
+    """In running order. One time stands for both, and one that goes back by over half a day is the next day's."""
+    latest = pl.max_horizontal(_ARRIVAL, _DEPARTURE).cum_max().over("trip_id")
+    return (
+        rows.with_columns(given_arrival=seconds(rows["arrival_time"]), given_departure=seconds(rows["departure_time"]))
+        .with_columns(
+            sequence=whole("stop_sequence"),
+            arrival=pl.coalesce("given_arrival", "given_departure"),
+            departure=pl.coalesce("given_departure", "given_arrival"),
+        )
+        .sort("trip_id", "sequence", "row")
+        .with_columns(latest=latest)
+        .with_columns(time + _DAY * (pl.col("latest") - time > _DAY // 2) for time in (_ARRIVAL, _DEPARTURE))
+    )
+
+
+def _checks(stops: pl.Series) -> list[Check]:
+    order = "check the times and stop_sequence"
+    same_sequence = ~_IS_FIRST & (pl.col("sequence") == pl.col("sequence").shift())
+    backwards = ~_IS_FIRST & (_DEPARTURE.forward_fill().shift() > _ARRIVAL)
+    start = pl.when(_IS_FIRST).then(_DEPARTURE).forward_fill()
+    # Two stops may lie within one minute, but a longer trip without any running time has no real times.
+    instant = _IS_LAST & (start == _ARRIVAL) & (_TRIP.shift(2) == _TRIP)
+    untimed_end = (_IS_FIRST | _IS_LAST) & _ARRIVAL.is_null()
+    return [
+        invalid(pl.col("sequence").is_null(), "stop_sequence", "a whole number", "number the trip's stops in order"),
+        repeated("trip_id", "stop_sequence")._replace(failed=same_sequence),
+        dangling("stop_id", stops.filter(stops != ""), "stops.txt"),
+        *(
+            invalid(
+                pl.col(f"given_{end}").is_null() & (pl.col(f"{end}_time") != ""), f"{end}_time", "a time", TIME_HINT
+            )
+            for end in ("arrival", "departure")
+        ),
+        Check(_IS_FIRST & _IS_LAST, "trip_id", "the trip '{trip_id}' has only this stop", "add its other stops"),
+        Check(untimed_end, "arrival_time", "the trip's first or last stop has no time", "GTFS requires both"),
+        Check(backwards, "arrival_time", "the times run backwards: it arrives before it left an earlier stop", order),
+        Check(_DEPARTURE < _ARRIVAL, "departure_time", "the times run backwards: it departs before it arrives", order),
+        Check(instant, "arrival_time", "the trip '{trip_id}' ends at the time when it starts", "give it running times"),
+    ]
+
+
+def _warn_of_midnight(context: ImportContext, table: Table, rows: pl.DataFrame) -> None:
+    checks = [
+        Check(
+            pl.col(end) != pl.col(f"given_{end}"),
+            f"{end}_time",
+            f"{{{end}_time}} goes back by over 12 hours",
+            TIME_HINT,
+        )
+        for end in ("arrival", "departure")
+    ]
+    warn_of(context, table.faults(rows, "trip_id", checks), "trip", "read times as the next day's in")
+
+
+def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[Pattern]:
+    stops = rows["stop_id"].unique(maintain_order=True).to_list()
+    start = pl.when(_IS_FIRST).then(_ARRIVAL).forward_fill()
+    closed = (whole("pickup_type") == 1) & (whole("drop_off_type") == 1) & _ARRIVAL.eq_missing(_DEPARTURE)
+    columns = rows.select(
+        pl.col("stop_id").cast(pl.Enum(stops)).to_physical(),
+        *((time - start).fill_null(UNTIMED) for time in (_ARRIVAL, _DEPARTURE)),
+        passes=(closed & ~_IS_FIRST & ~_IS_LAST).fill_null(False),
+    )
+    calls = np.ascontiguousarray(columns.cast(pl.Int32).to_numpy())
+    firsts = rows.with_row_index().filter(_IS_FIRST)
+    bounds = pairwise([*firsts["index"], rows.height])
+    patterns: dict[tuple[Line, bytes], Pattern] = {}
+    for (name, arrival), (first, end) in zip(firsts.select(_TRIP, _ARRIVAL).rows(), bounds, strict=True):
+        trip, own = trips[name], calls[first:end]
+        if (key := (trip.line, own.tobytes())) not in patterns:
+            patterns[key] = Pattern(trip.line, [Call(stops[n], a, d, p > 0) for n, a, d, p in own.tolist()], [])
+        patterns[key].trips.append((arrival, trip))
+    return list(patterns.values())

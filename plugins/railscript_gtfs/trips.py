@@ -1,0 +1,122 @@
+"""trips.txt and frequencies.txt: the trips of the chosen day."""
+
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+import attrs
+import polars as pl
+
+from railscript.plugin import ImportContext, InputError
+from railscript_gtfs.days import Calendar, Day
+from railscript_gtfs.feed import Feed
+from railscript_gtfs.fields import TIME_HINT, among, dangling, invalid, repeated, seconds, whole
+from railscript_gtfs.lines import Line, Lines
+from railscript_gtfs.options import Options
+from railscript_gtfs.skipped import refuse, warn_of
+from railscript_gtfs.table import Check, Fault, Table
+
+MAX_TRAINS = 1_000_000
+MAX_TRAINS_PER_WINDOW = 100_000
+
+
+class Window(NamedTuple):
+    """A row of frequencies.txt."""
+
+    start: int
+    headway: int
+    trains: int
+
+
+class Trip(NamedTuple):
+    id: str
+    row: int
+    line: Line
+    shape: str
+    windows: list[Window]
+
+    @property
+    def trains(self) -> int:
+        return sum(window.trains for window in self.windows) or 1
+
+
+@attrs.frozen
+class Schedule:
+    day: Day
+    trips: dict[str, Trip]
+    broken: dict[str, Fault]
+    """Those of `trips` that cannot be used. Each later step adds to them."""
+    table: Table
+
+    def fault(self, trip: Trip, column: str, cause: str, hint: str) -> Fault:
+        return Fault(self.table, trip.row, column, cause, hint)
+
+
+def read_schedule(context: ImportContext, feed: Feed, lines: Lines, options: Options) -> Schedule:
+    table = feed.table("trips.txt", ("trip_id", "route_id", "service_id"), ("shape_id",))
+    wanted = table.frame.filter(~among("route_id", lines.left_out))
+    calendar = Calendar(feed, wanted["service_id"].unique())
+    checks = [
+        dangling("route_id", lines.chosen, "routes.txt"),
+        dangling("service_id", calendar.services, "calendar.txt or calendar_dates.txt"),
+    ]
+    # Whether these are trains of the day cannot be known.
+    strays = table.faults(wanted, "trip_id", checks)
+    wanted = wanted.filter(~among("trip_id", strays))
+    if wanted.is_empty():
+        raise refuse(context, strays, "trips.txt has no usable trip on the chosen routes", "check the feed and filters")
+    warn_of(context, strays, "trip", "skipped")
+    windows, bad_windows = _read_windows(context, feed, table.frame["trip_id"], wanted["trip_id"])
+    services: dict[str, list[Trip]] = defaultdict(list)
+    for name, route, service, shape, row in wanted.select(
+        "trip_id", "route_id", "service_id", "shape_id", "row"
+    ).rows():
+        services[service].append(Trip(name, row, lines.chosen[route], shape, windows.get(name, [])))
+    day = calendar.choose(options.day(), {name: sum(each.trains for each in services[name]) for name in services})
+    trips = {trip.id: trip for name in services if name in day.services for trip in services[name]}
+    if sum(trip.trains for trip in trips.values()) > MAX_TRAINS:
+        hint = "check headway_secs in frequencies.txt, or choose fewer routes"
+        raise InputError(f"the day has more than the limit of {MAX_TRAINS:,} trains", hint=hint)
+    broken = {name: fault for name, fault in bad_windows.items() if name in trips}
+    unprintable = ~pl.col("trip_id").str.contains(r"^[^\p{Cc}\u2028\u2029]+$")
+    no_name = Check(unprintable, "trip_id", "trip_id is empty, or holds a control character", "give the trip an id")
+    broken |= table.faults(table.frame.filter(among("trip_id", trips)), "trip_id", [no_name, repeated("trip_id")])
+    schedule = Schedule(day, trips, broken, table)
+    spellings = Counter(map(context.normal_name, trips))
+    for trip in trips.values():
+        if spellings[context.normal_name(trip.id)] > 1:
+            cause = f"trip_id '{trip.id}' looks the same as another"
+            broken[trip.id] = schedule.fault(trip, "trip_id", cause, "give each trip an id of its own")
+    return schedule
+
+
+def _read_windows(
+    context: ImportContext, feed: Feed, known: pl.Series, wanted: pl.Series
+) -> tuple[dict[str, list[Window]], dict[str, Fault]]:
+    table = feed.table("frequencies.txt", ("trip_id", "start_time", "end_time", "headway_secs"))
+    unknown = dangling("trip_id", known, "trips.txt")
+    strays = table.faults(table.frame.filter(unknown.failed), "trip_id", [unknown])
+    warn_of(context, strays, "unknown trip", "skipped the frequencies of")
+    rows = table.frame.filter(among("trip_id", wanted))
+    start, end, headway = pl.col("start"), pl.col("end"), pl.col("headway")
+    rows = (
+        rows.with_columns(start=seconds(rows["start_time"]), end=seconds(rows["end_time"]))
+        .with_columns(headway=whole("headway_secs"))
+        # No train leaves at end_time: that is when the next headway begins.
+        .with_columns(trains=(end - start - 1) // headway + 1)
+        .sort("trip_id", "start", "row")
+    )
+    overlaps = (pl.col("trip_id") == pl.col("trip_id").shift()) & (start < end.shift())
+    too_many = f"it makes {{trains:,}} trains, and the limit is {MAX_TRAINS_PER_WINDOW:,}"
+    checks = [
+        invalid(start.is_null(), "start_time", "a time", TIME_HINT),
+        invalid(end.is_null(), "end_time", "a time", TIME_HINT),
+        invalid(headway.fill_null(0) == 0, "headway_secs", "a whole number above 0", "give seconds, like 600"),
+        invalid(end <= start, "end_time", "after start_time {start_time}", "after midnight, count on: 24:05:00"),
+        Check(overlaps, "start_time", "it starts before the trip's last headway ends", "give one headway at a time"),
+        Check(pl.col("trains") > MAX_TRAINS_PER_WINDOW, "headway_secs", too_many, "check the times and the headway"),
+    ]
+    faults = table.faults(rows, "trip_id", checks)
+    windows: dict[str, list[Window]] = defaultdict(list)
+    for name, *values in rows.filter(~among("trip_id", faults)).select("trip_id", start, headway, "trains").rows():
+        windows[name].append(Window(*values))
+    return windows, faults
