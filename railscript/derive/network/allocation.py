@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
 from railscript.derive.network.layout import Track
@@ -54,8 +54,6 @@ class Allocator:
         one, and then a search follows. Where none is free, a train takes the track that it overlaps least.
         """
         chosen: list[int] = []
-        if not self._booked and _sides_suffice(visits):
-            return [visit.side or 0 for visit in visits]
         for group in _overlapping(visits):
             before = dict(self._free_from) if self._booked else {}
             picks, clear = [], True
@@ -108,12 +106,20 @@ class Allocator:
         return None
 
 
-def _sides_suffice(visits: Sequence[Visit]) -> bool:
-    """The common case, settled quickly: a station of two tracks, each free whenever its side needs it."""
-    if visits[0].side is None or len(visits[0].tracks) != 2:
-        return False
-    sides = ([visit for visit in visits if visit.side == side] for side in (0, 1))
-    return all(first.ends[0] <= second.starts[0] for own in sides for first, second in pairwise(own))
+def allocate_open_station(tracks: int, starts: list[float], ends: list[float], sides: list[int]) -> list[int]:
+    """What `Allocator` chooses at a station where nothing is booked ahead: the common case, much quicker."""
+    free_from, chosen = [-math.inf] * tracks, []
+    of_side, since = (range(0, tracks, 2), range(1, tracks, 2)), free_from.__getitem__
+    for start, end, side in zip(starts, ends, sides, strict=True):
+        pick = side if tracks == 2 else min(of_side[side], key=since)
+        if free_from[pick] > start:
+            other = min(of_side[1 - side], key=since)
+            if free_from[other] - start < free_from[pick] - start:
+                pick = other
+        if end > free_from[pick]:
+            free_from[pick] = end
+        chosen.append(pick)
+    return chosen
 
 
 def _take(visit: Visit, pick: int, free_from: dict[str, float]) -> dict[str, float]:

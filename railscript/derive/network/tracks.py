@@ -1,14 +1,19 @@
 """Putting all trains of a network on tracks."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
+from itertools import accumulate, pairwise
 from operator import itemgetter
 
 import attrs
+import numpy as np
+from numpy.typing import NDArray
 
-from railscript.derive.network.allocation import Allocator, Booked, Visit
+from railscript.derive.network.allocation import Allocator, Booked, Visit, allocate_open_station
 from railscript.derive.network.course import Course
 from railscript.model import Journey
+from railscript.model.columns import Indices, Seconds
 
 
 @attrs.define(eq=False)
@@ -45,16 +50,21 @@ def assign_tracks(
 
     In `turns`, each movement hands its last track on to another. `others` are the holds of all else.
     """
-    resources = [list(movement.journey.resources) for movement in movements]
     fixed: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for resource, start, end in others:
         fixed[resource].append((start, end))
+    # By train, so that the file's order decides no tie.
+    order = sorted(range(len(movements)), key=lambda number: movements[number].name)
+    firsts = [0, *accumulate(len(movement.journey.resources) for movement in movements)]
+    resources = np.array([name for movement in movements for name in movement.journey.resources], object)
+    open_stations = _open_stations(movements, turns, fixed)
+    _fill_open_stations([(movements[number], firsts[number]) for number in order], open_stations, resources)
     waiting: dict[str, list[Visit]] = defaultdict(list)
-    for where, visit, named in _visits(movements, turns):
+    for where, visit, named in _visits(movements, order, turns, open_stations):
         if named:
             fixed[named].append((visit.starts[0], visit.ends[0]))
             for number, hold in visit.holds:
-                resources[number][hold] = named
+                resources[firsts[number] + hold] = named
         else:
             waiting[where].append(visit)
     cut_short = []
@@ -64,21 +74,71 @@ def assign_tracks(
         allocator = Allocator({resource: Booked(fixed[resource]) for resource in at_stake if resource in fixed})
         for visit, pick in zip(visits, allocator.allocate(visits), strict=True):
             for number, hold in visit.holds if pick else ():
-                resources[number][hold : hold + len(visit.starts)] = visit.tracks[pick]
+                resources[firsts[number] + hold : firsts[number] + hold + len(visit.starts)] = visit.tracks[pick]
         cut_short += [where] * allocator.gave_up
-    for movement, chosen in zip(movements, resources, strict=True):
-        if movement.journey.resources != tuple(chosen):
-            movement.journey = attrs.evolve(movement.journey, resources=tuple(chosen))
+    on_tracks = cache(lambda journey, chosen: attrs.evolve(journey, resources=chosen))
+    for movement, (first, end) in zip(movements, pairwise(firsts), strict=True):
+        if movement.journey.resources != (chosen := tuple(resources[first:end].tolist())):
+            movement.journey = on_tracks(movement.journey, chosen)
     return cut_short
 
 
-def _visits(movements: Sequence[Movement], turns: Mapping[int, int]) -> Iterable[tuple[str, Visit, str | None]]:
-    """Each with its place, and the track that the file names. They go by train, so the file's order decides no tie."""
+def _open_stations(
+    movements: Sequence[Movement], turns: Mapping[int, int], fixed: Collection[str]
+) -> dict[str, list[str]]:
+    """The tracks of each station at which none is named, held by something else, or handed on."""
+    courses = dict.fromkeys(movement.course for movement in movements)
+    choices = {choice.where: choice for course in courses for choice in course.choices if choice.side is not None}
+    bound = {movements[number].course.places[-1] for number in turns}
+    bound |= {
+        choice.where for each in movements if each.named for choice in each.course.choices if choice.hold in each.named
+    }
+    stations = {where: [track[0] for track in choice.tracks] for where, choice in choices.items() if where not in bound}
+    return {where: tracks for where, tracks in stations.items() if not any(track in fixed for track in tracks)}
+
+
+def _fill_open_stations(
+    movements: Sequence[tuple[Movement, int]], stations: Mapping[str, list[str]], resources: NDArray[np.object_]
+) -> None:
+    """Each movement comes with the place of its first hold in `resources`. Visits are columns here, for speed."""
+    if not stations:
+        return
+    numbers = {where: number for number, where in enumerate(stations)}
+
+    @cache
+    def visits_of(course: Course) -> Indices:
+        found = [(hold, numbers[where], side) for hold, where, _, side in course.choices if where in numbers]
+        return np.array(found, np.intp).reshape(-1, 3)
+
+    @cache
+    def times_of(journey: Journey, course: Course) -> Seconds:
+        return journey.marks[visits_of(course)[:, 0], ::6]
+
+    visits = [visits_of(each.course) for each, _ in movements]
+    sizes = list(map(len, visits))
+    hold, station, side = np.concatenate(visits).T
+    rows = hold + np.repeat([first for _, first in movements], sizes)
+    times = np.concatenate([times_of(each.journey, each.course) for each, _ in movements]).T
+    start, end = (times + np.repeat([each.at for each, _ in movements], sizes)).round(6)
+    groups = np.split(station.argsort(kind="stable"), np.bincount(station).cumsum()[:-1])
+    for tracks, group in zip(stations.values(), groups, strict=True):
+        own = group[np.lexsort((end[group], start[group]))]
+        picks = allocate_open_station(len(tracks), start[own].tolist(), end[own].tolist(), side[own].tolist())
+        resources[rows[own]] = np.array(tracks, object)[picks]
+
+
+def _visits(
+    movements: Sequence[Movement], order: Iterable[int], turns: Mapping[int, int], settled: Collection[str]
+) -> Iterable[tuple[str, Visit, str | None]]:
+    """To the places that are not `settled`. Each comes with its place, and the track that the file names."""
     handed_on = set(turns.values())
-    for number in sorted(range(len(movements)), key=lambda number: movements[number].name):
+    choices_of = cache(lambda course: [choice for choice in course.choices if choice.where not in settled])
+    for number in order:
         movement = movements[number]
+        if not (choices := choices_of(movement.course)):
+            continue
         starts, ends = (movement.journey.marks[:, ::6].T + movement.at).round(6).tolist()
-        for hold, where, tracks, side in movement.course.choices:
+        for hold, where, tracks, side in choices:
             if hold == 0 and number in handed_on:
                 continue
             stop, named = hold + len(tracks[0]), movement.named.get(hold)
