@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from railscript.plugin import InputError, counted, listed
 from railscript_gtfs.feed import Feed
-from railscript_gtfs.fields import among, days, invalid, repeated, whole
+from railscript_gtfs.fields import days, invalid, repeated, whole
 from railscript_gtfs.table import Check
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -30,7 +30,7 @@ class Day(NamedTuple):
 
 class Calendar:
     def __init__(self, feed: Feed, services: pl.Series) -> None:
-        wanted = among("service_id", services)
+        wanted = set(services).__contains__
         weekly = feed.table("calendar.txt", ("service_id", *_WEEKDAYS, "start_date", "end_date"), keep=wanted)
         weeks = weekly.frame.with_columns(first=days("start_date"), last=days("end_date"))
         backwards = "end_date {end_date} is before start_date {start_date}"

@@ -7,10 +7,8 @@ import zlib
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
-import polars as pl
-
 from railscript.plugin import ImportContext, InputError, listed, suggest
-from railscript_gtfs.table import Table
+from railscript_gtfs.table import Keep, Table
 
 MAX_MEMBER_BYTES = 2**30
 MAX_ARCHIVE_BYTES = 2**31
@@ -35,9 +33,7 @@ class Feed:
     def has(self, name: str) -> bool:
         return name in self._members
 
-    def table(
-        self, name: str, columns: Sequence[str], optional: Sequence[str] = (), *, keep: pl.Expr | None = None
-    ) -> Table:
+    def table(self, name: str, columns: Sequence[str], optional: Sequence[str] = (), *, keep: Keep = None) -> Table:
         """`keep` chooses rows by the first of `columns`. A file that may be missing then has no rows."""
         path = str(self._context.path / self._members.get(name, name))
         data = self._as_utf8(path, self._bytes(self._members[name])) if self.has(name) else b""

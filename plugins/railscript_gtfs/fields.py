@@ -20,6 +20,12 @@ def degrees(column: str, most: int) -> pl.Expr:
     return pl.when(number.abs() <= most).then(number)
 
 
+def placeholder(frame: pl.DataFrame) -> pl.Expr:
+    """Tools write 0, 0 for a position that they lack. Only a fictive feed has other positions near there."""
+    reach = pl.max_horizontal(pl.col("north").abs(), pl.col("east").abs())
+    return (reach == 0) & frame.filter(reach > 0, reach < 3).is_empty()
+
+
 def days(column: str) -> pl.Expr:
     """Since 1970."""
     digits = pl.col(column).str.extract(r"^([1-9][0-9]{3}-?[0-9]{2}-?[0-9]{2})$").str.replace_all("-", "")

@@ -1,13 +1,15 @@
 """Points on the earth, as vectors in metres, which have no seam at the date line."""
 
 import math
-from itertools import pairwise
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 EARTH_RADIUS = 6_371_008.8
+_THRIFT = 0.01
+"""Of two fits to a curve that are about as close, this makes the shorter win."""
 
 Points = NDArray[np.float64]
 
@@ -33,47 +35,65 @@ class Foot(NamedTuple):
 
 
 class Curve:
-    """Two or more points, joined by straight pieces."""
+    """Two or more points, joined by straight pieces. `marks` say how far along it each one lies."""
 
-    def __init__(self, points: Points) -> None:
+    def __init__(self, points: Points, marks: Points | None = None) -> None:
         self.points = points
-        self._vectors = np.diff(points, axis=0)
-        self._steps = np.linalg.norm(self._vectors, axis=1)
-        self._marks = np.append(0.0, self._steps.cumsum())
+        self._marks = (
+            np.append(0.0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()) if marks is None else marks
+        )
         self.length = float(self._marks[-1])
 
     def reversed(self) -> "Curve":
-        return Curve(self.points[::-1])
+        return Curve(self.points[::-1], self.length - self._marks[::-1])
 
     def between(self, start: float, end: float) -> "Curve":
-        inner = self.points[self._marks.searchsorted(start, "right") : self._marks.searchsorted(end)]
-        ends = np.array([np.interp([start, end], self._marks, axis) for axis in self.points.T]).T
-        return Curve(np.vstack([ends[0], inner, ends[1]]))
+        first = min(int(self._marks.searchsorted(start, "right")), len(self._marks) - 1) - 1
+        last = min(max(int(self._marks.searchsorted(end)), first + 1), len(self._marks) - 1)
+        points, marks = self.points[first : last + 1].copy(), self._marks[first : last + 1] - start
+        points[0], points[-1] = self._point(first, start), self._point(last - 1, end)
+        marks[0], marks[-1] = 0.0, end - start
+        return Curve(points, marks)
 
     def foot(self, point: Points) -> Foot:
-        along, off = self._feet(point)
+        (along,), (off,) = self._feet(point[None])
         piece = off.argmin()
         return Foot(float(along[piece]), float(off[piece]), float(self._steps[piece]))
 
-    def feet_in_order(self, points: list[Points]) -> list[Foot]:
+    def feet_in_order(self, points: Points) -> list[Foot]:
         """Those with the least total distance that keep their order, since a curve may pass a place twice."""
-        feet = [self._feet(point) for point in points]
-        # Of two fits that are about as close, the shorter wins.
-        thrift = 0.01
-        costs = [feet[0][1] - thrift * feet[0][0]]
-        for (earlier, _), (along, off) in pairwise(feet):
-            on_earlier_piece = np.append(np.inf, np.minimum.accumulate(costs[-1])[:-1])
-            costs.append(off + np.minimum(on_earlier_piece, costs[-1] + (earlier - along).clip(min=0)))
-        piece, found = int((costs[-1] + thrift * feet[-1][0]).argmin()), list[Foot]()
-        for (along, off), cost in zip(feet[::-1], costs[::-1], strict=True):
-            if found:
-                piece = int((cost + (along - found[-1].along).clip(min=0))[: piece + 1].argmin())
-            found.append(Foot(float(along[piece]), float(off[piece]), float(self._steps[piece])))
-        return found[::-1]
+        along, off = self._feet(points)
+        cost = off.copy()
+        cost[0] -= _THRIFT * along[0]
+        cost[-1] += _THRIFT * along[-1]
+        # Two feet on one piece may be out of order too.
+        backwards = np.maximum(along[:-1] - along[1:], 0.0)
+        for row, back in enumerate(backwards):
+            back += cost[row]
+            np.minimum(back[1:], np.minimum.accumulate(cost[row, :-1]), out=back[1:])
+            cost[row + 1] += back
+        pieces = [int(cost[-1].argmin())]
+        for row in reversed(range(len(backwards))):
+            options = cost[row, : pieces[-1] + 1]
+            options[-1] += max(0.0, along[row, pieces[-1]] - along[row + 1, pieces[-1]])
+            pieces.append(int(options.argmin()))
+        chosen = np.arange(len(points)), pieces[::-1]
+        return list(map(Foot, along[chosen].tolist(), off[chosen].tolist(), self._steps[chosen[1]].tolist()))
 
-    def _feet(self, point: Points) -> tuple[Points, Points]:
-        """On each piece: how far along the curve, and how far from the point."""
-        towards = point - self.points[:-1]
-        share = (np.einsum("ij,ij->i", towards, self._vectors) / np.maximum(self._steps**2, 1e-9)).clip(0, 1)
-        rest = towards - share[:, None] * self._vectors
-        return self._marks[:-1] + share * self._steps, np.sqrt(np.einsum("ij,ij->i", rest, rest))
+    @cached_property
+    def _steps(self) -> Points:
+        return self._marks[1:] - self._marks[:-1]
+
+    def _point(self, piece: int, mark: float) -> Points:
+        share = (mark - self._marks[piece]) / (self._steps[piece] or 1.0)
+        point: Points = self.points[piece] + share * (self.points[piece + 1] - self.points[piece])
+        return point
+
+    def _feet(self, points: Points) -> tuple[Points, Points]:
+        """For each point and each piece: how far along the curve its foot is, and how far from the point."""
+        towards = points.T[:, :, None] - np.ascontiguousarray(self.points[:-1].T)[:, None]
+        directions = (self.points[1:] - self.points[:-1]).T / np.maximum(self._steps, 1e-6)
+        ahead = np.einsum("ikn,in->kn", towards, np.ascontiguousarray(directions))
+        reach = np.minimum(np.maximum(ahead, 0.0), self._steps)
+        squares = np.einsum("ikn,ikn->kn", towards, towards) - reach * (2 * ahead - reach)
+        return self._marks[:-1] + reach, np.sqrt(np.maximum(squares, 0.0))

@@ -10,9 +10,10 @@ import polars as pl
 
 from railscript.plugin import ImportContext
 from railscript_gtfs.feed import Feed
-from railscript_gtfs.fields import among, degrees, invalid, repeated, whole
+from railscript_gtfs.fields import among, degrees, invalid, placeholder, repeated, whole
 from railscript_gtfs.geometry import Curve, Points, distance, on_earth
 from railscript_gtfs.skipped import warn_of
+from railscript_gtfs.stop_times import Call
 from railscript_gtfs.table import Fault
 from railscript_gtfs.trips import Schedule, Trip
 
@@ -33,7 +34,10 @@ class Hop(NamedTuple):
 
 
 class Run(NamedTuple):
+    """The trips that call at the same stations, with the calls of one of them."""
+
     stations: tuple[str, ...]
+    calls: list[Call]
     trips: list[Trip]
 
 
@@ -73,11 +77,11 @@ def measure_hops(
 
 def _read_shapes(feed: Feed, names: Collection[str]) -> tuple[dict[str, Points], dict[str, Fault]]:
     columns = ("shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence")
-    table = feed.table("shapes.txt", columns, keep=among("shape_id", names))
+    table = feed.table("shapes.txt", columns, keep=names.__contains__)
     rows = table.frame.with_columns(
         north=degrees("shape_pt_lat", 90), east=degrees("shape_pt_lon", 180), sequence=whole("shape_pt_sequence")
     )
-    nowhere = (pl.col("north") == 0) & (pl.col("east") == 0)
+    nowhere = placeholder(rows)
     checks = [
         invalid(pl.col("north").is_null() | nowhere, "shape_pt_lat", "a latitude", "give it in degrees"),
         invalid(pl.col("east").is_null(), "shape_pt_lon", "a longitude", "give it in degrees"),
@@ -96,7 +100,7 @@ def _read_shapes(feed: Feed, names: Collection[str]) -> tuple[dict[str, Points],
 def _cut(shape: Points, stations: Sequence[str], points: Mapping[str, Points]) -> Iterator[tuple[Pair, Curve]]:
     """The piece of the shape for each hop whose ends lie on it."""
     stride = -(-len(shape) * len(stations) // _MOST_FITS)
-    curve, wanted = Curve(np.vstack([shape[:-1:stride], shape[-1]])), [points[name] for name in stations]
+    curve, wanted = Curve(np.vstack([shape[:-1:stride], shape[-1]])), np.array([points[name] for name in stations])
     feet = curve.feet_in_order(wanted)
     if max(foot.off for foot in feet) > NEAR_SHAPE:
         # Some feeds use one shape for both directions.

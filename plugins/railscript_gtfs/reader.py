@@ -1,6 +1,5 @@
 """From a feed to declarations, step by step."""
 
-from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
@@ -34,13 +33,10 @@ def read_feed(context: ImportContext, options: Options) -> Imported:
         if calls := with_running_times(pattern.calls):
             pattern.calls, spread = calls, spread + len(pattern.trips)
     patterns.sort(key=lambda pattern: (pattern.line.name, _departure(pattern.trips[0])))
-    trips: dict[tuple[str, ...], list[Trip]] = defaultdict(list)
-    for pattern in patterns:
-        trips[tuple(stations[call.stop].name for call in pattern.calls)] += [trip for _, trip in pattern.trips]
-    runs = [Run(*each) for each in trips.items()]
+    runs = _runs(patterns, stations)
     points = {station.name: station.point for station in stations.values()}
     hops = measure_hops(context, feed, schedule, runs, points)
-    network = infer_network(hops, points, list(trips), _direct(options.direct, hops))
+    network = infer_network(hops, points, runs, _direct(options.direct, hops))
     _check_size(runs, network)
     return Imported(
         text=Writer(context, stations, network, options.keep_platforms).text(patterns),
@@ -79,6 +75,14 @@ def _calls_at_stations(
 
 def _sound(patterns: list[Pattern], schedule: Schedule) -> list[Pattern]:
     return [pattern for pattern in patterns if pattern.trips[0][1].id not in schedule.broken]
+
+
+def _runs(patterns: list[Pattern], stations: Mapping[str, Station]) -> list[Run]:
+    runs: dict[tuple[str, ...], Run] = {}
+    for pattern in patterns:
+        names = tuple(stations[call.stop].name for call in pattern.calls)
+        runs.setdefault(names, Run(names, pattern.calls, [])).trips.extend(trip for _, trip in pattern.trips)
+    return list(runs.values())
 
 
 def _direct(given: Sequence[str], hops: Collection[Pair]) -> set[Pair]:

@@ -3,17 +3,16 @@
 Hops are laid shortest first. One that can follow the sections laid so far does, and the rest of it is a new section.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
+from railscript_gtfs.evidence import Evidence
 from railscript_gtfs.geometry import Curve, Points, distance
-from railscript_gtfs.hops import NEAR_SHAPE, Hop, Pair, pair
+from railscript_gtfs.hops import NEAR_SHAPE, Hop, Pair, Run, pair
 
 # How much longer than a hop its way over other sections may be.
 DETOUR_ON_SHAPE = 1.1
@@ -32,14 +31,15 @@ class Network(NamedTuple):
 
 
 def infer_network(
-    hops: Mapping[Pair, Hop], points: Mapping[str, Points], runs: Sequence[Sequence[str]], direct: Collection[Pair]
+    hops: Mapping[Pair, Hop], points: Mapping[str, Points], runs: Sequence[Run], direct: Collection[Pair]
 ) -> Network:
     """`direct` are the hops that are sections whatever lies beside them."""
     sections, ways = dict(hops), {key: list(key) for key in hops}
-    evidence = _Evidence(runs)
+    evidence = Evidence(runs, hops)
     for _ in range(_MOST_ROUNDS):
         laying, steps = _Laying(points, evidence), {}
-        for key, hop in sorted(sections.items(), key=lambda item: (item[1].length, item[0])):
+        for key in sorted(sections, key=lambda key: (max(sections[key].length, evidence.way_of_local(key)), key)):
+            hop = sections[key]
             way = laying.add(hop) if key in direct or key in laying.sections else laying.lay(hop)
             steps[hop.ends], steps[hop.ends[::-1]] = way, way[::-1]
         ways = {key: _joined([steps[step] for step in pairwise(way)]) for key, way in ways.items()}
@@ -60,31 +60,8 @@ def _joined(parts: list[list[str]]) -> list[str]:
     return way
 
 
-class _Evidence:
-    """What the stopping patterns say of two stations."""
-
-    def __init__(self, runs: Sequence[Sequence[str]]) -> None:
-        self._calling: dict[str, set[int]] = defaultdict(set)
-        self._hopping: dict[Pair, set[int]] = defaultdict(set)
-        self._next: dict[str, set[str]] = defaultdict(set)
-        for number, run in enumerate(runs):
-            for start, end in pairwise(run):
-                self._hopping[pair(start, end)].add(number)
-                for one, other in ((start, end), (end, start)):
-                    self._calling[one].add(number)
-                    self._next[one].add(other)
-
-    def has_local(self, start: str, end: str) -> bool:
-        """A train calls at both, and at others between them. One that closes a ring does not count."""
-        return bool(self._calling[start] & self._calling[end] - self._hopping[pair(start, end)])
-
-    def rejoin(self, start: str, first: str, second: str) -> bool:
-        """Trains from `start` that call at one or the other meet again, as with alternate stops."""
-        return bool(self._next[first] & self._next[second] - {start})
-
-
 class _Laying:
-    def __init__(self, points: Mapping[str, Points], evidence: _Evidence) -> None:
+    def __init__(self, points: Mapping[str, Points], evidence: Evidence) -> None:
         self._points, self._evidence = points, evidence
         self._graph: nx.Graph[str] = nx.Graph()
         self._graph.add_nodes_from(points)
@@ -111,18 +88,20 @@ class _Laying:
         (start, end), points = hop.ends, self._points
         if shape := _drawn(hop):
             most = DETOUR_ON_SHAPE * hop.length + NEAR_SHAPE
-            _, ways = self._search(start, most, lambda name: name == end or _is_on(shape, points[name]))
-            return ways.get(end)
-        local = self._evidence.has_local(start, end)
-        # The lines of a metro cross all the time without sharing track.
-        if not local and not hop.rail:
+        elif self._evidence.locals_of(hop.ends):
+            most = max(DETOUR_OF_LOCAL * hop.length, DETOUR_ON_SHAPE * self._evidence.way_of_local(hop.ends))
+        elif hop.rail:
+            most = DETOUR * hop.length
+        else:
+            # The lines of a metro cross all the time without sharing track.
             return None
-        most = (DETOUR_OF_LOCAL if local else DETOUR) * hop.length
 
-        def within_reach(name: str) -> bool:
-            return distance(points[start], points[name]) + distance(points[name], points[end]) <= most
+        def is_beside(name: str) -> bool:
+            if distance(points[start], points[name]) + distance(points[name], points[end]) > most:
+                return False
+            return name == end or not shape or _is_on(shape, points[name])
 
-        return self._search(start, most, within_reach)[1].get(end)
+        return self._search(start, most, is_beside)[1].get(end)
 
     def _first_part(self, hop: Hop) -> tuple[list[str], Hop] | None:
         """The way to the furthest station that the hop passes on known sections, and the hop from there on."""
@@ -130,8 +109,9 @@ class _Laying:
         curve = shape or Curve(np.array([points[start], points[end]]))
 
         def is_passed(name: str) -> bool:
-            rejoins = self._evidence.rejoin(start, name, end)
-            if name == end or not (hop.rail or rejoins):
+            if name == end or distance(points[name], points[end]) >= hop.length:
+                return False
+            if not (rejoins := self._evidence.rejoin(start, name, end)) and not hop.rail:
                 return False
             along, off, _ = curve.foot(points[name])
             room = min(along, curve.length - along)
@@ -152,11 +132,16 @@ class _Laying:
         self, start: str, most: float, allowed: Callable[[str], bool]
     ) -> tuple[dict[str, float], dict[str, list[str]]]:
         """The shortest ways from `start`, up to that length, by allowed stations."""
-        allowed = cache(allowed)
+        known = {start: False}
 
         def length(_: str, station: str, edge: dict[str, float]) -> float | None:
-            return edge["length"] if edge["length"] <= most and allowed(station) else None
+            if station not in known:
+                known[station] = allowed(station)
+            return edge["length"] if known[station] else None
 
+        # Most hops lie beside no other, and this finds that out sooner.
+        if all(length(start, *step) is None for step in self._graph[start].items()):
+            return {}, {}
         lengths, ways = nx.single_source_dijkstra(self._graph, start, cutoff=most, weight=length)
         assert isinstance(lengths, dict)
         assert isinstance(ways, dict)

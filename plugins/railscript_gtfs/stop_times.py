@@ -40,8 +40,10 @@ class Pattern:
 
 
 def read_patterns(context: ImportContext, feed: Feed, schedule: Schedule, stops: pl.Series) -> list[Pattern]:
-    others = schedule.table.frame.filter(~among("trip_id", schedule.trips))["trip_id"]
-    table = feed.table("stop_times.txt", _COLUMNS, ("pickup_type", "drop_off_type"), keep=~among("trip_id", others))
+    others = set(schedule.table.frame["trip_id"].to_list()).difference(schedule.trips)
+    table = feed.table(
+        "stop_times.txt", _COLUMNS, ("pickup_type", "drop_off_type"), keep=lambda trip: trip not in others
+    )
     unknown = dangling("trip_id", schedule.trips, "trips.txt")
     strays = table.faults(table.frame.filter(unknown.failed), "trip_id", [unknown])
     warn_of(context, strays, "unknown trip", "skipped the stop times of")

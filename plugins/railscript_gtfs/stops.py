@@ -7,7 +7,7 @@ import polars as pl
 
 from railscript.plugin import ImportContext
 from railscript_gtfs.feed import Feed
-from railscript_gtfs.fields import among, dangling, degrees, invalid, repeated, whole
+from railscript_gtfs.fields import among, dangling, degrees, invalid, placeholder, repeated, whole
 from railscript_gtfs.geometry import Points, on_earth
 from railscript_gtfs.skipped import warn_of
 from railscript_gtfs.table import Fault
@@ -47,7 +47,7 @@ class Stops:
             invalid(pl.col("east").is_null() & (pl.col("stop_lon") != ""), "stop_lon", "a longitude", _POSITION_HINT),
         ]
         faults = table.faults(frame, "stop_id", checks)
-        frame = frame.filter(~among("stop_id", faults))
+        frame = frame.filter(~among("stop_id", faults)).with_columns(north=pl.when(~placeholder(frame)).then("north"))
         orphans = table.faults(
             frame, "stop_id", [dangling("parent_station", ["", *wanted & set(self.ids)], "stops.txt")]
         )
@@ -70,8 +70,7 @@ class Stops:
 
 def _stop(rows: list[dict[str, Any]], family: list[str]) -> Stop | None:
     """From the stop's own row and those of its parents."""
-    # 0, 0 is how tools write a position that they lack.
-    placed = (row for row in rows if None not in (row["north"], row["east"]) and (row["north"] or row["east"]))
+    placed = (row for row in rows if None not in (row["north"], row["east"]))
     if (position := next(placed, None)) is None:
         return None
     platform = rows[1] if rows[0]["kind"] == _BOARDING_AREA and len(rows) > 1 else rows[0]

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -15,12 +15,14 @@ import polars as pl
 from numpy.typing import NDArray
 
 from railscript.plugin import InputError, Source, Span, closest, listed
-from railscript_gtfs.rows import Header, UnreadableRow, pieces
+from railscript_gtfs.rows import Header, UnreadableRow, count_lines, pieces
 
 MAX_LINES = 30_000_000
 _MOST_LINES_ABOVE_HEADER = 50
 _LONGEST_LINE = 50_000
 _LONGEST_VALUE = 80
+
+Keep = Callable[[str], bool] | None
 
 
 class Check(NamedTuple):
@@ -68,30 +70,27 @@ _OVERLONG = Check(pl.col("overlong"), "", "it has more cells than the header", "
 class Table:
     """`frame` has the columns, trimmed and never null, and `row`. Rows that agree in all of them count once."""
 
-    def __init__(
-        self, file: Source, data: bytes, columns: Sequence[str], optional: Sequence[str], keep: pl.Expr | None
-    ) -> None:
+    def __init__(self, file: Source, data: bytes, columns: Sequence[str], optional: Sequence[str], keep: Keep) -> None:
         self._file, self._data = file, data
         self.name = Path(file.name).name
-        if len(data) > MAX_LINES and data.count(b"\n") > MAX_LINES:
+        if len(data) > MAX_LINES and count_lines(data) > MAX_LINES:
             message = f"{self.name} has more than the limit of {MAX_LINES:,} lines"
             raise InputError(message, hint="cut the feed down to the routes that you need")
         self._header = self._find_header(columns, optional)
         given = list(self._header.positions)
         try:
-            kept = [
-                piece if keep is None else piece.with_columns(_trimmed(columns[:1])).filter(keep)
-                for piece in pieces(data, self._header)
-            ]
+            kept = [each if keep is None else _kept(each, columns[0], keep) for each in pieces(data, self._header)]
         except UnreadableRow as error:
             hint = 'close the quote, or write a quote inside a cell as ""'
             raise Fault(self, error.row, "", "a quote is never closed, or a line is broken", hint).error() from None
         self.frame = (
-            pl.concat(kept)
+            pl.concat(kept, rechunk=True)
             .with_columns(_trimmed(given), *(pl.lit("").alias(name) for name in optional if name not in given))
             .filter(pl.any_horizontal(pl.col(given) != ""))
-            .unique([*given, "overlong"], keep="first", maintain_order=True)
         )
+        # Hashes rule out repeated rows much sooner.
+        if self.frame.select(given).hash_rows().n_unique() < self.frame.height:
+            self.frame = self.frame.unique([*given, "overlong"], keep="first", maintain_order=True)
 
     def faults(self, frame: pl.DataFrame, key: str, checks: Sequence[Check]) -> dict[str, Fault]:
         """The first fault for each value of `key`."""
@@ -152,6 +151,13 @@ class Table:
             hint = f"did you mean '{missing[0]}' for '{near}'?"
         cause = f"the header lacks the column {listed([repr(name) for name in missing])}"
         raise Fault(self, row, "", cause, hint).error()
+
+
+def _kept(piece: pl.DataFrame, key: str, keep: Callable[[str], bool]) -> pl.DataFrame:
+    """Rows with one key mostly stand together, so each run of them is looked up once."""
+    lengths, values = piece[key].rle().struct.unnest()
+    wanted = np.array([keep(value.strip() if value else "") for value in values.to_list()], bool)
+    return piece[np.flatnonzero(wanted.repeat(lengths.to_numpy()))]
 
 
 def _trimmed(columns: Sequence[str]) -> pl.Expr:
