@@ -193,3 +193,8 @@ def test_other_files_do_not_load_the_readers_libraries():
     code = "import railscript, sys; railscript.load(sys.argv[1]); print({'polars', 'networkx'} & set(sys.modules))"
     done = subprocess.run([sys.executable, "-c", code, ROOT / "examples/first.rail"], capture_output=True, text=True)
     assert done.stdout == "set()\n"
+
+
+def test_the_manual_shows_the_ranking_of_the_example():
+    ranking = (ROOT / "docs/gtfs.md").read_text("utf-8").split("```text\n")[1].split("```")[0]
+    assert ranking in railscript.run(ROOT / "examples/gtfs/study.rail").to_text()

@@ -186,6 +186,8 @@ def test_more_than_a_few_broken_trips_stop_the_import():
         (feed(stop_times=b"\x89PNG\0\1\2" * 9), "", "not a text file"),
         (feed({"t": "A 08:00, B 07:00"}), "", "stop_times.txt row 3: the times run backwards"),
         (feed({}), "", "no usable trip"),
+        (feed(calendar=WEEK), "", "trips.txt row 2: service_id 'daily' is not in calendar.txt"),
+        (edited(feed(), "trips", "daily", "x"), "max-skipped 0%", "trips of the chosen routes are broken: 1 of 2"),
         (feed(kind=3), "", "it has 1 bus"),
         (feed(kind="train"), "", "routes.txt row 2: route_type 'train'"),
         (edited(feed(), "stop_times", "stop_id", "stopid"), "", "row 1: the header lacks the column 'stop_id'"),

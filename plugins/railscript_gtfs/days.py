@@ -61,7 +61,7 @@ class Calendar:
         if day not in served:
             nearest = np.sort(served[np.abs(served - day).argsort(kind="stable")[:_NEAREST_LISTED]])
             raise InputError(
-                f"by {self._files}, no chosen route has service on {_spelled(_date(day))}",
+                f"by {self._files}, the chosen routes have no service on {_spelled(_date(day))}",
                 hint=f"the nearest dates with service are {listed([str(_date(each)) for each in nearest])} "
                 f"({counted(len(served), 'day')} in all, from {_date(served[0])} to {_date(served[-1])})",
                 option="date",

@@ -11,8 +11,8 @@ TIME_HINT = "write it like 07:05:00; after midnight, count on: 24:05:00"
 
 def whole(column: str) -> pl.Expr:
     """Not negative. Tools that hold a column with gaps as floats write 2.0."""
-    number = pl.col(column).str.strip_suffix(".0").cast(pl.Int64, strict=False)
-    return pl.when(number >= 0).then(number)
+    number = pl.col(column).cast(pl.Float64, strict=False)
+    return pl.when(number >= 0, number == number.floor()).then(number).cast(pl.Int64, strict=False)
 
 
 def degrees(column: str, most: int) -> pl.Expr:
@@ -28,7 +28,7 @@ def placeholder(frame: pl.DataFrame) -> pl.Expr:
 
 def days(column: str) -> pl.Expr:
     """Since 1970."""
-    digits = pl.col(column).str.extract(r"^([1-9][0-9]{3}-?[0-9]{2}-?[0-9]{2})$").str.replace_all("-", "")
+    digits = pl.col(column).str.extract(r"^([1-9][0-9]{3}-?[0-9]{2}-?[0-9]{2})(?:\.0)?$").str.replace_all("-", "")
     return digits.str.to_date("%Y%m%d", strict=False).cast(pl.Int64)
 
 

@@ -26,7 +26,7 @@ def read_feed(context: ImportContext, options: Options) -> Imported:
     lines = choose_lines(context, feed, options)
     schedule = read_schedule(context, feed, lines, options)
     patterns, stations = _calls_at_stations(context, feed, schedule)
-    skip_broken(context, schedule.broken, len(schedule.trips), options.max_skipped)
+    skip_broken(context, schedule.broken, len(schedule.trips), f"on {schedule.day}", options.max_skipped)
     spread = 0
     for pattern in patterns:
         pattern.trips.sort(key=_departure)

@@ -22,18 +22,20 @@ def warn_of(context: ImportContext, faults: Mapping[str, Fault], noun: str, effe
         context.warn(message + ", and others like it" * (len(names) > 1), hint=first.hint, span=first.span)
 
 
-def refuse(context: ImportContext, faults: Mapping[str, Fault], message: str, hint: str) -> InputError:
+def _refuse(context: ImportContext, faults: Mapping[str, Fault], message: str, hint: str) -> InputError:
     """The error to raise, after the first faults have been reported at their rows."""
     for fault in list(dict.fromkeys(faults.values()))[:_MOST_ERRORS]:
         context.report(fault.error())
     return InputError(message, hint=hint)
 
 
-def skip_broken(context: ImportContext, broken: Mapping[str, Fault], trips: int, most: float | None) -> None:
+def skip_broken(
+    context: ImportContext, broken: Mapping[str, Fault], trips: int, whose: str, most: float | None
+) -> None:
     """Without many of its trips, a day would seem to have capacity that it lacks."""
-    if len(broken) == trips:
-        raise refuse(context, broken, f"every trip of the day is broken ({trips:,})", "mend the feed")
+    if len(broken) >= trips:
+        raise _refuse(context, broken, f"trips.txt has no usable trip {whose}", "check the feed, and the options")
     if len(broken) > (max(FEW_TRIPS, FEW_SHARE * trips) if most is None else round(most * trips, 6)):
         hint = f"mend the feed, or skip them with: max-skipped {-(-100 * len(broken) // trips)}%"
-        raise refuse(context, broken, f"too many of the day's trips are broken: {len(broken):,} of {trips:,}", hint)
+        raise _refuse(context, broken, f"too many trips {whose} are broken: {len(broken):,} of {trips:,}", hint)
     warn_of(context, broken, "trip", "skipped")

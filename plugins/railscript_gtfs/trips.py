@@ -12,7 +12,7 @@ from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import TIME_HINT, among, dangling, invalid, repeated, seconds, whole
 from railscript_gtfs.lines import Line, Lines
 from railscript_gtfs.options import Options
-from railscript_gtfs.skipped import refuse, warn_of
+from railscript_gtfs.skipped import skip_broken, warn_of
 from railscript_gtfs.table import Check, Fault, Table
 
 MAX_TRAINS = 1_000_000
@@ -61,10 +61,8 @@ def read_schedule(context: ImportContext, feed: Feed, lines: Lines, options: Opt
     ]
     # Whether these are trains of the day cannot be known.
     strays = table.faults(wanted, "trip_id", checks)
+    skip_broken(context, strays, wanted["trip_id"].n_unique(), "of the chosen routes", options.max_skipped)
     wanted = wanted.filter(~among("trip_id", strays))
-    if wanted.is_empty():
-        raise refuse(context, strays, "trips.txt has no usable trip on the chosen routes", "check the feed and filters")
-    warn_of(context, strays, "trip", "skipped")
     windows, bad_windows = _read_windows(context, feed, table.frame["trip_id"], wanted["trip_id"])
     services: dict[str, list[Trip]] = defaultdict(list)
     for name, route, service, shape, row in wanted.select(
