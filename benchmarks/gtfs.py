@@ -67,8 +67,11 @@ def run(folder: Path) -> None:
     for name in ("feed", "feed.zip", "varied"):
         (folder / f"{name}.rail").write_text(f'import gtfs "{name}"\n')
         commands[name] = [*RAILSCRIPT, "check", folder / f"{name}.rail"]
+    slow = {"varied": commands.pop("varied")}
     found = measure(commands, rounds=3)
+    varied = measure(slow | {"bare": commands["bare"]}, rounds=1)
     compare("GTFS feed / csv.reader", found["feed"], found["bare"], 3)
     compare("  as a zip", found["feed.zip"], found["bare"], 3)
-    compare("  each trip with its own running times", found["varied"], found["bare"], 3)
+    compare("  with own running times", varied["varied"], varied["bare"], 3)
     memory("GTFS feed", found, 2)
+    memory("  with own running times", varied, 2)
