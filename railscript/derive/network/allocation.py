@@ -113,7 +113,7 @@ def allocate_open_station(tracks: int, starts: list[float], ends: list[float], s
     for start, end, side in zip(starts, ends, sides, strict=True):
         pick = side if tracks == 2 else min(of_side[side], key=since)
         if free_from[pick] > start:
-            other = min(of_side[1 - side], key=since)
+            other = 1 - side if tracks == 2 else min(of_side[1 - side], key=since)
             if free_from[other] - start < free_from[pick] - start:
                 pick = other
         if end > free_from[pick]:
