@@ -144,6 +144,11 @@ def test_a_parent_station_has_a_track_for_each_platform_in_use():
     assert lengths(project) == {"AstonHub": 5}
 
 
+def test_a_call_at_the_parent_itself_is_no_platform():
+    files = edited(edited(with_platforms(), "stop_times", ",h1,", ",hub,"), "stops", ",1,,\n", ",,,\n")
+    assert {name: len(each.tracks) for name, each in load(files).model.network.places.items()} == {"Aston": 2, "Hub": 2}
+
+
 def test_trains_can_keep_their_platforms():
     trains = load(with_platforms(), "keep-platforms true").model.trains
     tracks = {name: train.journey.resources[-1] for name, train in trains.items()}

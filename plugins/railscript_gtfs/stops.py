@@ -12,7 +12,7 @@ from railscript_gtfs.geometry import Points, on_earth
 from railscript_gtfs.skipped import warn_of
 from railscript_gtfs.table import Fault
 
-_BOARDING_AREA = 4
+_STATION, _BOARDING_AREA = 1, 4
 _POSITION_HINT = "give stop_lat and stop_lon in degrees, like 48.2 and 16.37"
 
 
@@ -53,6 +53,8 @@ class Stops:
         )
         warn_of(context, orphans, "stop", "found no station for")
         rows = {row["stop_id"]: row for row in frame.iter_rows(named=True)}
+        stations = {row["parent_station"] for row in rows.values()}
+        stations |= {name for name, row in rows.items() if row["kind"] == _STATION}
         stops = {}
         for name in used:
             family = [name]
@@ -60,7 +62,7 @@ class Stops:
                 family.append(parent)
             if fault := next(filter(None, map(faults.get, family)), None):
                 faults[name] = fault
-            elif stop := _stop([rows[each] for each in family if each in rows], family):
+            elif stop := _stop([rows[each] for each in family if each in rows], family[-1], stations):
                 stops[name] = stop
             else:
                 cause = f"the stop '{name}' has no position"
@@ -68,16 +70,16 @@ class Stops:
         return stops, {name: faults[name] for name in used if name not in stops}
 
 
-def _stop(rows: list[dict[str, Any]], family: list[str]) -> Stop | None:
-    """From the stop's own row and those of its parents."""
+def _stop(rows: list[dict[str, Any]], top: str, stations: Collection[str]) -> Stop | None:
+    """From the stop's own row and those of its parents, of which `top` is the last."""
     placed = (row for row in rows if None not in (row["north"], row["east"]))
     if (position := next(placed, None)) is None:
         return None
     platform = rows[1] if rows[0]["kind"] == _BOARDING_AREA and len(rows) > 1 else rows[0]
     return Stop(
-        parent=family[-1] if len(family) > 1 or rows[0]["kind"] == 1 else "",
-        name=next((row["stop_name"] for row in reversed(rows) if row["stop_name"]), family[-1]),
-        platform="" if platform["kind"] == 1 else platform["stop_id"],
+        parent=top if top in stations else "",
+        name=next((row["stop_name"] for row in reversed(rows) if row["stop_name"]), top),
+        platform="" if platform["stop_id"] == top and top in stations else platform["stop_id"],
         code=platform["platform_code"],
         point=on_earth(position["north"], position["east"]),
     )

@@ -36,7 +36,7 @@ class Trip(NamedTuple):
 
     @property
     def trains(self) -> int:
-        return sum(window.trains for window in self.windows) or 1
+        return sum(window.trains for window in self.windows) if self.windows else 1
 
 
 @attrs.frozen
