@@ -11,14 +11,17 @@ from railscript_gtfs.modes import DEFAULT_MODES, MODES
 
 @attrs.frozen
 class Options:
-    date: str | None = option(None, help="The service day, like 2026-03-04. Default: the one with the most trains.")
+    date: str | None = option(None, help="The service day, like 2026-03-04. Default: the first with the most trains.")
     types: tuple[str, ...] = option(DEFAULT_MODES, help=f"Any of {', '.join(MODES)}, or codes of route_type.")
     routes: tuple[str, ...] = option((), help="Only these routes, by id, short name or long name.")
     agencies: tuple[str, ...] = option((), help="Only these agencies, by id or name.")
     direct: tuple[str, ...] = option((), help='Runs between two stops that have a line of their own, like "A -- D".')
     keep_platforms: bool = option(False, help="Keep each train to the platform that the feed gives it.")
     max_skipped: Ratio | None = option(
-        None, help="The share of broken trips that may be skipped. Default: 5 trips or 5 %.", minimum=0, maximum=1
+        None,
+        help="The share of broken trips that may be skipped. Default: 5 %, and at least 5 trips.",
+        minimum=0,
+        maximum=1,
     )
     encoding: str | None = option(None, help="The encoding, like cp1250, of the files that are not Unicode.")
 
