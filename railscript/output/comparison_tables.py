@@ -37,7 +37,7 @@ def _side_by_side(comparison: Comparison) -> FittedTable:
         columns.append(TextColumn(scenario or "", cells, True))
         if number:
             cells = [format_difference(comparison.differences(figure, scenario)[0], figure.style) for figure in figures]
-            columns.append(TextColumn("difference", cells, True))
+            columns.append(TextColumn("difference", cells, True, continues=True))
     return FittedTable(columns, keys=2)
 
 
@@ -49,11 +49,12 @@ def _sweep(comparison: Comparison) -> FittedTable:
         for number, scenario in enumerate(comparison.scenarios):
             words = [figure.run, figure.word, unit, scenario if len(comparison.scenarios) > 1 else None]
             cells = [format_value(value, style) for value in comparison.values(figure, scenario)]
-            columns.append(TextColumn("\n".join(filter(None, words)), cells, True))
+            columns.append(TextColumn("\n".join(filter(None, words)), cells, True, continues=number > 0))
             if number and any(
                 (changes := comparison.differences(figure, scenario))[n] is not None for n in range(len(points))
             ):
-                columns.append(TextColumn("difference", [format_difference(value, style) for value in changes], True))
+                cells = [format_difference(value, style) for value in changes]
+                columns.append(TextColumn("difference", cells, True, continues=True))
     return FittedTable(columns, keys=len(points[0]))
 
 

@@ -24,6 +24,8 @@ class TextColumn:
     """It may have line breaks."""
     cells: Sequence[str] = attrs.field(converter=_printable)
     is_figure: bool
+    continues: bool = False
+    """It belongs to the column before, so a table is not split there if that can be helped."""
 
 
 @attrs.frozen
@@ -40,9 +42,8 @@ class FittedTable:
         room, columns = options.max_width, self.columns
         if widths := _widths(columns, room):
             yield from _lines(columns, widths, console)
-        elif size := next(
-            (n for n in range(len(columns), self.keys, -1) if self.keys and _widths(columns[:n], room)), 0
-        ):
+        elif sizes := [n for n in range(len(columns), self.keys, -1) if self.keys and _widths(columns[:n], room)]:
+            size = next((n for n in sizes if not columns[n].continues), sizes[0])
             rest = [*columns[: self.keys], *columns[size:]]
             yield from (FittedTable(columns[:size]), plain(""), FittedTable(rest, self.keys))
         else:
