@@ -1,0 +1,34 @@
+"""The flow methods: how many trains a network can carry, without a timetable. See docs/flow.md."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from railscript.plugin import Context, Method, Result, hookimpl
+from railscript_flow.inputs import check
+from railscript_flow.options import AbsoluteOptions, ConflictOptions, ExactOptions
+
+_METHODS = {
+    "absolute": ("a network's capacity from running times alone, after Burdett and Kozan", AbsoluteOptions),
+    "bounds": ("a network's capacity under the worst and the best order of trains", ExactOptions),
+    "conflict": ("a network's capacity, and the share of trains delayed by conflicts at its places", ConflictOptions),
+    "fleeting": ("a network's capacity if trains run in fleets that arrive within the period", ExactOptions),
+}
+
+
+def _on_demand(module: str) -> Callable[[Context, Any], Result]:
+    """The solvers load with the method's module, which a check does not need."""
+
+    def run(context: Context, options: Any) -> Result:
+        result: Result = import_module(f"{__name__}.{module}").run(context, options)
+        return result
+
+    return run
+
+
+@hookimpl
+def railscript_methods() -> list[Method[Any]]:
+    return [
+        Method(name=f"flow-{name}", summary=summary, options=options, run=_on_demand(name), check=check)
+        for name, (summary, options) in _METHODS.items()
+    ]

@@ -1,0 +1,146 @@
+"""What the four methods report alike."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from railscript.plugin import Context, Metric, Result, Table, Unit, format_percent, listed
+from railscript_flow import tables
+from railscript_flow.estimate import Estimate
+from railscript_flow.inputs import assumptions
+from railscript_flow.options import Options
+from railscript_flow.sensitivity import Bottlenecks, Split, examine
+
+_STATUS_NOTES = {
+    "local optimum": "The flows are the best of several local searches. They fit, but more trains may fit too.",
+    "fixed point": "The allowances depend on the flows. These flows fit their own, but more trains may fit too.",
+}
+_CAUSES = {
+    "iteration limit": "the iteration did not converge",
+    "branch limit": "the search reached its limit of branches",
+    "time limit": "the search reached its time limit, so another run may differ",
+}
+_OPTIONS = {"iteration limit": "iterations", "branch limit": "branches", "time limit": "time-limit"}
+_ESTIMATED = (
+    "Gains, and the test for other splits, come from a linear model around the flows found, so they are estimates."
+)
+
+
+def trains(count: float) -> str:
+    return f"{count:,.1f}".removesuffix(".0")
+
+
+def between(lower: Estimate | None, upper: Estimate) -> str:
+    if lower is None:
+        return f"at most {trains(upper.total)}"
+    return " to ".join(dict.fromkeys(map(trains, sorted([lower.total, upper.total]))))
+
+
+def answer(
+    context: Context,
+    options: Options,
+    estimates: Mapping[str, Estimate | None],
+    *,
+    headline: str,
+    metrics: Iterable[Metric] = (),
+    notes: Iterable[str] = (),
+    warnings: Iterable[str] = (),
+    conflicts: tables.Conflicts | None = None,
+) -> Result:
+    """`estimates` are by the name of their metric. The keys of all but the first begin with that name."""
+    context.progress("ranking the bottlenecks")
+    first = next(iter(estimates))
+    lines, notes, warnings = [headline], list(notes), list(warnings)
+    totals, figures, shown = [], list(metrics), list[Table]()
+    for name, found in sorted(estimates.items(), key=lambda item: item[0] != first):
+        word = "trains" if name == "total" else name
+        totals.append(Metric(name, found and round(found.total, 9), decimals=1, headline=word))
+        if found is None:
+            continue
+        found.verify()
+        prefix, demand, loads = f"{name}_" * (name != first), found.demand, found.loads(found.flows)
+        today = found.loads(demand.current_flows()) if demand.today.any() else np.full(len(loads), np.nan)
+        binding, split = examine(found, loads, options)
+        more = f"{options.extra * 100:g} % more capacity"
+        at = f" at the {name} bound" * (name != "total")
+        shown += [
+            tables.corridors(f"{prefix}corridors", found, split, conflicts, None if prefix else f"Corridors{at}"),
+            tables.bottlenecks(
+                f"{prefix}bottlenecks", demand, binding, loads, f"Bottlenecks{at}, by the gain from {more}"
+            ),
+            tables.flows(f"{prefix}flows", found, conflicts),
+            tables.sections(f"{prefix}sections", found, loads, today),
+            tables.places(f"{prefix}places", found, loads, today, conflicts),
+        ]
+        shown += [tables.convergence(f"{prefix}convergence", found)] if found.steps else []
+        figures += _metrics(prefix, found, split)
+        if not prefix:
+            shown += [tables.journeys(demand), tables.paths(demand)]
+            lines += [*_service(found, at), *_bottleneck(found, binding, more)]
+            notes += _split_notes(found, split)
+        notes += [_STATUS_NOTES[found.status]] if found.status in _STATUS_NOTES else []
+        notes += [_ESTIMATED] * (not found.exact)
+        if found.status in _CAUSES:
+            lines.append(f"Not final{at}: {_CAUSES[found.status]}.")
+            warnings.append(
+                f"{_CAUSES[found.status]}; the flows{at} satisfy every constraint, but more trains may fit: "
+                f"raise '{_OPTIONS[found.status]}'"
+            )
+    return Result(
+        summary="\n".join(lines),
+        metrics=[*sorted(totals, key=lambda each: ("total", "lower", "upper").index(each.name)), *figures],
+        tables=shown,
+        notes=list(dict.fromkeys([*assumptions(context.model, options), *notes])),
+        warnings=warnings,
+    )
+
+
+def _metrics(prefix: str, found: Estimate, split: Split) -> list[Metric]:
+    total, current, bound = found.total, float(found.demand.today.sum()) or None, found.bound
+    gap = None if bound is None else round((bound - found.value) / bound, 9) if bound else 0.0
+    figures = [
+        Metric(f"{prefix}status", found.status),
+        Metric(f"{prefix}objective", round(found.value, 9)),
+        Metric(f"{prefix}bound", bound and round(bound, 9)),
+        Metric(f"{prefix}gap", gap, Unit.FRACTION),
+        Metric(f"{prefix}split_unique", False if split.movable.any() else found.exact or None),
+        Metric(f"{prefix}used_share", round(current / total, 9) if current and total else None, Unit.FRACTION),
+        Metric(f"{prefix}available", current and round(total - current, 9)),
+        Metric(
+            f"{prefix}growth",
+            round(total / current - 1, 9) if current and found.demand.growing else None,
+            Unit.FRACTION,
+        ),
+    ]
+    if found.steps:
+        figures.append(Metric(f"{prefix}converged", found.status not in _CAUSES))
+        figures.append(Metric(f"{prefix}iterations", len(found.steps)))
+    return figures if prefix else [*figures, Metric("current", current)]
+
+
+def _service(found: Estimate, at: str) -> list[str]:
+    current = float(found.demand.today.sum())
+    if not current or not found.total:
+        return []
+    if found.demand.growing:
+        change = found.total / current - 1
+        verb = "can grow" if change > -1e-9 else "must shrink"
+        return [f"Today's {trains(current)} trains {verb} by {format_percent(abs(change))} in proportion{at}."]
+    return [f"Today's {trains(current)} trains are {format_percent(current / found.total)} of that{at}."]
+
+
+def _bottleneck(found: Estimate, binding: Bottlenecks, more: str) -> list[str]:
+    names = [found.demand.layout.parts[part] for part in binding.parts]
+    if not names or np.isnan(binding.gains[0]):
+        return []
+    if binding.gains[0] == 0:
+        return [f"No one bottleneck gains trains alone; full are {listed([each.name for each in names], 4)}."]
+    gain = f"{'about ' * (not found.exact)}{trains(binding.gains[0])}{' weighted' * found.demand.weighted}"
+    among = "Of those tried, " * bool(np.isnan(binding.gains).any())
+    return [f"{among}{more} gains most at {names[0].description}: {gain} trains."]
+
+
+def _split_notes(found: Estimate, split: Split) -> list[str]:
+    names = [each.name for each, movable in zip(found.demand.corridors, split.movable, strict=True) if movable]
+    note = f"The split between corridors and directions is not unique: others are as good for {listed(names, 4)}."
+    return [note] * bool(names)

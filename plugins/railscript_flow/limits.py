@@ -1,0 +1,80 @@
+"""The time that flows take on each part of the network, which must fit in the period."""
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import vstack
+
+from railscript_flow.arrays import Floats, Indices, Sparse, greatest, sparse
+from railscript_flow.demand import Demand
+
+
+@attrs.frozen(eq=False)
+class Limits:
+    """Rows of `seconds @ flows + fixed <= period`. Rows with one `choice` are alternatives: one of them must hold."""
+
+    seconds: Sparse
+    fixed: Floats
+    part: Indices
+    choice: Indices
+
+    @classmethod
+    def of(cls, seconds: Sparse, part: Indices, fixed: ArrayLike = 0.0) -> "Limits":
+        return cls(seconds, np.zeros(len(part)) + np.asarray(fixed, float), part, np.arange(len(part)))
+
+    def __add__(self, other: "Limits") -> "Limits":
+        return self._joined(other, other.choice + self.choices)
+
+    def __or__(self, other: "Limits") -> "Limits":
+        """Row by row, either suffices."""
+        return self._joined(other, other.choice)
+
+    def _joined(self, other: "Limits", choice: Indices) -> "Limits":
+        return Limits(
+            vstack([self.seconds, other.seconds], format="csr"),
+            np.append(self.fixed, other.fixed),
+            np.append(self.part, other.part),
+            np.append(self.choice, choice),
+        )
+
+    @property
+    def choices(self) -> int:
+        return int(self.choice.max(initial=-1)) + 1
+
+    def easiest(self, flows: Floats) -> Indices:
+        """For each choice, the row that these flows load least."""
+        order = np.lexsort((self.seconds @ flows + self.fixed, self.choice))
+        return order[np.searchsorted(self.choice[order], np.arange(self.choices))]
+
+    def taken(self, flows: Floats) -> Floats:
+        """The seconds of each choice."""
+        return -greatest(self.choice, -(self.seconds @ flows + self.fixed), self.choices)
+
+    def loads(self, demand: Demand, flows: Floats) -> Floats:
+        """For each part, the greatest share of the period that it needs. NaN where it has no limit."""
+        return greatest(self.part, self.taken(flows)[self.choice], len(demand.layout.parts)) / demand.period
+
+
+def gathered(arcs: Indices, keys: Indices, shares: ArrayLike, count: int) -> tuple[Sparse, Indices]:
+    """A matrix that adds up the arcs with one key, and the key of each of its rows."""
+    found, rows = np.unique(keys, return_inverse=True)
+    return sparse(shares, rows, arcs, (len(found), count)), found
+
+
+def track_rows(demand: Demand, *, stretches: bool) -> tuple[Sparse, Indices]:
+    """The arcs that share their tracks' time, and the part that each such set belongs to."""
+    layout = demand.layout
+    tracks, count = layout.tracks, len(layout.tracks)
+    one_way, shared = np.flatnonzero(tracks > 1), np.flatnonzero(tracks % 2)
+    own, _ = gathered(one_way, one_way, 1 / np.ceil(tracks[one_way] / 2), count)
+    both, parts = gathered(shared, layout.track_part[shared] if stretches else shared // 2, 1 / tracks[shared], count)
+    return vstack([own, both], format="csr"), np.append(one_way // 2, parts)
+
+
+def track_limits(demand: Demand) -> Limits:
+    """Running and standing on each track (eq. 36, 37, 52 and 53), and standing at each arc's end (eq. 56 and 57)."""
+    layout = demand.layout
+    rows, parts = track_rows(demand, stretches=True)
+    dwell = np.zeros_like(layout.running) + layout.dwell[:, None]
+    standing = Limits.of(demand.on_arcs(dwell), layout.place_part(np.arange(len(dwell))))
+    return Limits.of(rows @ demand.on_arcs(layout.running + dwell), parts) + standing

@@ -1,0 +1,90 @@
+"""What more capacity would gain, and which corridors could share it otherwise."""
+
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from railscript_flow.arrays import Flags, Floats, Indices, sums
+from railscript_flow.estimate import Estimate
+from railscript_flow.options import Options
+from railscript_flow.solver import Solver
+
+_BINDING = 1 - 1e-4
+_MOVED = 1e-4
+_FREE = 1e-9
+
+
+class Bottlenecks(NamedTuple):
+    """The fully loaded parts, the greatest gain first."""
+
+    parts: Indices
+    gains: Floats
+    """NaN beyond `rank`."""
+    prices: Floats
+    """The shadow price of 1 % more time."""
+
+
+class Split(NamedTuple):
+    """By corridor."""
+
+    movable: Flags
+    least: Floats
+    most: Floats
+
+
+def examine(estimate: Estimate, loads: Floats, options: Options) -> tuple[Bottlenecks, Split]:
+    solver = Solver(estimate.program)
+    optimum = solver.optimum()
+    row_prices, unknown_prices = solver.prices()
+    split = _split(estimate, optimum, row_prices, unknown_prices, options)
+    return _bottlenecks(estimate, loads, solver, optimum, row_prices, options), split
+
+
+def _bottlenecks(
+    estimate: Estimate, loads: Floats, solver: Solver, optimum: Floats, row_prices: Floats, options: Options
+) -> Bottlenecks:
+    """A shadow price alone would promise a gain where the next section is just as full, so each is solved again."""
+    demand, upper = estimate.demand, estimate.program.upper
+    first = len(upper) - len(estimate.parts)
+    prices = sums(estimate.parts, np.abs(row_prices[first:]), len(loads)) * demand.period / 100
+    priced = prices > _FREE * demand.value(optimum)
+    parts = np.flatnonzero((loads >= _BINDING) | priced)
+    parts = parts[np.argsort(-prices[parts].round(9), kind="stable")]
+    gains = np.where(priced[parts], np.nan, 0.0)
+    for index in np.flatnonzero(priced[parts])[: options.rank]:
+        rows = first + np.flatnonzero(estimate.parts == parts[index])
+        solver.allow(rows, upper[rows] + options.extra * demand.period)
+        gains[index] = max(0.0, round(demand.value(solver.optimum()) - demand.value(optimum), 7))
+        solver.allow(rows, upper[rows])
+    order = np.argsort(-np.nan_to_num(gains, nan=_FREE), kind="stable")
+    return Bottlenecks(parts[order], gains[order], prices[parts][order])
+
+
+def _split(estimate: Estimate, optimum: Floats, row_prices: Floats, unknown_prices: Floats, options: Options) -> Split:
+    """All optima keep tight what has a price. Among them, random objectives find each direction that can move."""
+    demand, program = estimate.demand, estimate.program
+    small = _FREE * program.worth.max()
+    tight, pinned, taken = np.abs(row_prices) > small / 100, np.abs(unknown_prices) > small, program.matrix @ optimum
+    optima = attrs.evolve(
+        program,
+        lower=np.where(tight, taken, program.lower),
+        upper=np.where(tight, taken, program.upper),
+        least=np.where(pinned, optimum, program.least),
+        most=np.where(pinned, optimum, program.most),
+    )
+    solver, each_way = Solver(optima), demand.by_direction @ demand.spread
+    random, moved = np.random.default_rng(0), np.zeros(each_way.shape[0], bool)
+    while not moved.all():
+        worth = each_way.T @ (random.normal(size=len(moved)) * ~moved)
+        found = np.abs(each_way @ (solver.aim(worth) - solver.aim(-worth))) > _MOVED
+        if not (found & ~moved).any():
+            break
+        moved |= found
+    movable = np.asarray(moved.reshape(-1, 2).any(axis=1))
+    trains = sums(demand.corridor, estimate.flows, len(movable))
+    least, most = (np.where(movable | (not estimate.exact), np.nan, trains) for _ in range(2))
+    for corridor in np.flatnonzero(movable)[: options.rank * estimate.exact]:
+        worth = each_way[[2 * corridor, 2 * corridor + 1]].sum(axis=0)
+        least[corridor], most[corridor] = worth @ solver.aim(-worth), worth @ solver.aim(worth)
+    return Split(movable, least, most)

@@ -1,0 +1,45 @@
+"""Minimum services that do not fit."""
+
+import attrs
+import numpy as np
+from scipy.sparse import hstack
+
+from railscript.plugin import RunError, format_duration, format_percent, listed
+from railscript_flow.arrays import Floats, Sparse, diagonal
+from railscript_flow.demand import Demand
+from railscript_flow.estimate import SLACK
+from railscript_flow.solver import Solver, breakdown
+
+_MOST_NAMED = 8
+
+
+class Shortfall(RunError):
+    """The minimum services overload some parts."""
+
+
+def least_service(demand: Demand, seconds: Sparse, room: Floats) -> Floats:
+    """The unknowns that give the minimum services with the least overload of these rows, and take the least time."""
+    unknowns = seconds.shape[1]
+    if not (demand.rules.lower > 0).any():
+        return np.zeros(unknowns)
+    program = attrs.evolve(demand.rules, worth=-1e-4 * seconds.sum(axis=0) / len(room))
+    program = program.with_unknowns(len(room), worth=-1.0)
+    overload = diagonal(-np.ones(len(room)))
+    return Solver(program.with_rows(hstack([seconds, overload], format="csr"), room)).optimum()[:unknowns]
+
+
+def shortfall(demand: Demand, loads: Floats, *, proven: bool = True) -> RunError:
+    """`loads` are those of the minimum services."""
+    over = np.flatnonzero(loads > 1 + SLACK)
+    if not len(over):
+        return breakdown("it finds no room for minimum services that overload nothing")
+    worst_first = over[np.argsort(-loads[over].round(9), kind="stable")]
+    needs = [
+        f"{demand.layout.parts[part].description} would need {format_percent(load)} of the period "
+        f"({format_duration(round((load - 1) * demand.period, 3 if (load - 1) * demand.period < 10 else 0))} too much)"
+        for part, load in zip(worst_first.tolist(), loads[worst_first].tolist(), strict=True)
+    ]
+    services = f"the minimum services{', in the proportions of the current ones,' * demand.growing}"
+    verdict = f"{services} do not fit" if proven else f"no way was found to fit {services.rstrip(',')}"
+    hint = "lower 'minimum' on the corridors that pass there, give them more 'paths', or add tracks"
+    return Shortfall(f"{verdict}: {listed(needs, _MOST_NAMED)}", hint=hint)
