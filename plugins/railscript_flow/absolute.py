@@ -40,11 +40,11 @@ def _fixed_point(
         return limits_at(flows).loads(demand, flows)
 
     def loads_of(unknowns: Floats) -> Floats:
-        return loads(demand.spread @ unknowns)
+        return loads(demand.flows_of(unknowns))
 
-    problem = Problem(demand, limits_at(demand.spread @ start))
+    problem = Problem(demand, limits_at(demand.flows_of(start)))
     # The shares of the minimum services differ from those of the start, and so do their limits.
-    safe = Problem(demand, limits_at(demand.spread @ problem.least())).least()
+    safe = Problem(demand, limits_at(demand.flows_of(problem.least()))).least()
     if overloaded(loads_of(safe)):
         raise shortfall(demand, loads_of(safe), proven=False)
     best, mean, status = repaired(start, safe, loads_of), start, "iteration limit"
@@ -53,19 +53,19 @@ def _fixed_point(
         try:
             found = problem.maximise(budget)
         except Shortfall:
-            found = Problem(demand, limits_at(demand.spread @ safe)).maximise(budget)
+            found = Problem(demand, limits_at(demand.flows_of(safe))).maximise(budget)
         before, mean = mean, mean + (found.unknowns - mean) / number
         best = max(best, *(repaired(each, safe, loads_of) for each in (found.unknowns, mean)), key=demand.value)
-        steps.append(step("averaging", demand.spread @ mean, demand.spread @ before, loads_of(mean)))
+        steps.append(step("averaging", demand.flows_of(mean), demand.flows_of(before), loads_of(mean)))
         if found.status != "optimal" or not budget.seconds:
             status = found.status if budget.seconds else "time limit"
             break
         if (steps[-1].change or 0) < _TOLERANCE or (number > 1 and demand.value(best) > found.value * (1 - _TOLERANCE)):
             status = "fixed point"
             break
-        problem = Problem(demand, limits_at(demand.spread @ mean))
-    limits = limits_at(demand.spread @ best)
-    rows = limits.easiest(demand.spread @ best)
+        problem = Problem(demand, limits_at(demand.flows_of(mean)))
+    limits = limits_at(demand.flows_of(best))
+    rows = limits.easiest(demand.flows_of(best))
     program = demand.rules.with_rows(limits.seconds[rows] @ demand.spread, demand.period - limits.fixed[rows])
     return Estimate(
         demand=demand,

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from railscript_flow.arrays import Floats, Sparse, diagonal, sums
+from railscript_flow.arrays import Floats, Sparse, diagonal, ratio, sums, times
 from railscript_flow.demand import TRACE, Demand
 from railscript_flow.limits import Limits, track_rows
 
@@ -20,7 +20,7 @@ def running_limits(demand: Demand, dwell: str, order: Order, flows: Floats) -> L
     stretched = np.ones(len(parts))
     if dwell == "section":
         moving = demand.on_arcs(layout.running / (layout.running + layout.dwell[:, None]))
-        stretched = _ratio(rows @ (demand.passages @ flows), rows @ (moving @ flows), 1.0)
+        stretched = ratio(times(rows, demand.trains_on_arcs(flows)), times(rows @ moving, flows), 1.0)
     limits = Limits.of(diagonal(stretched) @ rows @ demand.on_arcs(layout.running) @ counted, parts)
     if order == "free" or all(len(arcs) == 1 for arcs in layout.stretches):
         return limits
@@ -45,7 +45,8 @@ def _path_factors(demand: Demand, dwell: str, flows: Floats) -> Floats:
     journey = running + demand.along(demand.layout.dwell)
     above, below = (running / journey, np.ones(len(flows))) if dwell == "train" else (running, journey)
     count = len(demand.paths)
-    return (sums(demand.path, flows * above, count) / sums(demand.path, flows * below, count))[demand.path]
+    factors = ratio(sums(demand.path, flows * above, count), sums(demand.path, flows * below, count), 1.0)
+    return factors[demand.path]
 
 
 def _enforced_headways(demand: Demand, flows: Floats) -> tuple[Floats, Floats]:
@@ -58,11 +59,7 @@ def _enforced_headways(demand: Demand, flows: Floats) -> tuple[Floats, Floats]:
         after[arcs] = after[arcs ^ 1] = passed[-1] - passed
 
     def both_ways(seconds: Sparse) -> Floats:
-        mean = _ratio(seconds @ flows, demand.passages @ flows, 0.0)
-        return mean + mean[np.arange(len(mean)) ^ 1]
+        mean = ratio(times(seconds, flows), demand.trains_on_arcs(flows), 0.0)
+        return np.repeat(mean[::2] + mean[1::2], 2)
 
     return both_ways(demand.on_arcs(before)), both_ways(demand.on_arcs(after))
-
-
-def _ratio(above: Floats, below: Floats, otherwise: float) -> Floats:
-    return np.divide(above, below, out=np.full(len(above), otherwise), where=below > 0)

@@ -24,6 +24,16 @@ def diagonal(values: Floats) -> Sparse:
     return sparse(values, np.arange(len(values)), np.arange(len(values)), (len(values), len(values)))
 
 
+def times(matrix: Sparse, vector: Floats) -> Floats:
+    return np.asarray(matrix @ vector)
+
+
+def ratio(above: Floats, below: Floats, otherwise: float) -> Floats:
+    found = np.full(len(above), otherwise)
+    np.divide(above, below, out=found, where=below > 0)
+    return found
+
+
 def sums(groups: Indices, values: Floats, count: int) -> Floats:
     return np.bincount(groups, values, count).astype(np.float64, copy=False)
 

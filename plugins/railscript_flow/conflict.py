@@ -41,7 +41,6 @@ def run(context: Context, options: ConflictOptions) -> Result:
             Metric(
                 "peak_node_occupation", occupation.max().round(9), Unit.FRACTION, label="Peak occupation of a place"
             ),
-            Metric("starts", search.starts),
         ],
         notes=[_NOTE, *[note] * bool(unseen)],
         conflicts=Conflicts(occupation, delayed, by_flow),

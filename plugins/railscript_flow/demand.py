@@ -8,7 +8,7 @@ from scipy.sparse import vstack
 
 from railscript.model import Corridor
 from railscript.plugin import Context
-from railscript_flow.arrays import Floats, Indices, Sparse, sparse, sums
+from railscript_flow.arrays import Floats, Indices, Sparse, sparse, sums, times
 from railscript_flow.inputs import directions, running_stock, today, top_speed
 from railscript_flow.layout import Layout
 from railscript_flow.options import Options
@@ -42,11 +42,13 @@ class Demand:
         self.growing = options.objective == "growth"
         self.today: Floats = np.array([today(each) for each in self.corridors], float)
         # Slower stock never lets more trains through, except where its turn in the order saves time.
-        fastest = int(np.argmax([top_speed(each) for each in self.layout.stock]))
-        self._free_stock = sorted({fastest, 0} if first_stock_too else {fastest}, reverse=True)
+        self._fastest = int(np.argmax([top_speed(each) for each in self.layout.stock]))
+        self._free_stock = sorted({self._fastest, 0} if first_stock_too else {self._fastest}, reverse=True)
         self.flows = list(self._flows())
         columns = np.array([flow[:5] for flow in self.flows], np.intp).T
         self.corridor, self.path, self.back, self.stock, self.unknown = columns
+        self.path_number = self.path + 1 - np.cumsum([0, *(len(each.paths) for each in self.corridors)])[self.corridor]
+        """Within its corridor, from 1."""
         count, unknowns = len(self.flows), self.flows[-1].unknown + 1 + self.growing
         self.spread = sparse([flow.share for flow in self.flows], np.arange(count), self.unknown, (count, unknowns))
         """Turns unknowns into flows."""
@@ -58,29 +60,33 @@ class Demand:
         self.passages = self.on_arcs(np.ones_like(self.layout.running))
         weights = np.array([1.0 if self.growing else each.weight for each in self.corridors])
         self.weighted = bool((weights != 1).any())
-        self.weights: Floats = weights[self.corridor]
+        self._weights: Floats = weights[self.corridor]
         self.rules = self._rules()
 
-    def on_arcs(self, times: Floats) -> Sparse:
+    def on_arcs(self, seconds: Floats) -> Sparse:
         """Arcs by flows: what each train takes of an arc that it passes, given as arcs by stock."""
-        taken = times[self._passed, self.stock[self._passer]]
-        return sparse(taken, self._passed, self._passer, (len(times), len(self.flows)))
+        taken = seconds[self._passed, self.stock[self._passer]]
+        return sparse(taken, self._passed, self._passer, (len(seconds), len(self.flows)))
 
-    def along(self, times: Floats) -> Floats:
+    def along(self, seconds: Floats) -> Floats:
         """For each flow, the sum over its arcs, given as arcs by stock or by arc alone."""
-        taken = times[self._passed, self.stock[self._passer]] if times.ndim == 2 else times[self._passed]
+        taken = seconds[self._passed, self.stock[self._passer]] if seconds.ndim == 2 else seconds[self._passed]
         return sums(self._passer, taken, len(self.flows))
+
+    def flows_of(self, unknowns: Floats) -> Floats:
+        return times(self.spread, unknowns)
+
+    def trains_on_arcs(self, flows: Floats) -> Floats:
+        return times(self.passages, flows)
 
     def value(self, unknowns: Floats) -> float:
         return float(self.rules.worth @ unknowns)
 
     def current_flows(self) -> Floats:
         """Today's trains, on each corridor's shortest path, in its mix or with the fastest stock."""
-        fastest = int(np.argmax([top_speed(each) for each in self.layout.stock]))
-        shortest = np.cumsum([0, *(len(each.paths) for each in self.corridors)])[self.corridor] == self.path
-        mixes = [self._mix(each) or {fastest: 1.0} for each in self.corridors]
+        mixes = [self._mix(each) or {self._fastest: 1.0} for each in self.corridors]
         shares = np.array([mixes[flow.corridor].get(flow.stock, 0.0) for flow in self.flows])
-        flows: Floats = self.today[self.corridor, self.back] * shares * shortest
+        flows: Floats = self.today[self.corridor, self.back] * shares * (self.path_number == 1)
         return flows
 
     def _mix(self, corridor: Corridor) -> dict[int, float]:
@@ -116,9 +122,10 @@ class Demand:
             ]
             shape = each_way.shape
             equal.append(each_way - sparse(np.array(split) / sum(split), np.arange(shape[0]), shape[1] - 1, shape))
+        shares = np.array([flow.share for flow in self.flows])
         zeros, least = np.zeros(sum(each.shape[0] for each in equal)), np.flatnonzero(minimum)
         return Program.of(
-            worth=self.spread.T @ self.weights,
+            worth=sums(self.unknown, shares * self._weights, self.spread.shape[1]),
             matrix=vstack([each_way[least], *equal], format="csr"),
             lower=np.concatenate([minimum[least], zeros]),
             upper=np.concatenate([np.full(len(least), np.inf), zeros]),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from railscript_flow.arrays import Floats, Indices
+from railscript_flow.arrays import Floats, Indices, times
 from railscript_flow.demand import Demand
 from railscript_flow.solver import Program, breakdown
 
@@ -42,7 +42,7 @@ class Estimate:
 
     @property
     def flows(self) -> Floats:
-        return self.demand.spread @ self.unknowns
+        return self.demand.flows_of(self.unknowns)
 
     @property
     def total(self) -> float:
@@ -55,7 +55,7 @@ class Estimate:
     def verify(self) -> None:
         """The constraints as stated, not as the solver saw them."""
         rules = self.demand.rules
-        found, margin = rules.matrix @ self.unknowns, 1e-6 * max(1.0, self.total)
+        found, margin = times(rules.matrix, self.unknowns), 1e-6 * max(1.0, self.total)
         broken = (found < rules.lower - margin).any() or (found > rules.upper + margin).any()
         if broken or overloaded(self.loads(self.flows), 10 * SLACK):
             raise breakdown("its flows break a constraint")
@@ -71,7 +71,7 @@ def step(stage: str, flows: Floats, before: Floats | None, loads: Floats) -> Ste
 
 
 def repaired(unknowns: Floats, safe: Floats, loads: Callable[[Floats], Floats]) -> Floats:
-    """The unknowns, drawn back towards `safe` ones until nothing is overloaded. Both obey the rules, so all between do."""
+    """Draw back towards `safe` until nothing is overloaded. Both ends obey the rules, so all between them do."""
     if not overloaded(now := loads(unknowns)):
         return unknowns
     base = loads(safe)

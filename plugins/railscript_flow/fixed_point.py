@@ -17,7 +17,7 @@ from railscript_flow.solver import Solver
 
 _FIRST_OCCUPATION = 0.05
 _ROUGH, _FINE = 1e-3, 1e-6
-_MOST_STARTS, _PASSAGES_FOR_STARTS = 16, 200_000
+_MOST_STARTS = 60
 
 
 class FixedPoint:
@@ -25,8 +25,8 @@ class FixedPoint:
         self._demand, self._options = demand, options
         self._tracks, self.places = track_limits(demand), Places(demand)
         self._search = Search(demand, self._tracks, self.places)
-        by_size = min(_MOST_STARTS, _PASSAGES_FOR_STARTS // demand.passages.nnz)
-        self.starts = by_size if options.starts is None else options.starts
+        by_size = min(_MOST_STARTS, int(600 / demand.passages.nnz**0.5))
+        self._starts = by_size if options.starts is None else options.starts
 
     def loads(self, flows: Floats) -> Floats:
         loads, places = self._tracks.loads(self._demand, flows), self.places
@@ -49,8 +49,10 @@ class FixedPoint:
         climbs = [search.climb(start, options.iterations, _ROUGH) for start in (mean, fallback, free)]
         best = max(filter(None, climbs), key=self._promise, default=None)
         random = np.random.default_rng(options.seed)
-        for number in range(self.starts):
-            progress(f"searching from start {number + 1} of {self.starts}")
+        for number in range(self._starts):
+            if best and self._promise(best) >= demand.value(free) * (1 - _FINE):
+                break
+            progress(f"searching from start {number + 1} of {self._starts}")
             start = self._shaken(best.unknowns if best else mean, random, afresh=number % 2 == 0)
             best = max(
                 filter(None, [best, search.climb(start, options.iterations, _ROUGH)]), key=self._promise, default=None
@@ -78,7 +80,7 @@ class FixedPoint:
         return "local optimum" if converged else "iteration limit"
 
     def _loads_of(self, unknowns: Floats) -> Floats:
-        return self.loads(self._demand.spread @ unknowns)
+        return self.loads(self._demand.flows_of(unknowns))
 
     def _promise(self, climb: Climb) -> float:
         return self._demand.value(climb.unknowns) / (1 + climb.overload)
@@ -108,8 +110,8 @@ class FixedPoint:
             delayed = np.minimum(own * others / (1 - others), 1.0)
             if (found := search.solve(search.tangent(1 - delayed, delayed))) is None:
                 break
-            before, mean = demand.spread @ mean, mean + (found - mean) / number
-            flows = demand.spread @ mean
+            before, mean = demand.flows_of(mean), mean + (found - mean) / number
+            flows = demand.flows_of(mean)
             standing, waiting = places.shares(flows)
             own = standing * (1 - delayed) + waiting * delayed
             steps.append(step("averaging", flows, before if steps else None, places.pressure(flows).load))

@@ -34,7 +34,7 @@ class _Fleets:
     def __init__(self, demand: Demand) -> None:
         self.demand, layout = demand, demand.layout
         arrivals: list[tuple[int, Arrival]] = []
-        for path, group in groupby(range(len(demand.flows)), lambda flow: demand.flows[flow].path):
+        for _, group in groupby(range(len(demand.flows)), lambda flow: demand.flows[flow].path):
             flows = sorted(group, key=lambda flow: demand.flows[flow].stock)
             forward, back = (self._arrivals([f for f in flows if demand.back[f] == way]) for way in (0, 1))
             arcs, name = demand.arcs[flows[0]], demand.corridors[demand.corridor[flows[0]]].name
@@ -42,7 +42,7 @@ class _Fleets:
             ends = [one | other for one, other in product(forward, back)] if in_turn else forward + back
             arrivals += [(len(layout.parts), each) for each in ends]
             slowest = layout.sections[arcs[layout.running[arcs, demand.stock[flows[0]]].argmax()] // 2].name
-            number = path - int(demand.path[demand.corridor == demand.corridor[flows[0]]].min()) + 1
+            number = int(demand.path_number[flows[0]])
             name += f", path {number}" * (number > 1)
             layout.parts.append(Part("fleet", name, f"the fleets of {name} (spaced by {slowest})"))
         entries = [(row, flow, *times) for row, (_, each) in enumerate(arrivals) for flow, times in each.items()]
@@ -85,8 +85,11 @@ def _maximise(fleets: _Fleets, budget: Budget) -> Estimate:
     program = demand.rules.with_unknowns(count, binary=True).with_rows(hstack([seconds, once], format="csr"), period)
     outcome = Solver(program.with_rows(vstack([each[switched] for each in links], format="csr"), 0.0)).branch(budget)
     if outcome.status == "infeasible":
-        least = least_service(demand, seconds, np.full(seconds.shape[0], period))
-        raise shortfall(demand, fleets.loads(demand.spread @ np.where(least > 0, np.maximum(least, fewest), 0.0)))
+        room = np.full(seconds.shape[0], period)
+        least = least_service(demand, seconds, room)
+        whole = least_service(demand, seconds, room, floor=fewest * (least > 0))
+        cause = ", with at least one train in each fleet" * bool(whole.sum() > least.sum() + 1e-6)
+        raise shortfall(demand, fleets.loads(demand.flows_of(whole)), cause=cause)
     if outcome.unknowns is None:
         raise out_of_budget(outcome.status)
     running = outcome.unknowns[count:].round()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railscript_flow.arrays import Floats, Indices
+from railscript_flow.arrays import Flags, Floats, Indices, times
 from railscript_flow.demand import TRACE, Demand
 
 _FULL = 1 - 1e-12
@@ -45,7 +45,7 @@ class Places:
     def shares(self, flows: Floats) -> tuple[Floats, Floats]:
         """a and b."""
         flows = (flows + _TRACE) / self._period
-        return self.dwell * (self.passages @ flows), self.waits @ flows
+        return self.dwell * times(self.passages, flows), times(self.waits, flows)
 
     def total(self, by_approach: Floats) -> Floats:
         return np.add.reduceat(by_approach, self._first)
@@ -74,7 +74,7 @@ class Places:
         (a, b), pressure = self.shares(flows), self.pressure(flows)
         period = np.maximum(pressure.load, 1.0)[self.place]
 
-        def enough(whole: Floats) -> np.ndarray:
+        def enough(whole: Floats) -> Flags:
             return self.total(_occupied(a, b, whole[self.place], period)) <= whole
 
         high = pressure.occupation
@@ -105,7 +105,8 @@ def _occupied(a: Floats, b: Floats, whole: Floats, period: Floats) -> Floats:
     free = 1 - whole
     square, linear, constant = period - a + b, (period - a) * free - b * whole, a * free
     size = np.abs(linear) + np.sqrt(linear * linear + 4 * square * constant)
-    return np.where(linear >= 0, 2 * constant / size, size / (2 * square))
+    own: Floats = np.where(linear >= 0, 2 * constant / size, size / (2 * square))
+    return own
 
 
 def _slope(a: Floats, b: Floats, whole: Floats, own: Floats) -> Floats:

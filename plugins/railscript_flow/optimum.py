@@ -37,7 +37,7 @@ class Problem:
         demand, limits = self._demand, self._limits
         outcome, guess = self._search(budget)
         if outcome.status == "infeasible" or guess is None:
-            raise shortfall(demand, limits.loads(demand, demand.spread @ self.least()))
+            raise shortfall(demand, limits.loads(demand, demand.flows_of(self.least())))
         found = self._settled(guess, outcome) or self._settled(self.least(), outcome)
         if not found:
             raise out_of_budget(outcome.status)
@@ -60,7 +60,7 @@ class Problem:
         outcome = Outcome("optimal", guess, demand.value(guess))
         chosen = np.zeros(self._limits.choices, bool)
         while outcome.status == "optimal":
-            broken = self._limits.taken(demand.spread @ guess) > demand.period * (1 + SLACK)
+            broken = self._limits.taken(demand.flows_of(guess)) > demand.period * (1 + SLACK)
             if not (broken & ~chosen).any():
                 break
             chosen |= broken
@@ -87,7 +87,7 @@ class Problem:
     def _settled(self, guess: Floats, outcome: Outcome) -> Estimate | None:
         """With every choice made as suits the guess, the limits are linear and all of them hold."""
         demand, limits = self._demand, self._limits
-        rows = limits.easiest(demand.spread @ guess)
+        rows = limits.easiest(demand.flows_of(guess))
         program = demand.rules.with_rows(self._seconds[rows], self._room[rows])
         if (unknowns := Solver(program).solve()) is None:
             return None

@@ -26,8 +26,8 @@ class Options:
 
 @attrs.frozen
 class ExactOptions(Options):
-    branches: int = option(
-        1000, minimum=1, maximum=10**9, help="The most branch-and-bound nodes for one mixed-integer program."
+    branches: int | None = option(
+        None, minimum=1, maximum=10**9, help="The most nodes of one branch and bound; by default fewer for a large one."
     )
     time_limit: Duration = option(120.0, minimum=0.001, help="When to give up the search and report the best flows.")
 

@@ -57,7 +57,7 @@ class Search:
         return sums(self._cell, seconds, len(self._place))
 
     def tangent_at(self, unknowns: Floats) -> tuple[Floats, Pressure]:
-        pressure = self._places.pressure(self._demand.spread @ unknowns)
+        pressure = self._places.pressure(self._demand.flows_of(unknowns))
         return self.tangent(pressure.by_standing, pressure.by_waiting), pressure
 
     def program(self, tangents: Floats) -> Program:
@@ -79,7 +79,7 @@ class Search:
             if (unknowns := self.solve(tangents)) is None:
                 break
             tangent, pressure = self.tangent_at(unknowns)
-            steps.append(step("improving", demand.spread @ unknowns, demand.spread @ before, pressure.load))
+            steps.append(step("improving", demand.flows_of(unknowns), demand.flows_of(before), pressure.load))
             overload, value = float(pressure.load.max(initial=1.0)) - 1, demand.value(unknowns)
             steady = found is not None and abs(value - demand.value(before)) <= tolerance * value
             self._renew(tangents, tangent, unknowns, pressure.load)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from railscript_flow.arrays import Flags, Floats, Indices, sums
+from railscript_flow.arrays import Flags, Floats, Indices, sums, times
 from railscript_flow.estimate import Estimate
 from railscript_flow.options import Options
 from railscript_flow.solver import Solver
@@ -66,18 +66,19 @@ def _split(estimate: Estimate, optimum: Floats, row_prices: Floats, unknown_pric
     demand, program = estimate.demand, estimate.program
     small = _FREE * program.worth.max()
     tight, pinned, taken = np.abs(row_prices) > small / 100, np.abs(unknown_prices) > small, program.matrix @ optimum
-    optima = attrs.evolve(
+    # The unknowns here are moves from the optimum, so that staying there is feasible without rounding.
+    moves = attrs.evolve(
         program,
-        lower=np.where(tight, taken, program.lower),
-        upper=np.where(tight, taken, program.upper),
-        least=np.where(pinned, optimum, program.least),
-        most=np.where(pinned, optimum, program.most),
+        lower=np.where(tight, 0, np.minimum(program.lower - taken, 0)),
+        upper=np.where(tight, 0, np.maximum(program.upper - taken, 0)),
+        least=np.where(pinned, 0, np.minimum(program.least - optimum, 0)),
+        most=np.where(pinned, 0, np.maximum(program.most - optimum, 0)),
     )
-    solver, each_way = Solver(optima), demand.by_direction @ demand.spread
+    solver, each_way = Solver(moves), demand.by_direction @ demand.spread
     random, moved = np.random.default_rng(0), np.zeros(each_way.shape[0], bool)
     while not moved.all():
-        worth = each_way.T @ (random.normal(size=len(moved)) * ~moved)
-        found = np.abs(each_way @ (solver.aim(worth) - solver.aim(-worth))) > _MOVED
+        worth = times(each_way.T.tocsr(), random.normal(size=len(moved)) * ~moved)
+        found = np.abs(times(each_way, solver.aim(worth) - solver.aim(-worth))) > _MOVED
         if not (found & ~moved).any():
             break
         moved |= found
@@ -86,5 +87,5 @@ def _split(estimate: Estimate, optimum: Floats, row_prices: Floats, unknown_pric
     least, most = (np.where(movable | (not estimate.exact), np.nan, trains) for _ in range(2))
     for corridor in np.flatnonzero(movable)[: options.rank * estimate.exact]:
         worth = each_way[[2 * corridor, 2 * corridor + 1]].sum(axis=0)
-        least[corridor], most[corridor] = worth @ solver.aim(-worth), worth @ solver.aim(worth)
+        least[corridor], most[corridor] = (worth @ (optimum + solver.aim(way * worth)) for way in (-1, 1))
     return Split(movable, least, most)

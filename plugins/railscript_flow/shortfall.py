@@ -17,18 +17,19 @@ class Shortfall(RunError):
     """The minimum services overload some parts."""
 
 
-def least_service(demand: Demand, seconds: Sparse, room: Floats) -> Floats:
+def least_service(demand: Demand, seconds: Sparse, room: Floats, floor: Floats | None = None) -> Floats:
     """The unknowns that give the minimum services with the least overload of these rows, and take the least time."""
     unknowns = seconds.shape[1]
     if not (demand.rules.lower > 0).any():
         return np.zeros(unknowns)
     program = attrs.evolve(demand.rules, worth=-1e-4 * seconds.sum(axis=0) / len(room))
+    program = program if floor is None else attrs.evolve(program, least=floor)
     program = program.with_unknowns(len(room), worth=-1.0)
     overload = diagonal(-np.ones(len(room)))
     return Solver(program.with_rows(hstack([seconds, overload], format="csr"), room)).optimum()[:unknowns]
 
 
-def shortfall(demand: Demand, loads: Floats, *, proven: bool = True) -> RunError:
+def shortfall(demand: Demand, loads: Floats, *, proven: bool = True, cause: str = "") -> RunError:
     """`loads` are those of the minimum services."""
     over = np.flatnonzero(loads > 1 + SLACK)
     if not len(over):
@@ -42,4 +43,4 @@ def shortfall(demand: Demand, loads: Floats, *, proven: bool = True) -> RunError
     services = f"the minimum services{', in the proportions of the current ones,' * demand.growing}"
     verdict = f"{services} do not fit" if proven else f"no way was found to fit {services.rstrip(',')}"
     hint = "lower 'minimum' on the corridors that pass there, give them more 'paths', or add tracks"
-    return Shortfall(f"{verdict}: {listed(needs, _MOST_NAMED)}", hint=hint)
+    return Shortfall(f"{verdict}{cause}: {listed(needs, _MOST_NAMED)}", hint=hint)

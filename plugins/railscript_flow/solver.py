@@ -16,6 +16,7 @@ from railscript_flow.options import ExactOptions
 GAP = 1e-6
 """A relative gap up to this counts as optimal."""
 
+_BRANCHES_BY_UNKNOWNS = 500_000
 _Status = highspy.HighsModelStatus
 _STATUS = {
     _Status.kOptimal: "optimal",
@@ -93,7 +94,7 @@ class Solver:
     def __init__(self, program: Program | None = None) -> None:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
-        self._shape, self._scale = (0, 0), 1.0
+        self._shape, self._scale, self._least = (0, 0), 1.0, np.zeros(0)
         if program:
             self.load(program)
 
@@ -101,6 +102,7 @@ class Solver:
         highs, matrix = self._highs, program.matrix
         basis = highs.getBasis() if matrix.shape == self._shape else None
         self._shape, self._scale = matrix.shape, float(np.abs(program.worth).max()) or 1.0
+        self._least = program.least
         status = highs.passModel(
             *(matrix.shape[1], matrix.shape[0], len(matrix.data)),
             *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize), 0.0),
@@ -117,9 +119,10 @@ class Solver:
     def solve(self) -> Floats | None:
         """The optimum of a linear program, or None if it has no solution."""
         self._highs.run()
-        if self._highs.getModelStatus() not in _STATUS:
-            # A basis from other coefficients can be too ill-conditioned to go on from.
+        if self._highs.getModelStatus() != _Status.kOptimal:
+            # An old basis or the presolve can go astray among nearly parallel rows, so a failure is tried without both.
             self._highs.clearSolver()
+            self._highs.setOptionValue("presolve", "off")
             self._highs.run()
         return self._unknowns() if self._status() == "optimal" else None
 
@@ -127,7 +130,7 @@ class Solver:
         """The best solution of a mixed-integer program that the budget finds."""
         highs = self._highs
         highs.setOptionValue("time_limit", budget.seconds)
-        highs.setOptionValue("mip_max_nodes", budget.branches)
+        highs.setOptionValue("mip_max_nodes", budget.branches or max(50, _BRANCHES_BY_UNKNOWNS // self._shape[1]))
         highs.setOptionValue("mip_rel_gap", GAP / 2)
         highs.run()
         found = self._unknowns() if highs.getSolution().value_valid else None
@@ -155,8 +158,8 @@ class Solver:
         return np.array(solution.row_dual) * self._scale, np.array(solution.col_dual) * self._scale
 
     def _unknowns(self) -> Floats:
-        found = np.array(self._highs.getSolution().col_value)
-        return np.where(found < 1e-11, 0.0, found)
+        found = np.maximum(self._highs.getSolution().col_value, self._least)
+        return np.where(np.abs(found) < 1e-11, 0.0, found)
 
     def _status(self) -> str:
         if (status := self._highs.getModelStatus()) not in _STATUS:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from railscript.plugin import Column, Table, Unit
-from railscript_flow.arrays import Floats, Indices, sums
+from railscript_flow.arrays import Floats, Indices, ratio, sums, times
 from railscript_flow.demand import Demand
 from railscript_flow.estimate import Estimate
 from railscript_flow.sensitivity import Bottlenecks, Split
@@ -28,7 +28,7 @@ def _figures(name: str, values: Floats, unit: Unit = Unit.NONE, label: str | Non
 
 
 def _share(part: Floats, whole: Floats) -> Floats:
-    return np.divide(part, whole, out=np.full(len(part), np.nan), where=whole > 1e-9)
+    return ratio(part, np.where(whole > 1e-9, whole, 0), np.nan)
 
 
 def _ranked(name: str, columns: Sequence[Column], by: Floats, **shown: Any) -> Table:
@@ -42,7 +42,7 @@ def _ranked(name: str, columns: Sequence[Column], by: Floats, **shown: Any) -> T
 
 def corridors(name: str, found: Estimate, split: Split, conflicts: Conflicts | None, title: str | None) -> Table:
     demand = found.demand
-    forward, back = (demand.by_direction @ found.flows).reshape(-1, 2).T
+    forward, back = times(demand.by_direction, found.flows).reshape(-1, 2).T
     trains, served = forward + back, bool(demand.today.any())
     current = demand.today.sum(axis=1) if served else np.full(len(trains), np.nan)
     columns = [
@@ -64,10 +64,9 @@ def corridors(name: str, found: Estimate, split: Split, conflicts: Conflicts | N
 
 
 def _flow_names(demand: Demand) -> list[Column]:
-    first = np.cumsum([0, *(len(each.paths) for each in demand.corridors)])
     return [
         Column("corridor", [demand.corridors[flow.corridor].name for flow in demand.flows]),
-        Column("path", demand.path - first[demand.corridor] + 1),
+        Column("path", demand.path_number),
         Column("direction", ["back" if flow.back else "forward" for flow in demand.flows]),
         Column("stock", [demand.layout.stock[flow.stock].name for flow in demand.flows]),
     ]
@@ -82,9 +81,9 @@ def flows(name: str, found: Estimate, conflicts: Conflicts | None) -> Table:
 def journeys(demand: Demand) -> Table:
     layout = demand.layout
     running, dwell, waits = (demand.along(each) for each in (layout.running, layout.dwell, layout.onward))
-    times = {"running_s": running, "dwell_s": dwell, "headway_s": waits, "best_s": running + dwell}
+    parts = {"running_s": running, "dwell_s": dwell, "headway_s": waits, "best_s": running + dwell}
     columns = [
-        _figures(name, each, Unit.SECONDS) for name, each in (times | {"worst_s": running + dwell + waits}).items()
+        _figures(name, each, Unit.SECONDS) for name, each in (parts | {"worst_s": running + dwell + waits}).items()
     ]
     effect = _figures("headway_effect", waits / (running + dwell + waits), Unit.FRACTION)
     return Table("journeys", [*_flow_names(demand), *columns, effect])
@@ -105,7 +104,7 @@ def paths(demand: Demand) -> Table:
 
 def sections(name: str, found: Estimate, loads: Floats, today: Floats) -> Table:
     layout = found.demand.layout
-    forward, back = (found.demand.passages @ found.flows).reshape(-1, 2).T
+    forward, back = found.demand.trains_on_arcs(found.flows).reshape(-1, 2).T
     stretch: Indices = layout.track_part[::2]
     load, current = (np.fmax(each[: len(stretch)], each[stretch]) for each in (loads, today))
     columns = [
@@ -123,7 +122,7 @@ def sections(name: str, found: Estimate, loads: Floats, today: Floats) -> Table:
 
 
 def places(name: str, found: Estimate, loads: Floats, today: Floats, conflicts: Conflicts | None) -> Table:
-    layout, arriving = found.demand.layout, found.demand.passages @ found.flows
+    layout, arriving = found.demand.layout, found.demand.trains_on_arcs(found.flows)
     own = slice(len(layout.sections), len(layout.sections) + len(layout.places))
     trains = sums(layout.entered, arriving, len(layout.places))
     columns = [

@@ -68,13 +68,13 @@ def _corridor(statement: Statement, scope: Scope, railway: Railway) -> Corridor 
     return Corridor(
         name=title or f"{start.text} -- {end.text}{f' via {listed(names, 99)}' * bool(via)}",
         ends=(start.text, end.text),
-        paths=_paths([start, *via, end], count, railway),
+        paths=_paths([start, *via, end], count, scope, railway),
         span=statement.span,
         **properties,
     )
 
 
-def _paths(places: list[Name], count: int, railway: Railway) -> tuple[tuple[str, ...], ...]:
+def _paths(places: list[Name], count: int, scope: Scope, railway: Railway) -> tuple[tuple[str, ...], ...]:
     names, span = [place.text for place in places], places[0].statement.span
     if twice := [place for number, place in enumerate(places) if place.text in names[:number]]:
         raise InputError(f"the corridor meets {quoted(twice[0].text)} twice", span=twice[0].span, hint="name it once")
@@ -90,7 +90,11 @@ def _paths(places: list[Name], count: int, railway: Railway) -> tuple[tuple[str,
     if len(paths) > MAX_PATHS:
         message = f"the corridor has more than the limit of {MAX_PATHS} paths"
         raise InputError(message, span=span, hint="take the shortest few, like: paths 10")
-    return tuple(paths)
+    if paths[-1].tied:
+        taken = listed(paths[-1].places[1:-1]) or "the direct section"
+        message = f"the corridor leaves out a path that is just as short as that by {taken}"
+        scope.problems.warn(message, span, "choose one with 'via', or take both with 'paths'")
+    return tuple(path.places for path in paths)
 
 
 def _amount(arguments: Arguments) -> float:

@@ -1,9 +1,10 @@
 """Shortest paths between the places of a network."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cached_property
-from itertools import islice, pairwise, product
+from heapq import heappop, heappush
+from itertools import islice, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from railscript.model import Network
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 
 MAX_PATHS_TRIED = 500
+MAX_COMBINATIONS = 100_000
 
 
 class SearchTooLong(Exception):
@@ -37,42 +39,27 @@ class PathFinder:
         path = self._shortest(start, end, None)
         return self._shortest(start, end, not_via) if path and path.places[1] == not_via else path
 
-    def through(self, places: Sequence[str], most: int) -> list[tuple[str, ...]]:
-        """Up to `most` paths by these places that meet none twice, shortest first. Raises SearchTooLong."""
-        import networkx as nx
+    def through(self, places: Sequence[str], most: int) -> list[Path]:
+        """Up to `most` paths by these places that meet none twice, shortest first. Raises SearchTooLong.
 
-        def leg(start: str, end: str) -> list[tuple[int, list[str]]]:
-            others = [place for place in places if place not in (start, end)]
-            graph = nx.restricted_view(self._graph, others, []) if others else self._graph
-            wanted = most if len(places) == 2 else min(most * tries, MAX_PATHS_TRIED)
-            try:
-                found = list(islice(nx.shortest_simple_paths(graph, start, end, "weight"), wanted))
-            except nx.NetworkXNoPath:
+        The last is `tied` if one that is left out is just as short.
+        """
+        found: list[Path] = []
+        with self._skeleton.including(places) as whole:
+            graph = whole if len(places) == 2 and most == 1 else _usable(whole, places)
+            if not all(place in graph for place in places):
                 return []
-            return [(nx.path_weight(graph, path, "weight"), path) for path in found]
-
-        # The best of each leg may cross each other, so more are tried until no untried one could be shorter.
-        tries = 1
-        while True:
-            legs = [leg(start, end) for start, end in pairwise(places)]
-            if not all(legs):
-                return []
-            if math.prod(map(len, legs)) > MAX_PATHS_TRIED**2:
-                raise SearchTooLong
-            joined = (
-                (sum(length for length, _ in parts), (places[0], *(place for _, path in parts for place in path[1:])))
-                for parts in product(*legs)
-            )
-            simple = sorted(each for each in joined if len(set(each[1])) == len(each[1]))[:most]
-            least = sum(each[0][0] for each in legs)
-            untried = [
-                least - each[0][0] + each[-1][0] for each in legs if len(each) >= min(most * tries, MAX_PATHS_TRIED)
-            ]
-            if len(places) == 2 or not untried or (len(simple) == most and simple[-1][0] <= min(untried)):
-                return [path for _, path in simple]
-            if most * tries >= MAX_PATHS_TRIED:
-                raise SearchTooLong
-            tries *= 4
+            last = 0
+            for length, path in _joined(graph, places):
+                if len(found) == most and length > last:
+                    break
+                if len(set(path)) < len(path):
+                    continue
+                if len(found) == most:
+                    return [*found[:-1], found[-1]._replace(tied=True)]
+                found.append(Path(self._skeleton.in_full(path), tied=False))
+                last = length
+        return found
 
     def _shortest(self, start: str, end: str, not_via: str | None) -> Path | None:
         # Imported here, because trains that name every place need no search.
@@ -94,6 +81,10 @@ class PathFinder:
         return Path(tuple(reversed(places)), tied=any(len(predecessors[place]) > 1 for place in places))
 
     @cached_property
+    def _skeleton(self) -> "_Skeleton":
+        return _Skeleton(self._graph)
+
+    @cached_property
     def _graph(self) -> "nx.Graph[str]":
         import networkx as nx
 
@@ -104,3 +95,96 @@ class PathFinder:
             (*each.ends, round(each.length * 1e6)) for each in self._network.sections.values()
         )
         return graph
+
+
+def _joined(graph: "nx.Graph[str]", places: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
+    """Every way to join a path for each leg, with its length, shortest first. The legs may cross each other."""
+    import networkx as nx
+
+    def leg(start: str, end: str) -> Iterator[tuple[int, list[str]]]:
+        own = graph if len(places) == 2 else graph.copy()
+        own.remove_nodes_from(place for place in places if place not in (start, end))
+        with suppress(nx.NetworkXNoPath):
+            for path in nx.shortest_simple_paths(own, start, end, "weight"):
+                yield sum(own[one][other]["weight"] for one, other in pairwise(path)), path
+
+    searches = [leg(start, end) for start, end in pairwise(places)]
+    legs = [list(islice(search, 1)) for search in searches]
+    # Each entry has the rank of every leg's path, and the first leg whose rank may still rise.
+    waiting = [(sum(each[0][0] for each in legs), (0,) * len(legs), 0)] if all(legs) else []
+    for _ in range(MAX_COMBINATIONS):
+        if not waiting:
+            return
+        length, ranks, first = heappop(waiting)
+        yield (
+            length,
+            [places[0], *(place for each, rank in zip(legs, ranks, strict=True) for place in each[rank][1][1:])],
+        )
+        for number in range(first, len(legs)):
+            known, rank = legs[number], ranks[number] + 1
+            if rank == MAX_PATHS_TRIED:
+                raise SearchTooLong
+            known += islice(searches[number], int(rank == len(known)))
+            if rank < len(known):
+                longer = length + known[rank][0] - known[rank - 1][0]
+                heappush(waiting, (longer, (*ranks[:number], rank, *ranks[number + 1 :]), number))
+    raise SearchTooLong
+
+
+def _usable(graph: "nx.Graph[str]", places: Sequence[str]) -> "nx.Graph[str]":
+    """What a path between the first and the last place can use: what lies on a circuit with a link between the two."""
+    import networkx as nx
+
+    ends = places[0], places[-1]
+    closed: nx.Graph[str] = nx.Graph([ends, *graph.edges])
+    inside = next(each for each in nx.biconnected_components(closed) if each.issuperset(ends))
+    return nx.Graph([edge for edge in graph.edges(data=True) if edge[0] in inside and edge[1] in inside])
+
+
+class _Skeleton:
+    """A network without most places on plain line, in which a search for several paths is far shorter."""
+
+    def __init__(self, full: "nx.Graph[str]") -> None:
+        import networkx as nx
+
+        self._full = full
+        self._graph: nx.Graph[str] = nx.Graph()
+        self._passed: dict[tuple[str, str], list[str]] = {}
+        self._left_out: dict[str, tuple[str, ...]] = {}
+        seen: set[tuple[str, str]] = set()
+        # Plain places come last, and begin a line only on a ring without branches.
+        for start in sorted(full, key=lambda place: len(full[place]) == 2):
+            for line in ([start, second] for second in full[start] if (start, second) not in seen):
+                while len(full[line[-1]]) == 2 and line[-1] != start:
+                    line.append(next(place for place in full[line[-1]] if place != line[-2]))
+                seen.update(pairwise(line), pairwise(reversed(line)))
+                # A line keeps its second place, and a ring its third too, so that no two edges join the same places.
+                kept = 1 + (line[0] == line[-1])
+                self._add(line, line[: kept + 1])
+                self._left_out.update(dict.fromkeys(line[kept + 1 : -1], tuple(line[kept:])))
+
+    @contextmanager
+    def including(self, places: Sequence[str]) -> Iterator["nx.Graph[str]"]:
+        added = [place for place in places if place not in self._graph]
+        lines = dict.fromkeys(self._left_out[place] for place in added if place in self._left_out)
+        self._graph.add_nodes_from(added)
+        for line in lines:
+            self._graph.remove_edge(line[0], line[-1])
+            self._add(line, added)
+        try:
+            yield self._graph
+        finally:
+            self._graph.remove_nodes_from(added)
+            for line in lines:
+                self._add(line, ())
+
+    def in_full(self, path: Sequence[str]) -> tuple[str, ...]:
+        return (path[0], *(place for ends in pairwise(path) for place in self._passed[ends]))
+
+    def _add(self, line: Sequence[str], kept: Sequence[str]) -> None:
+        cuts = [index for index, place in enumerate(line) if index in (0, len(line) - 1) or place in kept]
+        for first, second in pairwise(cuts):
+            part = list(line[first : second + 1])
+            self._passed[part[0], part[-1]], self._passed[part[-1], part[0]] = part[1:], part[-2::-1]
+            weight = sum(self._full[one][other]["weight"] for one, other in pairwise(part))
+            self._graph.add_edge(part[0], part[-1], weight=weight)
