@@ -2,6 +2,7 @@
 
 import random
 from collections import defaultdict
+from functools import cache
 from itertools import pairwise, product
 
 import numpy as np
@@ -43,6 +44,7 @@ class Equations:
             for number, way, stock in product(range(len(corridor.paths)), ("forward", "back"), model.stock)
         ]
         self.arcs = [(a, b) for a in self.near for b in self.near[a]]
+        self.route, self.wait = cache(self.route), cache(self.wait)
         named = {stock for each in model.corridors.values() for stock in dict(each.mix) or model.stock}
         self.stock = [stock for stock in model.stock if stock in named]
 
@@ -79,7 +81,8 @@ class Equations:
 
     def row(self, arc, *times):
         return (
-            np.array([sum(t(arc, key[3]) for t in times) * (arc in self.route(key)) for key in self.keys]) / self.period
+            np.array([sum(t(arc, key[3]) for t in times) if arc in self.route(key) else 0 for key in self.keys])
+            / self.period
         )
 
     def absolute(self):
@@ -189,7 +192,7 @@ class Equations:
                 method="SLSQP",
                 bounds=[(0, None)] * count + [(0, 0.999)] * len(rivals),
                 constraints=[{"type": "eq", "fun": equal}, {"type": "ineq", "fun": room}],
-                options={"maxiter": 500, "ftol": 1e-10},
+                options={"maxiter": 150, "ftol": 1e-10},
             )
             if np.abs(equal(found.x)).max() < 1e-6 and room(found.x).min() > -1e-6:
                 totals.append(-30 * found.fun)

@@ -82,6 +82,8 @@ def run(context: Context, options: AbsoluteOptions) -> Result:
     demand, budget = Demand(context, options), Budget(options)
 
     def reduced(order: Order, start: Estimate) -> Estimate:
+        if options.dwell == "none" and all(len(arcs) == 1 for arcs in demand.layout.stretches):
+            return start
         limits_at = partial(running_limits, demand, options.dwell, order)
         return _fixed_point(demand, limits_at, start.unknowns, options, budget)
 
@@ -109,7 +111,7 @@ def run(context: Context, options: AbsoluteOptions) -> Result:
         options,
         found,
         headline="\n".join(
-            [f"The network can carry at most {trains(total.total)} trains in {context.period}.", *lines]
+            [f"The network's absolute capacity is {trains(total.total)} trains in {context.period}.", *lines]
         ),
         notes=[
             _DWELL[options.dwell],

@@ -45,8 +45,10 @@ def _path_factors(demand: Demand, dwell: str, flows: Floats) -> Floats:
     journey = running + demand.along(demand.layout.dwell)
     above, below = (running / journey, np.ones(len(flows))) if dwell == "train" else (running, journey)
     count = len(demand.paths)
-    factors = ratio(sums(demand.path, flows * above, count), sums(demand.path, flows * below, count), 1.0)
-    return factors[demand.path]
+    factors: Floats = ratio(sums(demand.path, flows * above, count), sums(demand.path, flows * below, count), 1.0)[
+        demand.path
+    ]
+    return factors
 
 
 def _enforced_headways(demand: Demand, flows: Floats) -> tuple[Floats, Floats]:

@@ -49,10 +49,15 @@ def answer(
 ) -> Result:
     """`estimates` are by the name of their metric. The keys of all but the first begin with that name."""
     context.progress("ranking the bottlenecks")
-    first = next(iter(estimates))
+    first, extra = next(iter(estimates)), f"{options.extra * 100:g} %"
+    more, gain = (
+        ("Doubled capacity", "Gain if doubled")
+        if options.extra == 1
+        else (f"{extra} more capacity", f"Gain from +{extra}")
+    )
     lines, notes, warnings = [headline], list(notes), list(warnings)
     totals, figures, shown = [], list(metrics), list[Table]()
-    for name, found in sorted(estimates.items(), key=lambda item: item[0] != first):
+    for name, found in estimates.items():
         word = "trains" if name == "total" else name
         totals.append(Metric(name, found and round(found.total, 9), decimals=1, headline=word))
         if found is None:
@@ -61,13 +66,10 @@ def answer(
         prefix, demand, loads = f"{name}_" * (name != first), found.demand, found.loads(found.flows)
         today = found.loads(demand.current_flows()) if demand.today.any() else np.full(len(loads), np.nan)
         binding, split = examine(found, loads, options)
-        more = f"{options.extra * 100:g} % more capacity"
         at = f" at the {name} bound" * (name != "total")
         shown += [
             tables.corridors(f"{prefix}corridors", found, split, conflicts, None if prefix else f"Corridors{at}"),
-            tables.bottlenecks(
-                f"{prefix}bottlenecks", demand, binding, loads, f"Bottlenecks{at}, by the gain from {more}"
-            ),
+            tables.bottlenecks(f"{prefix}bottlenecks", demand, binding, loads, f"Bottlenecks{at}", gain),
             tables.flows(f"{prefix}flows", found, conflicts),
             tables.sections(f"{prefix}sections", found, loads, today),
             tables.places(f"{prefix}places", found, loads, today, conflicts),
@@ -126,7 +128,7 @@ def _service(found: Estimate, at: str) -> list[str]:
         change = found.total / current - 1
         verb = "can grow" if change > -1e-9 else "must shrink"
         return [f"Today's {trains(current)} trains {verb} by {format_percent(abs(change))} in proportion{at}."]
-    return [f"Today's {trains(current)} trains are {format_percent(current / found.total)} of that{at}."]
+    return [f"Today's {trains(current)} trains use {format_percent(current / found.total)} of the capacity{at}."]
 
 
 def _bottleneck(found: Estimate, binding: Bottlenecks, more: str) -> list[str]:
@@ -134,10 +136,11 @@ def _bottleneck(found: Estimate, binding: Bottlenecks, more: str) -> list[str]:
     if not names or np.isnan(binding.gains[0]):
         return []
     if binding.gains[0] == 0:
-        return [f"No one bottleneck gains trains alone; full are {listed([each.name for each in names], 4)}."]
+        full = f"{listed([each.name for each in names], 4)} {'are' if names[1:] else 'is'} full"
+        return [f"{full}, but more capacity at one bottleneck alone gains nothing."]
     gain = f"{'about ' * (not found.exact)}{trains(binding.gains[0])}{' weighted' * found.demand.weighted}"
-    among = "Of those tried, " * bool(np.isnan(binding.gains).any())
-    return [f"{among}{more} gains most at {names[0].description}: {gain} trains."]
+    among = " of those tried" * bool(np.isnan(binding.gains).any())
+    return [f"{more} gains most{among} at {names[0].description}: {gain} trains."]
 
 
 def _split_notes(found: Estimate, split: Split) -> list[str]:

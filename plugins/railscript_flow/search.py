@@ -13,8 +13,9 @@ from railscript_flow.limits import Limits
 from railscript_flow.occupation import Places, Pressure
 from railscript_flow.solver import Program, Solver
 
-TANGENTS = 3
+TANGENTS = 4
 """How many are kept for each place."""
+_FREE_STEPS = 8
 
 
 class Climb(NamedTuple):
@@ -67,22 +68,33 @@ class Search:
         data[:first], data[first : first + tangents.size] = frame.data[:first], tangents.ravel()
         return attrs.evolve(self._frame, matrix=csr_array((data, frame.indices, frame.indptr), shape=frame.shape))
 
-    def solve(self, tangents: Floats) -> Floats | None:
-        return self._solver.load(self.program(tangents)).solve()
+    def solve(self, tangents: Floats, near: Floats | None = None, reach: float = np.inf) -> Floats | None:
+        program = self.program(tangents)
+        if near is not None:
+            program = attrs.evolve(program, least=np.maximum(near - reach, 0), most=near + reach)
+        return self._solver.load(program).solve()
 
     def climb(self, start: Floats, iterations: int, tolerance: float) -> Climb | None:
         """Move to the optimum under the tangents, and draw new ones there. None if the first leave no solution."""
         demand, tangents = self._demand, np.zeros((TANGENTS, len(self._place)))
         tangents[0], _ = self.tangent_at(start)
-        before, found, steps = start, None, []
+        before, move, reach = start, np.zeros(len(start)), np.inf
+        found, steps = None, list[Step]()
         for _ in range(iterations):
-            if (unknowns := self.solve(tangents)) is None:
-                break
+            if (unknowns := self.solve(tangents, before, reach)) is None:
+                if reach == np.inf:
+                    break
+                reach *= 3
+                continue
             tangent, pressure = self.tangent_at(unknowns)
             steps.append(step("improving", demand.flows_of(unknowns), demand.flows_of(before), pressure.load))
             overload, value = float(pressure.load.max(initial=1.0)) - 1, demand.value(unknowns)
             steady = found is not None and abs(value - demand.value(before)) <= tolerance * value
             self._renew(tangents, tangent, unknowns, pressure.load)
+            # Dropped tangents can let the flows swing to and fro, which shorter moves put an end to.
+            swings = len(steps) > _FREE_STEPS and move @ (unknowns - before) < 0
+            move = unknowns - before
+            reach = float(np.abs(move).max()) / 2 if swings else reach * 1.3
             before, found = unknowns, Climb(unknowns, overload, steady and overload <= tolerance, tangents, steps)
             if found.converged:
                 break

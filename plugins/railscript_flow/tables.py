@@ -139,13 +139,13 @@ def places(name: str, found: Estimate, loads: Floats, today: Floats, conflicts: 
     return _ranked(name, columns, loads[own])
 
 
-def bottlenecks(name: str, demand: Demand, found: Bottlenecks, loads: Floats, title: str | None) -> Table:
+def bottlenecks(name: str, demand: Demand, found: Bottlenecks, loads: Floats, title: str, gain: str) -> Table:
     parts = [demand.layout.parts[part] for part in found.parts]
     columns = [
         Column("bottleneck", [each.name for each in parts], label="Bottleneck"),
         Column("kind", [each.kind for each in parts], label="Kind"),
         _figures("load", loads[found.parts], Unit.FRACTION, "Load"),
-        _figures("gain", found.gains, label="Trains gained"),
+        _figures("gain", found.gains, label=gain),
         _figures("shadow_price", found.prices),
     ]
     return Table(name, columns, title=title if parts else None)

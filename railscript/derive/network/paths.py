@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from heapq import heappop, heappush
 from itertools import islice, pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from railscript.model import Network
 
@@ -137,7 +137,8 @@ def _usable(graph: "nx.Graph[str]", places: Sequence[str]) -> "nx.Graph[str]":
 
     ends = places[0], places[-1]
     closed: nx.Graph[str] = nx.Graph([ends, *graph.edges])
-    inside = next(each for each in nx.biconnected_components(closed) if each.issuperset(ends))
+    components: Iterator[Any] = nx.biconnected_components(closed)
+    inside = next(each for each in components if each.issuperset(ends))
     return nx.Graph([edge for edge in graph.edges(data=True) if edge[0] in inside and edge[1] in inside])
 
 
