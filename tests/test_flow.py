@@ -4,7 +4,6 @@ import subprocess
 import sys
 
 import pytest
-from pytest import approx
 
 import railscript
 from helpers import ROOT, assert_one_fault, column, run_of
@@ -53,16 +52,16 @@ def figures(run, *names):
     ],
 )
 def test_totals(method, railway, total):
-    assert figures(run_of(f"flow-{method}", railway), "total", "status") == [approx(total), "optimal"]
+    assert figures(run_of(f"flow-{method}", railway), "total", "status") == [pytest.approx(total), "optimal"]
 
 
 def test_a_junction():
     railway = JUNCTION + "corridor A -- C; corridor B -- C"
-    assert figures(run_of("flow-bounds", railway), "lower", "upper") == approx([15 + 450 / 240, 35])
+    assert figures(run_of("flow-bounds", railway), "lower", "upper") == pytest.approx([15 + 450 / 240, 35])
     # 20 trains from B fill N -- C, and occupy a full N for b / (1 + b - a) = 5/8. Those from C have the rest.
     run = run_of("flow-conflict", railway)
-    assert figures(run, "total", "peak_node_occupation") == approx([20 + 11.25 / (1 - 0.375 / 4), 1], rel=1e-4)
-    assert figures(run, "status", "bound", "converged") == ["local optimum", approx(35), True]
+    assert figures(run, "total", "peak_node_occupation") == pytest.approx([20 + 11.25 / (1 - 0.375 / 4), 1], rel=1e-4)
+    assert figures(run, "status", "bound", "converged") == ["local optimum", pytest.approx(35), True]
     assert run.tables["bottlenecks"][0]["bottleneck"] == "N"
     assert railscript.loads(railway + "\nstudy s { period 1h; run flow-conflict }").run()[0].tables == run.tables
 
@@ -94,7 +93,7 @@ MIXED = line("mix fast 50%, slow 50%; forward 50%", dwell=60, stock=TWO)
 )
 def test_dwell_reductions(dwell, factor):
     run = run_of("flow-absolute", MIXED, f"dwell {dwell}")
-    assert figures(run, "total", "converged") == [approx(120 / 7.5 * factor), True]
+    assert figures(run, "total", "converged") == [pytest.approx(120 / 7.5 * factor), True]
 
 
 @pytest.mark.parametrize(
@@ -110,7 +109,7 @@ def test_dwell_reductions(dwell, factor):
 )
 def test_enforced_headways(railway, expected):
     run = run_of("flow-absolute", railway, "enforced-headway true")
-    assert figures(run, "lower", "upper", "total") == approx(expected)
+    assert figures(run, "lower", "upper", "total") == pytest.approx(expected)
 
 
 SHORT_AND_LONG = line("current 2, 1; weight 3") + "corridor A -- B { current 6 }\ncorridor B -- C { current 2 }"
@@ -118,9 +117,11 @@ SHORT_AND_LONG = line("current 2, 1; weight 3") + "corridor A -- B { current 6 }
 
 def test_weights():
     run = run_of("flow-absolute", SHORT_AND_LONG)
-    assert column(run, "corridors", "corridor", "trains") == approx({"A -- D": 24, "A -- B": 16, "B -- C": 0})
-    assert figures(run, "total", "objective", "current", "available", "used_share") == approx([40, 88, 19, 21, 19 / 40])
-    assert column(run, "sections", "section", "current_load")["A -- B"] == approx(8 * 3 / 60)
+    assert column(run, "corridors", "corridor", "trains") == pytest.approx({"A -- D": 24, "A -- B": 16, "B -- C": 0})
+    assert figures(run, "total", "objective", "current", "available", "used_share") == pytest.approx(
+        [40, 88, 19, 21, 19 / 40]
+    )
+    assert column(run, "sections", "section", "current_load")["A -- B"] == pytest.approx(8 * 3 / 60)
     plain = run_of("flow-absolute", SHORT_AND_LONG.replace("weight 3", ""))
     assert column(plain, "corridors", "corridor", "trains")["A -- D"] == 0
 
@@ -129,17 +130,17 @@ def test_weights():
 def test_growth_in_proportion(method):
     # A -- B carries 8 of its 20 trains forward.
     run = run_of(method, SHORT_AND_LONG, "objective growth")
-    assert figures(run, "growth") == approx([1.5])
-    assert column(run, "corridors", "corridor", "back") == approx({"A -- D": 2.5, "A -- B": 15, "B -- C": 5})
+    assert figures(run, "growth") == pytest.approx([1.5])
+    assert column(run, "corridors", "corridor", "back") == pytest.approx({"A -- D": 2.5, "A -- B": 15, "B -- C": 5})
 
 
 def test_a_gain_ends_at_the_next_bottleneck():
     run = run_of("flow-absolute", line())
     assert run.tables["bottlenecks"] == [
-        {"bottleneck": "B -- C", "kind": "section", "load": 1, "gain": 40 - 24, "shadow_price": approx(0.24)}
+        {"bottleneck": "B -- C", "kind": "section", "load": 1, "gain": 40 - 24, "shadow_price": pytest.approx(0.24)}
     ]
-    assert column(run, "sections", "section", "load") == approx({"A -- B": 0.6, "B -- C": 1, "C -- D": 0.4})
-    assert run_of("flow-absolute", line(), "extra 25%").tables["bottlenecks"][0]["gain"] == approx(6)
+    assert column(run, "sections", "section", "load") == pytest.approx({"A -- B": 0.6, "B -- C": 1, "C -- D": 0.4})
+    assert run_of("flow-absolute", line(), "extra 25%").tables["bottlenecks"][0]["gain"] == pytest.approx(6)
     assert run_of("flow-absolute", line(), "rank 0").tables["bottlenecks"][0]["gain"] is None
     tied = run_of("flow-absolute", line().replace("6km", "10km"))
     assert column(tied, "bottlenecks", "bottleneck", "gain") == {"A -- B": 0, "B -- C": 0}
@@ -157,14 +158,18 @@ def test_journey_times():
     double, single = (run_of("flow-bounds", line(tracks=n, dwell=30, b="tracks 1")).tables["journeys"] for n in (2, 1))
     assert [(row["best_s"], row["worst_s"]) for row in double] == [(690, 690 + 420), (690, 690 + 480)]
     assert [row["headway_s"] for row in single] == [120, 480]
-    assert double[0]["headway_effect"] == approx(420 / 1110)
+    assert double[0]["headway_effect"] == pytest.approx(420 / 1110)
 
 
 @pytest.mark.parametrize(
     ("method", "railway", "words"),
     [
         *((each, line("minimum 13"), "the section B -- C would need 108.3 % of the period (5 min") for each in METHODS),
-        ("flow-bounds", line("minimum 4", tracks=1, b="tracks 1"), "stretch A -- C (with B -- C) would need 106.7 %"),
+        (
+            "flow-bounds",
+            line("minimum 4", tracks=1, b="tracks 1"),
+            "stretch A -- C (longest section B -- C) would need 106.7 %",
+        ),
         ("flow-conflict", JUNCTION + "corridor B -- C { minimum 20, 15 }", "do not fit: the junction N would need"),
         ("flow-fleeting", line("minimum 11"), "A -- D (spaced by B -- C) would need 108.3 %"),
         ("flow-fleeting", line("mix fast 95%, slow 5%; minimum 1, 0", stock=TWO), "at least one train in each fleet"),

@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import railscript
 from flow_reference import Equations, random_railway
@@ -33,6 +32,13 @@ def fitting(equations, table, rows):
     return flows
 
 
+def assert_lower_limits_hold(equations, run):
+    rows, pairs = equations.lower()
+    flows = fitting(equations, run.tables["lower_flows"], rows)
+    assert all(min(one @ flows, other @ flows) <= 1 + SLACK for one, other in pairs)
+    assert run.metrics["lower"] == pytest.approx(flows.sum())
+
+
 def assert_conflicts_hold(equations, run):
     """Eq. 30, 31, 34 and 40 to 42, with each approach's occupation found from its place's by bisection."""
     flows = fitting(equations, run.tables["flows"], equations.upper())
@@ -45,32 +51,45 @@ def assert_conflicts_hold(equations, run):
         delayed = own * (whole - own) / np.maximum(1 - whole + own, 1e-300)
         short = own < a * (1 - delayed) + b * delayed
         low, high = np.where(short, own, low), np.where(short, high, own)
-    assert own == approx(a * (1 - delayed) + b * delayed, abs=1e-4)
-    assert own + rivals @ own == approx(whole, abs=1e-4)
+    assert own == pytest.approx(a * (1 - delayed) + b * delayed, abs=1e-4)
+    assert own + rivals @ own == pytest.approx(whole, abs=1e-4)
     assert run.metrics["peak_node_occupation"] == whole.max() <= 1
     on_time = [
         np.prod([1 - delayed[arcs.index(arc)] for arc in equations.route(key) if arc in arcs]) for key in equations.keys
     ]
-    assert run.metrics["delayed_share"] == approx(1 - on_time @ flows / flows.sum(), abs=1e-4)
-    assert run.metrics["total"] == approx(flows.sum())
+    assert run.metrics["delayed_share"] == pytest.approx(1 - on_time @ flows / flows.sum(), abs=1e-4)
+    assert run.metrics["total"] == pytest.approx(flows.sum())
 
 
 @pytest.mark.parametrize(("seed", "tracks"), NETWORKS)
 def test_the_linear_methods_find_the_optimum(seed, tracks):
     equations, (absolute, bounds, _, _) = solved(seed, tracks)
     for run, name, rows in ((absolute, "total", equations.absolute()), (bounds, "upper", equations.upper())):
-        assert run.metrics[name] == approx(equations.best(rows))
-        assert run.metrics[name] == approx(fitting(equations, run.tables["flows"], rows).sum())
-    rows, pairs = equations.lower()
-    flows = fitting(equations, bounds.tables["lower_flows"], rows)
-    assert all(min(one @ flows, other @ flows) <= 1 + SLACK for one, other in pairs)
-    assert bounds.metrics["lower"] == approx(flows.sum())
+        assert run.metrics[name] == pytest.approx(equations.best(rows))
+        assert run.metrics[name] == pytest.approx(fitting(equations, run.tables["flows"], rows).sum())
+    assert_lower_limits_hold(equations, bounds)
+    assert tracks != (2,) or bounds.metrics["lower"] == pytest.approx(equations.best_lower())
 
 
-@pytest.mark.parametrize("seed", [3, 12, 15, 21])
+def needing_binaries(seed):
+    railway = random_railway(seed, tracks=(1,), places=5, corridors=2)
+    return railscript.loads(railway + "\nstudy s { period 1h; run flow-bounds }")
+
+
+@pytest.mark.parametrize("seed", [8, 63, 82, 436])
 def test_the_lower_bound_against_every_choice_of_direction(seed):
-    project = railscript.loads(random_railway(seed, tracks=(1,), places=4, corridors=2) + STUDY)
-    assert project.run()[1].metrics["lower"] == approx(Equations(project.model).best_lower())
+    project = needing_binaries(seed)
+    assert project.run()[0].metrics["lower"] == pytest.approx(Equations(project.model).best_lower())
+
+
+def test_a_search_without_time_is_not_called_optimal(monkeypatch):
+    monkeypatch.setattr("railscript_flow.solver.Budget.seconds", 0.0)
+    project = needing_binaries(63)
+    run, equations = project.run()[0], Equations(project.model)
+    assert run.metrics["lower_status"] == "time limit"
+    assert "time-limit" in run.warnings[0].message
+    assert run.metrics["lower"] - SLACK <= equations.best_lower() < run.metrics["lower_bound"]
+    assert_lower_limits_hold(equations, run)
 
 
 @pytest.mark.parametrize(("seed", "tracks"), NETWORKS)
@@ -85,7 +104,7 @@ def test_conflict_flows_fit_and_lie_between_the_bounds(seed, tracks):
 def test_conflict_against_a_general_solver(seed):
     railway = random_railway(seed, corridors=2)
     project = railscript.loads(railway + "\nstudy s { period 1h; run flow-conflict }")
-    assert project.run()[0].metrics["total"] == approx(Equations(project.model).best_conflict(6), rel=1e-3)
+    assert project.run()[0].metrics["total"] == pytest.approx(Equations(project.model).best_conflict(6), rel=1e-3)
 
 
 def test_unconverged_flows_still_fit():
@@ -113,7 +132,7 @@ def test_fleets_arrive_within_the_period(seed, tracks):
 def test_fleeting_against_every_choice_of_fleets(seed):
     railway = random_railway(seed, corridors=1).replace("paths 2", "paths 1")
     project = railscript.loads(railway + "\nstudy s { period 1h; run flow-fleeting }")
-    assert project.run()[0].metrics.get("total") == approx(Equations(project.model).best_fleeting())
+    assert project.run()[0].metrics.get("total") == pytest.approx(Equations(project.model).best_fleeting())
 
 
 @pytest.mark.parametrize("dwell", ["none", "train", "corridor", "section"])
@@ -123,7 +142,7 @@ def test_allowances_only_take_capacity_away(seed, dwell):
     project = railscript.loads(f"{random_railway(seed, tracks=(1,))}\nstudy s {{ period 1h; {runs} }}")
     (plain, less), equations = project.run(), Equations(project.model)
     totals = [less.metrics["lower"], less.metrics["upper"], less.metrics["total"], plain.metrics["total"]]
-    assert totals == approx(sorted(totals))
+    assert totals == pytest.approx(sorted(totals))
     for table in ("flows", "lower_flows", "upper_flows"):
         fitting(equations, less.tables[table], equations.absolute())
 
@@ -135,6 +154,6 @@ def test_rodalies():
     # The thesis has 115 places, 430 km, 332 trains and 13.1 km from I to E.
     assert (len(network.places), round(sum(each.length for each in network.sections.values()), -3)) == (115, 430_000)
     assert (absolute.metrics["current"], column(absolute, "paths", "corridor", "length_m")["I -- E"]) == (332, 13_100)
-    assert bounds.metrics["lower"] == approx(equations.best_lower())
+    assert bounds.metrics["lower"] == pytest.approx(equations.best_lower())
     assert bounds.metrics["lower"] < conflict.metrics["total"] < bounds.metrics["upper"]
     assert_conflicts_hold(equations, conflict)

@@ -105,7 +105,7 @@ def run(context: Context, options: AbsoluteOptions) -> Result:
         if upper.value > total.value and total.steps:
             total = attrs.evolve(total, unknowns=upper.unknowns)
         found = {"total": total, "upper": upper, "lower": lower}
-        lines.append(f"Changes of direction on single track leave {between(lower, upper)}.")
+        lines.append(f"Changes of direction on single track leave {between(lower, upper)} trains.")
     return answer(
         context,
         options,

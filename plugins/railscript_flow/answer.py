@@ -13,6 +13,7 @@ from railscript_flow.sensitivity import Bottlenecks, Split, examine
 
 _STATUS_NOTES = {
     "local optimum": "The flows are the best of several local searches. They fit, but more trains may fit too.",
+    "feasible": "Rounding in the solver leaves a gap to the bound. The flows fit, but more trains may fit too.",
     "fixed point": "The allowances depend on the flows. These flows fit their own, but more trains may fit too.",
 }
 _CAUSES = {

@@ -16,7 +16,7 @@ from railscript_flow.limits import Limits, track_limits
 from railscript_flow.optimum import out_of_budget
 from railscript_flow.options import ExactOptions
 from railscript_flow.shortfall import least_service, shortfall
-from railscript_flow.solver import GAP, Budget, Solver
+from railscript_flow.solver import Budget, Solver
 
 _NOTE = (
     "On each path, the stock runs in fleets of at least one train, in the order of declaration, spaced by the slowest "
@@ -106,7 +106,7 @@ def _maximise(fleets: _Fleets, budget: Budget) -> Estimate:
         loads=fleets.loads,
         program=program,
         parts=fleets.limits.part,
-        status="optimal" if value >= outcome.bound * (1 - GAP) else outcome.status,
+        status=outcome.verdict(value),
         bound=max(value, outcome.bound) if np.isfinite(outcome.bound) else None,
     )
 

@@ -88,7 +88,7 @@ def assumptions(model: Model, options: Options) -> list[str]:
         "A section's track takes one train at a time, at the lower of its speed and the stock's. Blocks, "
         "acceleration, supplements, buffers, flyovers, timetabled trains and possessions are left out.": True,
         f"Stock without a speed runs at that of each section: {listed(unlimited)}.": unlimited,
-        "A corridor without a mix runs the stock that lets most trains through.": len(stock) > 1
+        "A corridor without a mix runs the fastest stock; in fleets, perhaps also the first declared.": len(stock) > 1
         and not all(each.mix for each in corridors),
         "A corridor without 'forward' may run more trains one way than the other.": not growing
         and any(each.forward is None for each in corridors),

@@ -52,7 +52,7 @@ class Layout:
                 self.track_part[arcs] = self.track_part[arcs ^ 1] = len(self.parts)
                 name = f"{self._ends[arcs[0]][0]} -- {self._ends[arcs[-1]][1]}"
                 longest = self.sections[arcs[self.running[arcs, 0].argmax()] // 2].name
-                self.parts.append(Part("stretch", name, f"the single-track stretch {name} (with {longest})"))
+                self.parts.append(Part("stretch", name, f"the single-track stretch {name} (longest section {longest})"))
         self.onward = self._onward(network)
 
     def arcs_along(self, places: Sequence[str]) -> Indices:

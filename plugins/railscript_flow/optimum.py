@@ -11,7 +11,7 @@ from railscript_flow.demand import Demand
 from railscript_flow.estimate import SLACK, Estimate
 from railscript_flow.limits import Limits
 from railscript_flow.shortfall import least_service, shortfall
-from railscript_flow.solver import GAP, Budget, Outcome, Solver
+from railscript_flow.solver import Budget, Outcome, Solver
 
 
 def out_of_budget(status: str) -> RunError:
@@ -99,6 +99,6 @@ class Problem:
             program=program,
             parts=limits.part[rows],
             exact=len(rows) == len(limits.part),
-            status="optimal" if value >= outcome.bound * (1 - GAP) else outcome.status,
+            status=outcome.verdict(value),
             bound=max(value, outcome.bound),
         )

@@ -13,7 +13,7 @@ from railscript.plugin import RunError
 from railscript_flow.arrays import Flags, Floats, Indices, Sparse
 from railscript_flow.options import ExactOptions
 
-GAP = 1e-6
+_GAP = 1e-6
 """A relative gap up to this counts as optimal."""
 
 _BRANCHES_BY_UNKNOWNS = 500_000
@@ -75,6 +75,12 @@ class Outcome(NamedTuple):
     bound: float
     """No solution is worth more."""
 
+    def verdict(self, value: float) -> str:
+        """The status of a solution made from this one, which rounding of the binaries may have left short."""
+        if value >= self.bound * (1 - _GAP):
+            return "optimal"
+        return "feasible" if self.status == "optimal" else self.status
+
 
 class Budget:
     """What a run may spend on its mixed-integer programs."""
@@ -131,8 +137,15 @@ class Solver:
         highs = self._highs
         highs.setOptionValue("time_limit", budget.seconds)
         highs.setOptionValue("mip_max_nodes", budget.branches or max(50, _BRANCHES_BY_UNKNOWNS // self._shape[1]))
-        highs.setOptionValue("mip_rel_gap", GAP / 2)
-        highs.run()
+        highs.setOptionValue("mip_rel_gap", _GAP / 2)
+        # In a thread of its own, so that this one can take a Ctrl-C.
+        highs.HandleUserInterrupt = True
+        thread = highs.startSolve()
+        try:
+            highs.wait()
+        finally:
+            highs.cancelSolve()
+            thread.join()
         found = self._unknowns() if highs.getSolution().value_valid else None
         bound = highs.getInfo().mip_dual_bound * self._scale if found is not None else np.inf
         return Outcome(self._status(), found, bound)
