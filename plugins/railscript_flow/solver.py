@@ -144,7 +144,7 @@ class Solver:
         try:
             highs.wait()
         finally:
-            highs.cancelSolve()
+            highs.cancelSolve()  # type: ignore[no-untyped-call]
             thread.join()
         found = self._unknowns() if highs.getSolution().value_valid else None
         bound = highs.getInfo().mip_dual_bound * self._scale if found is not None else np.inf
