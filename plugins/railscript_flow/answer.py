@@ -147,4 +147,4 @@ def _bottleneck(found: Estimate, binding: Bottlenecks, more: str) -> list[str]:
 def _split_notes(found: Estimate, split: Split) -> list[str]:
     names = [each.name for each, movable in zip(found.demand.corridors, split.movable, strict=True) if movable]
     note = f"The split between corridors and directions is not unique: others are as good for {listed(names, 4)}."
-    return [note] * bool(names)
+    return [f"{note} Loads and delays are those of the split shown."] * bool(names)

@@ -62,7 +62,8 @@ class FixedPoint:
         climbed = [each for each in (last, best) if each]
         candidates = [*(each.unknowns for each in climbed), mean, fallback]
         unknowns = max((repaired(each, safe, self._loads_of) for each in candidates), key=demand.value)
-        converged = last and last.converged and demand.value(unknowns) <= demand.value(last.unknowns) * (1 + _ROUGH)
+        value = demand.value(unknowns)
+        converged = last and last.converged and abs(value - demand.value(last.unknowns)) <= _ROUGH * value
         return Estimate(
             demand=demand,
             unknowns=unknowns,
@@ -70,7 +71,7 @@ class FixedPoint:
             program=search.program(last.tangents if last and converged else search.tangent_at(unknowns)[0]),
             parts=search.parts,
             status=self._status(unknowns, free, converged=bool(converged)),
-            bound=max(demand.value(free), demand.value(unknowns)),
+            bound=max(demand.value(free), value),
             steps=(*steps, *(each for climb in reversed(climbed) for each in climb.steps)),
         )
 
