@@ -1,10 +1,12 @@
 """`service`."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import attrs
+import numpy as np
 
 from railscript.compile import values
 from railscript.compile.arguments import Arguments, Name
@@ -13,16 +15,17 @@ from railscript.compile.blocks import Block
 from railscript.compile.calls import NO_STOCK, Itinerary
 from railscript.compile.routes import Routes
 from railscript.compile.scope import Scope
+from railscript.compile.timetable import TimetableBuilder
 from railscript.derive.network.course import Course
 from railscript.derive.wording import describe_runs
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Span
 from railscript.language.syntax import Statement
-from railscript.language.wording import quoted
-from railscript.model import Hold, Route, Service, Stock, Way
+from railscript.language.wording import listed, quoted
+from railscript.model import Hold, Route, Service, Stock, Timetable, Way
 
 _USAGE = {
-    "leg": "leg in, or leg fast, slow",
+    "leg": "leg in, or leg fast, slow, or leg like IC1",
     "stay": "stay 1h..2h",
     "stock": "stock freight",
     "depart": "depart 07:00..09:00, 16:00..18:00",
@@ -32,22 +35,66 @@ _USAGE = {
 _Stay = tuple[float, float]
 
 
+class _Offer(NamedTuple):
+    """A route, or a train to follow."""
+
+    name: Name
+    is_train: bool
+
+
 class _Leg(NamedTuple):
-    routes: list[Name]
+    offers: list[_Offer]
     span: Span
     stay: _Stay | None
     """The one before it."""
 
 
-def compile_services(statements: list[Statement], scope: Scope, routes: Routes, derivations: Derivations) -> None:
+class _Timetabled:
+    """The ways of the trains that legs follow."""
+
+    def __init__(self, scope: Scope, builder: TimetableBuilder) -> None:
+        self._scope, self._builder = scope, builder
+        self._sound = not scope.problems.errors and scope.resources.complete
+
+    @cached_property
+    def _timetable(self) -> Timetable:
+        return self._builder.build(self._scope.resources.defined())
+
+    def ways(self, name: Name) -> list[Way]:
+        """Empty after an error."""
+        train, route = self._scope.trains.find(name), f"like {name.text}"
+        if train is None or not self._sound:
+            return []
+        if moving := next((each for each in self._builder.movements if each.name == train.name), None):
+            return list(_on_the_network(route, Itinerary(moving.course, moving.at, moving.journey, dict(moving.named))))
+        timetable = self._timetable
+        if train.name not in timetable.train_index:
+            hint = "follow a train whose route has holds, blocks or calls"
+            raise InputError(f"the train {quoted(name.text)} has no holds to follow", span=name.span, hint=hint)
+        departure, arrival = train.times(timetable)
+        rows = np.flatnonzero(timetable.train == timetable.train_index[train.name])
+        starts, ends = ((times[rows] - departure).round(6).tolist() for times in (timetable.start, timetable.end))
+        holds = list(map(Hold, [timetable.resources[each] for each in timetable.resource[rows]], starts, ends))
+        # It begins on the track that it takes first, and ends on the one that it gives up last.
+        holds.sort(key=lambda hold: (hold.start, hold.end))
+        holds[1:] = sorted(holds[1:], key=lambda hold: (hold.end, hold.start))
+        return [Way(route=route, holds=tuple(holds), departure=0.0, arrival=round(arrival - departure, 6))]
+
+
+def compile_services(
+    statements: list[Statement], scope: Scope, routes: Routes, derivations: Derivations, builder: TimetableBuilder
+) -> None:
+    timetabled = _Timetabled(scope, builder)
     for name, statement in scope.services.headed(statements, "service shuttle { leg in; stay 1h..2h; leg out }"):
         block, service = Block(statement, scope.problems, _USAGE, repeatable=["leg", "stay"]), None
         with scope.problems:
-            service = _service(name, block, scope, routes, derivations)
+            service = _service(name, block, scope, routes, derivations, timetabled)
         scope.services.declare(name.text, name, service if block.sound else None)
 
 
-def _service(name: Name, block: Block, scope: Scope, routes: Routes, derivations: Derivations) -> Service | None:
+def _service(
+    name: Name, block: Block, scope: Scope, routes: Routes, derivations: Derivations, timetabled: _Timetabled
+) -> Service | None:
     parts = block.mixed(("leg", "stay"), lambda given: (given.statement.span, _part(given)))
     stock, longest = block.one("stock", scope.stock.read), block.one("journey", values.time)
     windows = block.one("depart", lambda given: given.several(lambda: values.window(given, or_instant=True))) or []
@@ -56,20 +103,25 @@ def _service(name: Name, block: Block, scope: Scope, routes: Routes, derivations
     if not block.sound or (block.has("stock") and not stock):
         return None
     legs = list(_legs(parts))
-    found = [[scope.routes.find(route) for route in leg.routes] for leg in legs]
-    if any(None in each for each in found):
-        return None
     maker = _Ways(routes, stock)
-    ways = [
-        [way for route in filter(None, each) for way in maker.of(route, leg.span)]
-        for each, leg in zip(found, legs, strict=True)
-    ]
-    if maker.failed:
+
+    def offered(offer: _Offer, span: Span) -> list[Way]:
+        if offer.is_train:
+            return timetabled.ways(offer.name)
+        return maker.of(route, span) if (route := scope.routes.find(offer.name)) else []
+
+    found = [[offered(offer, leg.span) for offer in leg.offers] for leg in legs]
+    if not all(map(all, found)):
         return None
+    ways = [list(dict.fromkeys(way for each in leg for way in each)) for leg in found]
     for number, leg in enumerate(legs[1:], 1):
         ways[number] = [_leaving(way, ways[number - 1], scope) for way in ways[number]]
         _require_shared_tracks(ways[number - 1], ways[number], leg.span)
     notes = [*describe_runs(maker.runs), *derivations.course_notes(maker.courses, [stock or NO_STOCK])]
+    if followed := dict.fromkeys(offer.name.text for leg in legs for offer in leg.offers if offer.is_train):
+        notes.append(
+            f"A leg like {listed(list(followed))} keeps that train's running times and stops, whatever its stock."
+        )
     return Service(
         name=name.text,
         legs=tuple(map(tuple, ways)),
@@ -81,9 +133,9 @@ def _service(name: Name, block: Block, scope: Scope, routes: Routes, derivations
     )
 
 
-def _part(arguments: Arguments) -> list[Name] | _Stay:
+def _part(arguments: Arguments) -> list[_Offer] | _Stay:
     if arguments.statement.keyword == "leg":
-        return arguments.names("a route name")
+        return arguments.several(lambda: _offer(arguments))
     mark = arguments.mark()
     least = values.time(arguments)
     most = values.time(arguments) if arguments.accept("..") else least
@@ -93,7 +145,15 @@ def _part(arguments: Arguments) -> list[Name] | _Stay:
     return least, most
 
 
-def _legs(parts: list[tuple[Span, list[Name] | _Stay]]) -> Iterator[_Leg]:
+def _offer(arguments: Arguments) -> _Offer:
+    """A route may itself be named `like`."""
+    name = arguments.name("a route name")
+    if name.token == "like" and (following := arguments.peek()) and following != ",":
+        return _Offer(arguments.name("a train's name"), True)
+    return _Offer(name, False)
+
+
+def _legs(parts: list[tuple[Span, list[_Offer] | _Stay]]) -> Iterator[_Leg]:
     """Legs and stays take turns."""
     for (_, before), (span, part) in pairwise([(parts[0][0], None), *parts]):
         if isinstance(part, list) and isinstance(before, list):
@@ -109,9 +169,9 @@ class _Ways:
         self._routes, self._stock = routes, stock
         self.runs: list[tuple[Route, Stock]] = []
         self.courses: list[Course] = []
-        self.failed = False
 
     def of(self, route: Route, span: Span) -> list[Way]:
+        """Empty after an error."""
         if route.holds:
             return [
                 Way(route=route.name, holds=route.holds, departure=route.holds[0].start, arrival=route.holds[-1].end)
@@ -129,7 +189,6 @@ class _Ways:
             last = len(holds) - len(route.blocks[-1].locks) - 1
             holds = (*holds[:last], *holds[last + 1 :], holds[last])
             return [Way(route=route.name, holds=holds, departure=0.0, arrival=float(journey.arrivals[-1]))]
-        self.failed = True
         return []
 
 
@@ -151,7 +210,7 @@ def _on_the_network(route: str, itinerary: Itinerary) -> Iterator[Way]:
 
 def _leaving(way: Way, before: list[Way], scope: Scope) -> Way:
     """A physical route may leave from any resource of its first block, or from one that this locks."""
-    route = scope.routes.items[way.route]
+    route = scope.routes.items.get(way.route)
     size = len(route.blocks[0].resources) + len(route.blocks[0].locks) if route and route.blocks else 0
     ends = {resource for each in before for resource in each.holds[-1].choices}
     first: Hold | None = next((hold for hold in way.holds[:size] if hold.resource in ends), None)

@@ -95,7 +95,7 @@ class Stages:
         scope.require_dropped(scenario.dropped_trains)
         derived = Derivations(scope, routes, railway, calls)
         of_trains = list(derived.notes()) if sound and not scope.problems.errors else []
-        compile_services(found["service"], scope, routes, derived)
+        compile_services(found["service"], scope, routes, derived, builder)
         routes.warn_of_opposite_gradients()
         sound = sound and not scope.problems.errors
         turnarounds = read_reuses(found["reuse"], scope)

@@ -11,6 +11,7 @@ class Way:
     """One way to run a leg. Its times are counted from the leg's start, which is a train's `at`."""
 
     route: str
+    """Its name, or "like" and the name of the train that it follows."""
     holds: tuple[Hold, ...]
     """After a stay, the train leaves from the first. Before one, it arrives on the last."""
     departure: float
