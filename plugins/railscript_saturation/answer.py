@@ -1,0 +1,126 @@
+"""What both methods report about the trains that they have added."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from railscript.model import Timetable
+from railscript.plugin import Column, Context, Table, Unit
+from railscript_saturation.areas import Rate, occupancy_rates
+from railscript_saturation.obstacles import CAP, NEVER_FITS, Stop, held_shares
+from railscript_saturation.occupancy import Occupancy
+from railscript_saturation.options import Add
+from railscript_saturation.problem import window_of
+from railscript_saturation.trains import as_timetable, as_trains
+from railscript_saturation.verify import AddedTrain, verify
+
+_Field = tuple[str, Unit, str | None]
+"""A column's key, unit and label."""
+
+
+class Answer(NamedTuple):
+    occupancy: Occupancy
+    trains: list[AddedTrain]
+    timetable: Timetable
+    stops: dict[str, Stop]
+    """By service."""
+    rates: list[Rate]
+
+
+def answer_of(
+    context: Context, occupancy: Occupancy, stops: Sequence[Stop], adds: Sequence[Add], buffer: float
+) -> Answer:
+    """`stops` has one for each entry. Raises RunError unless the trains pass the verifier."""
+    problem, period = occupancy.problem, window_of(context.period)
+    trains = as_trains(problem, occupancy.paths, context.model.trains)
+    verify(trains, context.model, period, adds, buffer)
+    by_service: dict[str, list[Stop]] = {}
+    for entry, stop in zip(problem.strategy.entries, stops, strict=True):
+        by_service.setdefault(entry.service.name, []).append(stop)
+    # Of a service that is added several times, the last that could have had more tells most.
+    telling = {
+        name: max(reversed(own), key=lambda stop: (stop.cause != NEVER_FITS, stop.cause != CAP))
+        for name, own in by_service.items()
+    }
+    timetable = as_timetable(trains)
+    return Answer(occupancy, trains, timetable, telling, occupancy_rates(context.model, timetable, period))
+
+
+def table(name: str, fields: Sequence[_Field], rows: Sequence[Sequence[object]], title: str | None = None) -> Table:
+    columns = [
+        Column(key, [row[place] for row in rows], unit, label=label, decimals=0 if unit is Unit.CLOCK else None)
+        for place, (key, unit, label) in enumerate(fields)
+    ]
+    return Table(name, columns, title=title, preview=12 if name in ("services", "priorities") else 5)
+
+
+def plain(key: str, label: str | None = None) -> _Field:
+    return key, Unit.NONE, label
+
+
+def share(key: str, label: str | None = None) -> _Field:
+    return key, Unit.FRACTION, label
+
+
+def _clock(key: str, label: str | None = None) -> _Field:
+    return key, Unit.CLOCK, label
+
+
+def tables(answer: Answer) -> Iterator[Table]:
+    trains, added = answer.trains, Counter(train.service.name for train in answer.trains)
+    yield table(
+        "services",
+        [plain("service", "Service"), plain("added", "Added"), plain("stopped_by", "Stopped by"), plain("reason")],
+        [(name, added[name], stop.cause, stop.reason) for name, stop in answer.stops.items()],
+        "Added trains by service",
+    )
+    yield from _resource_tables(answer)
+    yield table(
+        "areas",
+        [plain("area", "Area"), share("occupancy_rate_before", "Before"), share("occupancy_rate", "After")],
+        answer.rates,
+        "Occupancy rate of each area, compressed whole",
+    )
+    yield table(
+        "trains",
+        [plain("train", "Train"), plain("service"), _clock("departure_s", "Departs"), _clock("arrival_s", "Arrives")],
+        [(train.name, train.service.name, train.legs[0].departure, train.legs[-1].arrival) for train in trains],
+        "Added trains",
+    )
+    routes = Counter(leg.route for train in trains for leg in train.legs)
+    yield table("routes", [plain("route"), plain("legs")], routes.most_common())
+    yield table(
+        "legs",
+        [
+            *map(plain, ("train", "service", "leg", "route")),
+            *map(_clock, ("start_s", "departure_s", "arrival_s")),
+            plain("ends_on"),
+        ],
+        [(train.name, train.service.name, n, *leg) for train in trains for n, leg in enumerate(train.legs, 1)],
+    )
+    yield table(
+        "holds",
+        [plain("train"), plain("resource"), _clock("start_s"), _clock("end_s")],
+        [(train.name, *hold) for train in trains for hold in train.holds],
+    )
+
+
+def _resource_tables(answer: Answer) -> Iterator[Table]:
+    problem = answer.occupancy.problem
+    before, after = held_shares(Occupancy(problem)), held_shares(answer.occupancy)
+    obstacles = [(service, track) for service, stop in answer.stops.items() for track in stop.tracks]
+    kept_out = Counter(track for _, track in obstacles)
+    ranked = sorted(range(len(after)), key=lambda track: (-kept_out[track], -after[track], track))
+    yield table(
+        "resources",
+        [
+            plain("resource", "Resource"),
+            plain("keeps_out", "Services kept out"),
+            share("held_before", "Held before"),
+            share("held", "After"),
+        ],
+        [(problem.resources[track], kept_out[track], before[track], after[track]) for track in ranked],
+        "Resources, those that keep the next train out first",
+    )
+    rows = [(service, problem.resources[track]) for service, track in obstacles]
+    yield table("obstacles", [plain("service"), plain("resource")], rows)

@@ -1,0 +1,36 @@
+"""Each area's occupancy rate before and after."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from railscript.derive import ConsumptionOptions, LineSection, Load, Rater
+from railscript.model import Model, Period, Timetable
+
+
+class Rate(NamedTuple):
+    area: str
+    before: float | None
+    after: float | None
+    """Both are None where no shift parts the trains."""
+
+
+def occupancy_rates(model: Model, added: Timetable, period: Period) -> list[Rate]:
+    """The fullest first. They are the declared areas, and the network's places and sections."""
+    places = defaultdict(list)
+    for resource in model.resources.values():
+        if resource.place and resource.place not in model.areas:
+            places[resource.place].append(resource.name)
+    areas = {area.name: area.resources for area in model.areas.values()} | {n: tuple(r) for n, r in places.items()}
+    if not areas:
+        return []
+    before, after = (Rater(each, period, ConsumptionOptions()) for each in (model, model.with_trains(added)))
+    used, rates = set(added.resources), []
+    for name, resources in areas.items():
+        section = LineSection(name, "station", resources)
+        rate = _rate(before.load(section))
+        rates.append(Rate(name, rate, rate if used.isdisjoint(resources) else _rate(after.load(section))))
+    return sorted(rates, key=lambda rate: (-round(rate.after or 0, 12), rate.area))
+
+
+def _rate(load: Load) -> float | None:
+    return None if load.loop else load.to_repeat / load.window.length

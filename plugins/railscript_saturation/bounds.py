@@ -1,0 +1,107 @@
+"""How many trains could fit at most, by the time that the timetabled trains leave on each pool of tracks."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from railscript_saturation.highs import solve_with_highs
+from railscript_saturation.occupancy import ANY_TIME, Occupancy
+from railscript_saturation.problem import Demand, Span, merged
+from railscript_saturation.program import ONE, Program, Row, Terms, total
+from railscript_saturation.reach import Need, Reach, ceilings, needs_of, reach_of
+
+_MOST_SIZES = 6
+_MOST_NODES = 2_000
+
+
+class _Load(NamedTuple):
+    demand: int
+    trains: int
+    """The variable that counts those with this need."""
+    need: Need
+    close: bool
+    spans: dict[int, list[Span]]
+    """Where it can lie on each track."""
+
+
+class Capacity:
+    """An integer program in the numbers of trains alone, on top of those that `occupancy` has booked."""
+
+    def __init__(self, occupancy: Occupancy, entries: Iterable[int], departs: Span = ANY_TIME) -> None:
+        self._occupancy, self._program, problem = occupancy, Program(), occupancy.problem
+        self.reach: dict[int, Reach] = {}
+        """Of the entries that have any."""
+        self._trains: dict[int, int] = {}
+        loads: list[_Load] = []
+        most = ceilings(problem)
+        for number in entries:
+            if reach := reach_of(occupancy, problem.demands[number], departs):
+                self.reach[number], self._trains[number] = reach, self._program.count(most[number])
+                loads += self._loads(problem.demands[number], reach, most[number])
+        rows = (row for group in _groups(loads) for row in _rows(group))
+        self._program.rows += {(tuple(row.terms.items()), row.most): row for row in rows}.values()
+
+    def most(self, entries: Iterable[int], floors: Sequence[int] = ()) -> int:
+        """Of these entries together, with those booked, if the first priorities get their `floors`."""
+        counts: list[Terms] = [
+            {ONE: booked, **({self._trains[number]: 1} if number in self._trains else {})}
+            for number, booked in enumerate(self._occupancy.counts)
+        ]
+        program = Program()
+        program.domains, program.rows = list(self._program.domains), list(self._program.rows)
+        program.obey(self._occupancy.problem.strategy, counts, floors)
+        program.objective = total(term for number in entries for term in counts[number].items())
+        outcome = solve_with_highs(program, nodes=_MOST_NODES)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        if outcome.bound is None or outcome.bound < 0:
+            return sum(program.domains[variable][-1][1] * factor for variable, factor in program.objective.items())
+        return outcome.bound
+
+    def _loads(self, demand: Demand, reach: Reach, most: int) -> Iterator[_Load]:
+        program, trains, on_run = self._program, self._trains[demand.number], []
+        for leg in reach:
+            on_run.append([trains] if len(leg) == 1 else [program.count(most * bool(own)) for own in leg])
+            if len(leg) > 1:
+                program.rows.append(Row({**dict.fromkeys(on_run[-1], 1), trains: -1}, 0, 0))
+        for need, close in needs_of(demand):
+            spans = {track: self._spans(demand, reach, need, track) for track in need.tracks}
+            yield _Load(demand.number, trains if need.run is None else on_run[need.leg][need.run], need, close, spans)
+
+    def _spans(self, demand: Demand, reach: Reach, need: Need, track: int) -> list[Span]:
+        if need.run is not None and need.claim is not None:
+            claim = demand.legs[need.leg][need.run].claims[need.claim]._replace(tracks=(track,))
+            starts = self._occupancy.starts([claim], reach[need.leg][need.run])
+            return [(low + claim.start, high + claim.end) for low, high in starts]
+        sides = [
+            (own[0][0] + run.claims[place].start, own[-1][1] + run.claims[place].end)
+            for leg, place in ((need.leg, -1), (need.leg + 1, 0))
+            for run, own in zip(demand.legs[leg], reach[leg], strict=True)
+            if own
+        ]
+        gaps = self._occupancy.gaps(track, min(start for start, _ in sides), max(end for _, end in sides))
+        return [(start, end) for start, end in gaps if end - start >= need.length]
+
+
+def _groups(loads: list[_Load]) -> Iterator[list[_Load]]:
+    """Needs that compete for the same tracks: of all demands, and of each by itself, which may have less time."""
+    yield from ([load] for load in loads if load.close)
+    on_track: dict[int, list[_Load]] = defaultdict(list)
+    for load in loads:
+        if not load.close:
+            on_track[load.need.tracks[0]].append(load)
+    for pool in dict.fromkeys(frozenset(load.need.tracks) for load in loads):
+        group = [load for track in sorted(pool) for load in on_track[track] if pool.issuperset(load.need.tracks)]
+        yield group
+        if len(demands := sorted({load.demand for load in group})) > 1:
+            yield from ([load for load in group if load.demand == demand] for demand in demands)
+
+
+def _rows(group: list[_Load]) -> Iterator[Row]:
+    """However time is cut into slots of one size, a free span has no fewer whole slots than the holds within it."""
+    tracks = {track for load in group for track in load.spans}
+    spans = [span for track in tracks for span in merged([s for load in group for s in load.spans.get(track, ())])]
+    sizes = sorted({load.need.length for load in group} - {0})
+    for size in [1] * (len(sizes) > 1) + sizes[:: len(sizes) // _MOST_SIZES + 1]:
+        slots = total((load.trains, load.need.length // size) for load in group)
+        yield Row(slots, None, sum((end - start) // size for start, end in spans))

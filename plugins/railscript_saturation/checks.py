@@ -1,0 +1,34 @@
+"""What is refused before a run."""
+
+from collections.abc import Sequence
+
+from railscript.derive import Rater
+from railscript.plugin import Context, InputError, listed, spell_name
+from railscript_saturation.options import Add, EnrichOptions, SaturateOptions
+from railscript_saturation.problem import pose
+from railscript_saturation.reach import ceilings
+
+MOST_LEGS = 200
+
+
+def check_saturate(context: Context, options: SaturateOptions) -> None:
+    _check(context, options.add, options.buffer)
+
+
+def check_enrich(context: Context, options: EnrichOptions) -> None:
+    Rater(context.model, context.period, options)
+    _check(context, options.add, options.buffer)
+
+
+def _check(context: Context, adds: Sequence[Add], buffer: float) -> None:
+    if not (names := [spell_name(name) for name in context.model.services]):
+        hint = "declare one, like: service freight { leg up }, and name it in the run: { add freight }"
+        raise InputError("this method needs a service to add, and there is none", hint=hint)
+    if not adds:
+        hint = f"write: {{ add {names[0]} }}" + f"; the services are {listed(names)}" * (len(names) > 1)
+        raise InputError("the run does not say which services to add", hint=hint)
+    for service in (service for add in adds for service in add.services):
+        if len(service.legs) > MOST_LEGS:
+            message = f"the service '{service.name}' has more than the limit of {MOST_LEGS} legs"
+            raise InputError(message, span=service.span, hint="join legs between which the train need not wait")
+    ceilings(pose(context.model, context.period, adds, buffer))

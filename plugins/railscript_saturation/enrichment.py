@@ -1,0 +1,59 @@
+"""UIC 406's loop: add a path, compress, and go on while the limits hold."""
+
+from collections.abc import Callable
+
+from railscript.derive import Load, Rater
+from railscript.model import Model, Period
+from railscript_saturation.insertion import require_few
+from railscript_saturation.occupancy import NEVER, Occupancy, Path
+from railscript_saturation.options import EnrichOptions
+from railscript_saturation.paths import find_path
+from railscript_saturation.problem import Demand, Problem
+from railscript_saturation.trains import Names, as_timetable, as_train
+
+TRIES_IN_A_PERIOD = 24
+"""After a path is refused, the next is sought this share of the period later. It may compress better there."""
+
+
+class Enrichment:
+    def __init__(self, problem: Problem, model: Model, period: Period, options: EnrichOptions) -> None:
+        self.paths: list[Path] = []
+        self.refused_by: dict[int, str] = {}
+        """For each entry, the section that last refused a path."""
+        self._problem, self._model, self._period, self._options = problem, model, period, options
+        self._occupancy, self._names = Occupancy(problem), Names.beside(problem, model.trains)
+
+    def run(self, tell: Callable[[int], None]) -> None:
+        """The services of one priority take turns. It ends with a pass through the period that adds nothing."""
+        for step in self._problem.strategy.steps:
+            before = -1
+            while before < len(self.paths):
+                before, since = len(self.paths), dict.fromkeys(step, -NEVER)
+                while since:
+                    tell(len(self.paths))
+                    added = ((n, self._add_one(self._problem.demands[n], time)) for n, time in since.items())
+                    since = {number: path.departure for number, path in added if path}
+
+    def _add_one(self, demand: Demand, since: int) -> Path | None:
+        occupancy, problem = self._occupancy, self._problem
+        if not problem.strategy.has_room(demand.number, occupancy.counts):
+            return None
+        while path := find_path(occupancy, demand, (since, NEVER)):
+            added = as_timetable([as_train(problem, path, self._names)])
+            model = self._model.with_trains(added)
+            if not (over := self._over(model, set(added.resources), self.refused_by.get(demand.number))):
+                self._model = model
+                self.paths.append(path)
+                occupancy.add(path)
+                require_few(occupancy, path)
+                return path
+            self.refused_by[demand.number] = over.section.name
+            since = path.departure + max(1, problem.horizon // TRIES_IN_A_PERIOD)
+        return None
+
+    def _over(self, model: Model, used: set[str], suspect: str | None) -> Load | None:
+        """A section that the path does not use cannot stop it, however full."""
+        rater = Rater(model, self._period, self._options)
+        sections = [section for section in rater.sections() if not used.isdisjoint(section.resources)]
+        loads = map(rater.load, sorted(sections, key=lambda section: section.name != suspect))
+        return next((load for load in loads if load.verdict == "over"), None)

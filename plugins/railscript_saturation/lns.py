@@ -1,0 +1,91 @@
+"""`solver lns`: negotiation and CP-SAT take turns. Work is counted, not timed, so a seed gives one sequence."""
+
+from random import Random
+
+from railscript_saturation.cpsat import solve_with_cpsat
+from railscript_saturation.formulation import Formulation
+from railscript_saturation.negotiation import Negotiation
+from railscript_saturation.occupancy import Occupancy, Path
+from railscript_saturation.options import SaturateOptions
+from railscript_saturation.reach import common, reach_of
+from railscript_saturation.search import Search
+
+_LARGEST_WHOLE = 2_500
+_LARGEST_NEIGHBOURHOOD = 1_500
+"""Both count each track of each hold."""
+_MOST_NEIGHBOURS = 24
+_EFFORT = 0.1
+_MOVES_FOR_EACH_TRAIN = 25
+_TURNS_TO_RESTART = 4
+
+
+def improve(search: Search, options: SaturateOptions) -> None:
+    random = Random(options.seed)
+    negotiation, effort = Negotiation(search.problem, random), 2 * _EFFORT
+    is_small, is_open, idle_turns = True, False, 0
+    while search.goes_on():
+        before = search.best
+        is_open = _negotiate(search, negotiation, is_open)
+        negotiated = search.best
+        if is_small and search.goes_on():
+            if whole := search.whole(_LARGEST_WHOLE):
+                seed = random.getrandbits(31)
+                search.learn(whole, solve_with_cpsat(whole, effort, search.seconds_left, seed, thorough=True))
+            is_small, effort = whole is not None, 2 * effort
+        failures = 0
+        while failures < 2 and search.goes_on():
+            failures = 0 if _squeeze(search, random) else failures + 1
+        idle_turns = idle_turns + 1 if search.best is before else 0
+        if search.best is not negotiated or idle_turns == _TURNS_TO_RESTART:
+            is_open, idle_turns = False, 0
+
+
+def _negotiate(search: Search, negotiation: Negotiation, is_open: bool) -> bool:
+    """Until it has long been in vain. Returns whether a train is left open, that is in but has no room yet."""
+    moves = 0
+    while moves < _MOVES_FOR_EACH_TRAIN * (len(search.best.paths) + 1) and search.goes_on():
+        if not is_open:
+            negotiation.start_from(search.best.paths)
+            if not negotiation.add(search.entries):
+                return False
+        moves, is_open = moves + 1, True
+        if paths := negotiation.move():
+            search.keep(paths)
+            moves, is_open = 0, False
+    return is_open
+
+
+def _squeeze(search: Search, random: Random) -> bool:
+    """Let CP-SAT shift and reorder the trains around one time, on any tracks, so that one more fits."""
+    problem, best = search.problem, search.best
+    entries = [n for n in search.entries if n in search.capacity.reach and problem.strategy.has_room(n, best.counts)]
+    if not entries or not best.paths:
+        return False
+    demand = problem.demands[random.choices(entries, [best.counts[n] + 1 for n in entries])[0]]
+    departs = random.randint(*random.choice([span for own in search.capacity.reach[demand.number][0] for span in own]))
+    tracks = {track for pool in demand.pools for track in pool}
+    hold = max(claim.end - claim.start for leg in demand.legs for run in leg for claim in run.claims)
+    leeway = random.choice((1, 2, 3)) * hold
+
+    def distance(path: Path) -> float:
+        time = min(abs(a - b) for a in (path.departure, path.arrival) for b in (departs, departs + demand.quickest))
+        shared = sum(track in tracks for track, _, _ in path.bookings) / len(path.bookings)
+        return (time + hold) * (1 + random.random()) / (shared + 0.01) ** 2
+
+    nearest = sorted(best.paths, key=distance)
+    size = max(2, min(_MOST_NEIGHBOURS, _LARGEST_NEIGHBOURHOOD // demand.size))
+    formulation = Formulation(others := Occupancy(problem, nearest[size:]))
+    if not (reach := reach_of(others, demand, (departs - 4 * leeway, departs + 4 * leeway))):
+        return False
+    formulation.offer(demand, reach, must_run=True)
+    for path in nearest[:size]:
+        own = problem.demands[path.demand]
+        legs = reach_of(others, own, (path.departure - leeway, path.departure + leeway)) or []
+        near = [[(start - leeway, start + leeway)] for start in path.starts]
+        reach = [[common(spans, times) for spans in leg] for leg, times in zip(legs, near, strict=True)]
+        formulation.offer(own, reach, must_run=True)
+    outcome = solve_with_cpsat(formulation, _EFFORT, search.seconds_left, random.getrandbits(31), thorough=False)
+    better = bool(outcome.values and search.keep([*others.paths, *formulation.paths(outcome.values)]))
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    return better

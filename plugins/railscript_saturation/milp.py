@@ -1,0 +1,87 @@
+"""`solver milp`: the period is cut into sub-windows of departures, and one program after another fills them."""
+
+from collections.abc import Iterator
+
+from railscript.derive import TICKS_PER_SECOND
+from railscript_saturation.bounds import Capacity
+from railscript_saturation.formulation import Formulation
+from railscript_saturation.highs import solve_with_highs
+from railscript_saturation.insertion import insert
+from railscript_saturation.occupancy import Occupancy, Path
+from railscript_saturation.options import SaturateOptions
+from railscript_saturation.problem import Span, merged
+from railscript_saturation.program import Outcome, Row
+from railscript_saturation.search import Search
+
+DEFAULT_GAP = 0.02
+_LARGEST = 600
+"""It counts each track of each hold."""
+_MOST_TRAINS = 60
+_TRAINS_OF_A_WINDOW = 3
+_MOST_WINDOWS = 10_000
+
+
+def improve(search: Search, options: SaturateOptions) -> None:
+    problem = search.problem
+    length = options.sub_window and max(1, round(options.sub_window * TICKS_PER_SECOND) // problem.unit)
+    may_be_whole = (length or problem.horizon) >= problem.horizon - problem.buffer and search.bound <= _MOST_TRAINS
+    if may_be_whole and (whole := search.whole(_LARGEST)):
+        search.learn(whole, _solve(whole, options, search.seconds_left))
+        search.goes_on()
+        return
+    windows = list(_windows(search, length or max(1, problem.horizon * _TRAINS_OF_A_WINDOW // search.bound)))
+    earlier = [path for path in search.best.paths if path.demand not in search.entries]
+    occupancy = Occupancy(problem, earlier)
+    try:
+        for number, window in enumerate(windows):
+            if search.goes_on():
+                _fill_window(search, occupancy, window, options, search.seconds_left / (len(windows) - number))
+    finally:
+        search.keep(occupancy.paths)
+
+
+def _windows(search: Search, length: int) -> Iterator[Span]:
+    """Those in which a train could depart."""
+    departures = merged(
+        [
+            (low + run.departure, high + run.departure)
+            for number in search.entries
+            if number in search.capacity.reach
+            for run, own in zip(search.problem.demands[number].legs[0], search.capacity.reach[number][0], strict=True)
+            for low, high in own
+        ]
+    )
+    length = max(length, search.problem.horizon // _MOST_WINDOWS)
+    for number in dict.fromkeys(n for low, high in departures for n in range(low // length, high // length + 1)):
+        yield number * length, (number + 1) * length - 1
+
+
+def _fill_window(search: Search, occupancy: Occupancy, window: Span, options: SaturateOptions, seconds: float) -> None:
+    """Insertion sets the count to beat. The trains of earlier windows stay as they are."""
+    problem, ends = search.problem, search.seconds_left - seconds
+    inserted = Occupancy(problem, occupancy.paths)
+    insert(inserted, search.entries, window)
+    found: list[Path] = inserted.paths[len(occupancy.paths) :]
+    capacity, formulation = Capacity(occupancy, search.entries, window), Formulation(occupancy)
+    outcome = Outcome(None, None, False)
+    if found and (bound := capacity.most(search.entries)) > inserted.score[search.step]:
+        for number, reach in capacity.reach.items():
+            demand, most = problem.demands[number], capacity.most([number]) - occupancy.counts[number]
+            share = min(_MOST_TRAINS, 3 * _LARGEST // demand.size) // len(capacity.reach)
+            formulation.offer_several(demand, reach, min(most, max(1, share)))
+        formulation.aim_at(search.step, ())
+        formulation.program.rows.append(Row(formulation.program.objective, inserted.score[search.step] + 1, bound))
+        outcome = _solve(formulation, options, search.seconds_left - ends)
+        search.timed_out |= search.seconds_left <= ends
+    for path in list(formulation.paths(outcome.values)) if outcome.values else found:
+        occupancy.add(path)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    if outcome.values:
+        search.keep(occupancy.paths)
+
+
+def _solve(formulation: Formulation, options: SaturateOptions, seconds: float) -> Outcome:
+    formulation.separate(only_close=False)
+    gap = DEFAULT_GAP if options.gap is None else options.gap
+    return solve_with_highs(formulation.program, seconds=seconds, gap=gap, seed=options.seed)

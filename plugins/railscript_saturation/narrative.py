@@ -1,0 +1,79 @@
+"""The words that both methods share: why no more is added, the assumptions and the warnings."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from railscript.derive import find_conflicts
+from railscript.plugin import Context, counted, format_clock, format_duration, format_percent, listed
+from railscript_saturation.answer import Answer
+from railscript_saturation.obstacles import CAP, NEVER_FITS, NO_PATH
+from railscript_saturation.problem import window_of
+
+_MOST_REASONS = 4
+
+
+def more_trains(count: int) -> str:
+    return "No more train fits" if not count else "1 more train fits" if count == 1 else f"{count:,} more trains fit"
+
+
+def reasons(answer: Answer) -> Iterator[str]:
+    stops, names = answer.stops, answer.occupancy.problem.resources
+    never = [f"{name} never fits: {stop.reason}." for name, stop in stops.items() if stop.cause == NEVER_FITS]
+    yield from never[:_MOST_REASONS]
+    if len(never) > _MOST_REASONS:
+        yield f"For the {len(never) - _MOST_REASONS} others that never fit, see the table 'services'."
+    if tracks := Counter(track for stop in stops.values() if stop.cause == NO_PATH for track in stop.tracks):
+        yield f"The next train is kept out by {listed([names[track] for track, _ in tracks.most_common()], 5)}."
+    if capped := [name for name, stop in stops.items() if stop.cause == CAP]:
+        yield f"Stopped by a cap: {listed(capped, 4)}."
+    if answer.rates and (fullest := answer.rates[0]).after and fullest.before is not None:
+        before, after = format_percent(fullest.before), format_percent(fullest.after)
+        yield f"The fullest area, {fullest.area}, goes from {before} to {after}."
+
+
+def notes(context: Context, answer: Answer, buffer: float) -> Iterator[str]:
+    strategy = answer.occupancy.problem.strategy
+    apart = f"keep {format_duration(buffer)} from" if buffer else "may touch, with no buffer,"
+    yield (
+        f"Timetabled trains never move. Added trains lie wholly inside {window_of(context.period)}, which does not "
+        f"repeat, and their holds {apart} those of other trains."
+    )
+    if any(entry.service.stays for entry in strategy.entries):
+        yield "A train counts once with all its legs. Between two legs it holds one track throughout."
+    if len(strategy.steps) > 1:
+        unranked = [entry.service.name for entry in strategy.entries if entry.add.priority is None]
+        last = f" Without a priority, and so last: {listed(unranked, 4)}." if unranked else ""
+        yield f"Lower priority numbers are served first, and give up no train for a later one.{last}"
+    if any(stop.tracks for stop in answer.stops.values()):
+        yield (
+            "The resources named as keeping a train out do so even if all others are free. Other sets may do so too. "
+            "Their held times include the buffers."
+        )
+    if answer.rates:
+        yield (
+            "An area's occupancy rate compresses it whole, without buffers, up to its first train repeated (UIC 406, "
+            "2013). It counts the trains whose first hold there starts in the period."
+        )
+    else:
+        yield "No occupancy rates are given, since no area is declared: area NAME { resources ... }."
+    if context.model.timetable.reuses:
+        yield "Between two trains of a 'reuse', only the holds of those trains keep an added train out."
+    yield from (note for entry in strategy.entries for note in entry.service.notes)
+
+
+def warnings(context: Context, answer: Answer) -> Iterator[str]:
+    timetable, period = context.model.timetable, window_of(context.period)
+    start, end = period.start or 0.0, period.end or 0.0
+    running = timetable.of_trains((timetable.arrivals >= start) & (timetable.departures <= end))
+    if timetable.trains and not running.trains and context.period.start is None:
+        first, last = format_clock(timetable.departures.min()), format_clock(timetable.arrivals.max())
+        yield f"the period is taken as {period}, but the timetabled trains run from {first} to {last}"
+    if (conflicts := find_conflicts(running, most=1)).count:
+        one, other = (running.trains[running.train[rows[0]]] for rows in (conflicts.first, conflicts.second))
+        yield (
+            f"timetabled trains overlap {counted(conflicts.count, 'time')}, as {one} and {other} do on "
+            f"{running.resources[running.resource[conflicts.first[0]]]} at {format_clock(conflicts.start[0])}; "
+            "they stay as they are, and 'run conflicts' lists them"
+        )
+    if stuck := [rate.area for rate in answer.rates if rate.after is None]:
+        yield f"there is no occupancy rate for {listed(stuck)}: no shift parts the trains that overlap there"

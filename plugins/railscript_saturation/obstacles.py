@@ -1,0 +1,81 @@
+"""Why no further train of a service is added."""
+
+from typing import NamedTuple
+
+from railscript.plugin import format_duration, listed
+from railscript_saturation.occupancy import NEVER, Occupancy
+from railscript_saturation.paths import find_path
+from railscript_saturation.problem import Demand, Problem
+
+CAP, LIMIT, NO_PATH, NEVER_FITS, INTERRUPTED = "cap", "limit", "no path", "never fits", "interrupted"
+
+
+class Stop(NamedTuple):
+    cause: str
+    reason: str
+    tracks: tuple[int, ...] = ()
+    """These keep the next train out even if all others are free."""
+
+
+def held_shares(occupancy: Occupancy) -> list[float]:
+    """Of the period, for each track, with the buffers."""
+    free = (sum(closes) - sum(opens) for opens, closes in zip(occupancy.opens, occupancy.closes, strict=True))
+    return [1 - time / max(1, occupancy.problem.horizon) for time in free]
+
+
+def why_no_more(occupancy: Occupancy, demand: Demand) -> Stop | None:
+    """None if a further train fits."""
+    problem = occupancy.problem
+    if not occupancy.counts[demand.number] and not find_path(timetabled := Occupancy(problem), demand):
+        if reason := _impossible(problem, demand):
+            return Stop(NEVER_FITS, reason)
+        tracks = _obstacles(timetabled, demand)
+        return Stop(NEVER_FITS, f"the timetabled trains leave no path over {_names(problem, tracks)}", tracks)
+    if not problem.strategy.has_room(demand.number, occupancy.counts):
+        return Stop(CAP, "it has reached its cap")
+    if find_path(occupancy, demand):
+        return None
+    tracks = _obstacles(occupancy, demand)
+    return Stop(NO_PATH, f"no path is left over {_names(problem, tracks)}", tracks)
+
+
+def _names(problem: Problem, tracks: tuple[int, ...]) -> str:
+    return listed([problem.resources[track] for track in tracks], 5)
+
+
+def _clear(occupancy: Occupancy, track: int) -> None:
+    occupancy.opens[track], occupancy.closes[track] = [0, 2 * NEVER], [occupancy.problem.horizon, 2 * NEVER]
+
+
+def _impossible(problem: Problem, demand: Demand) -> str | None:
+    """What keeps it from running on empty track."""
+    empty = Occupancy(problem)
+    for track in range(len(problem.resources)):
+        _clear(empty, track)
+    if find_path(empty, demand):
+        return None
+    quickest = format_duration(problem.seconds(demand.quickest))
+    if demand.longest is not None and demand.quickest > demand.longest:
+        return (
+            f"it takes at least {quickest}, but its 'journey' allows {format_duration(problem.seconds(demand.longest))}"
+        )
+    if find_path(empty, demand._replace(longest=None)):
+        return "no routes that join up are quick enough for its 'journey'"
+    if find_path(empty, demand._replace(longest=None, windows=((-NEVER // 2, NEVER // 2),))):
+        return "no departure in its 'depart' windows keeps it inside the period"
+    if demand.quickest > problem.horizon - problem.buffer:
+        return f"it takes at least {quickest}, which is longer than the period"
+    return "no choice of its routes both joins up and keeps its holds inside the period"
+
+
+def _obstacles(occupancy: Occupancy, demand: Demand) -> tuple[int, ...]:
+    """Clear one track after another, the quietest first, unless a train then fits. None of the rest can be spared."""
+    shares, trial = held_shares(occupancy), Occupancy(occupancy.problem, occupancy.paths)
+    needed = []
+    for track in sorted({track for pool in demand.pools for track in pool}, key=lambda track: (shares[track], -track)):
+        before = trial.opens[track], trial.closes[track]
+        _clear(trial, track)
+        if find_path(trial, demand):
+            trial.opens[track], trial.closes[track] = before
+            needed.append(track)
+    return tuple(reversed(needed))

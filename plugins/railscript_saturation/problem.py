@@ -1,0 +1,196 @@
+"""The question in whole numbers.
+
+Times count from the period's start, in the longest unit that divides them all, so nothing is rounded. Every hold is
+lengthened by the buffer, after which two trains' holds need only not overlap.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import attrs
+
+from railscript.derive import TICKS_PER_SECOND
+from railscript.model import Model, Period, Service, Timetable, Way
+from railscript_saturation.options import Add
+from railscript_saturation.strategy import Strategy, offered_ways
+
+Span = tuple[int, int]
+"""Both ends are included."""
+
+
+class Claim(NamedTuple):
+    """A hold on any one of `tracks`, counted from the leg's start."""
+
+    tracks: tuple[int, ...]
+    start: int
+    end: int
+
+
+class Run(NamedTuple):
+    """One way to run a leg."""
+
+    route: str
+    claims: tuple[Claim, ...]
+    passing: tuple[int, ...]
+    """The numbers of the claims that belong to no stay."""
+    tightest: tuple[Claim, ...]
+    """Those claims, the hardest to place first."""
+    departure: int
+    arrival: int
+
+
+class Demand(NamedTuple):
+    """One service of one `add`."""
+
+    number: int
+    legs: tuple[tuple[Run, ...], ...]
+    stays: tuple[Span, ...]
+    windows: tuple[Span, ...]
+    longest: int | None
+    remaining: tuple[int, ...]
+    """The least time from each leg's arrival to the last."""
+
+    @property
+    def quickest(self) -> int:
+        return min(run.arrival - run.departure for run in self.legs[0]) + self.remaining[0]
+
+    @property
+    def pools(self) -> set[tuple[int, ...]]:
+        return {tuple(sorted(claim.tracks)) for leg in self.legs for run in leg for claim in run.claims}
+
+    @property
+    def size(self) -> int:
+        return sum(len(claim.tracks) for leg in self.legs for run in leg for claim in run.claims)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Problem:
+    strategy: Strategy
+    demands: tuple[Demand, ...]
+    resources: tuple[str, ...]
+    """Those that a service may hold."""
+    gaps: tuple[tuple[Span, ...], ...]
+    """When the timetabled trains leave each of them free."""
+    horizon: int
+    """The period's end, with the buffer."""
+    buffer: int
+    origin: int
+    unit: int
+    """This and `origin` are in ticks."""
+
+    def seconds(self, duration: float) -> float:
+        return duration * self.unit / TICKS_PER_SECOND
+
+    def clock(self, time: int) -> float:
+        return (self.origin + time * self.unit) / TICKS_PER_SECOND
+
+
+def window_of(period: Period) -> Period:
+    """A period that is only a length starts at midnight."""
+    return period if period.start is not None else attrs.evolve(period, start=0.0)
+
+
+def pose(model: Model, period: Period, adds: Sequence[Add], buffer: float) -> Problem:
+    strategy = Strategy.of(adds)
+    offers = [(entry.service, offered_ways(entry)) for entry in strategy.entries]
+    ways = [way for _, legs in offers for leg in legs for way in leg]
+    names = tuple(dict.fromkeys(name for way in ways for hold in way.holds for name in hold.choices))
+    origin, pad = _tick(period.start or 0.0), _tick(buffer)
+    horizon = _tick(period.length) + pad
+    gaps = [list(_gaps(model.timetable, name, origin, horizon, pad)) for name in names]
+    lengths = [time for way in ways for hold in way.holds for time in (hold.start, hold.end)]
+    lengths += [time for way in ways for time in (way.departure, way.arrival)]
+    lengths += [time for service, _ in offers for stay in (*service.stays, [service.longest or 0]) for time in stay]
+    edges = [_tick(time) - origin for service, _ in offers for window in service.windows for time in window]
+    unit = math.gcd(horizon, pad, *map(_tick, lengths), *edges, *(t for each in gaps for gap in each for t in gap))
+    scale = _Scale({name: number for number, name in enumerate(names)}, origin, unit or 1, pad, horizon)
+    return Problem(
+        strategy=strategy,
+        demands=tuple(scale.demand(number, *offer) for number, offer in enumerate(offers)),
+        resources=names,
+        gaps=tuple(tuple((a // scale.unit, b // scale.unit) for a, b in each) for each in gaps),
+        horizon=horizon // scale.unit,
+        buffer=pad // scale.unit,
+        origin=origin,
+        unit=scale.unit,
+    )
+
+
+def _tick(seconds: float) -> int:
+    return round(seconds * TICKS_PER_SECOND)
+
+
+def _gaps(timetable: Timetable, resource: str, origin: int, horizon: int, pad: int) -> Iterator[Span]:
+    """Trains outside the period count too, since their buffers may reach into it."""
+    number, free_from = timetable.resource_index[resource], 0
+    rows = slice(*timetable.first_holds[number : number + 2])
+    for start, end in zip(timetable.start[rows].tolist(), timetable.end[rows].tolist(), strict=True):
+        if _tick(start) - origin >= horizon:
+            break
+        if _tick(start) - origin >= free_from:
+            yield free_from, _tick(start) - origin
+        free_from = max(free_from, _tick(end) - origin + pad)
+    if free_from <= horizon:
+        yield free_from, horizon
+
+
+class _Scale(NamedTuple):
+    numbers: dict[str, int]
+    origin: int
+    unit: int
+    pad: int
+    horizon: int
+
+    def of(self, seconds: float, shift: int = 0) -> int:
+        return (_tick(seconds) + shift) // self.unit
+
+    def demand(self, number: int, service: Service, ways: list[list[Way]]) -> Demand:
+        legs = tuple(
+            tuple(run for way in leg for run in self._runs(way, place > 0, place < len(ways) - 1))
+            for place, leg in enumerate(ways)
+        )
+        stays = tuple((self.of(least), self.of(most)) for least, most in service.stays)
+        remaining = [0]
+        for leg, (least, _) in zip(legs[:0:-1], stays[::-1], strict=True):
+            remaining.insert(0, remaining[0] + least + min(run.arrival - run.departure for run in leg))
+        windows = [(self.of(a, -self.origin), self.of(b, -self.origin)) for a, b in service.windows]
+        # A route may place its holds before or after its departure.
+        reach = max(abs(time - run.departure) for run in legs[0] for time in run.claims[0][1:])
+        return Demand(
+            number=number,
+            legs=legs,
+            stays=stays,
+            windows=tuple(merged(windows or [(-reach, self.horizon // self.unit + reach)])),
+            longest=None if service.longest is None else self.of(service.longest),
+            remaining=tuple(remaining),
+        )
+
+    def _runs(self, way: Way, stays_before: bool, stays_after: bool) -> Iterator[Run]:
+        claims = tuple(
+            Claim(tuple(self.numbers[name] for name in hold.choices), self.of(hold.start), self.of(hold.end, self.pad))
+            for hold in way.holds
+        )
+        passing = tuple(range(stays_before, len(claims) - stays_after))
+        tightest = sorted((claims[n] for n in passing), key=lambda claim: (len(claim.tracks), claim.start - claim.end))
+        run = Run(way.route, claims, passing, tuple(tightest), self.of(way.departure), self.of(way.arrival))
+        if len(claims) == 1 and stays_before and stays_after:
+            # Both stays are on its only hold, so they must agree on the track.
+            yield from (run._replace(claims=(claims[0]._replace(tracks=(track,)),)) for track in claims[0].tracks)
+        else:
+            yield run
+
+
+def merged(spans: list[Span]) -> list[Span]:
+    """In order, and joined where they meet."""
+    spans.sort()
+    if all(before[1] < after[0] for before, after in pairwise(spans)):
+        return spans
+    found = [spans[0]]
+    for span in spans:
+        if span[0] > found[-1][1]:
+            found.append(span)
+        elif span[1] > found[-1][1]:
+            found[-1] = found[-1][0], span[1]
+    return found

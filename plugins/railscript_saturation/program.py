@@ -1,0 +1,132 @@
+"""An integer program, in terms that both solvers can take."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from railscript_saturation.problem import Span
+from railscript_saturation.strategy import Strategy
+
+ZERO, ONE = 0, 1
+"""The variables that have these values."""
+
+Terms = Mapping[int, int]
+
+
+class Moment(NamedTuple):
+    variable: int
+    offset: int = 0
+
+
+class Order(NamedTuple):
+    """If all of `switches` are 1, `first` is no later than `second`."""
+
+    first: Moment
+    second: Moment
+    switches: tuple[int, ...]
+
+
+class Row(NamedTuple):
+    terms: Terms
+    least: int | None
+    most: int | None
+
+
+class Use(NamedTuple):
+    """If `switch` is 1, a train holds a track."""
+
+    train: int
+    switch: int
+    start: Moment
+    end: Moment
+    length: int
+    """The least."""
+    close: bool
+    """It may overlap an earlier use of the same train."""
+
+
+class Outcome(NamedTuple):
+    values: Sequence[int] | None
+    bound: int | None
+    """On the objective: -1 if there is no solution, and None if the solver has found no bound."""
+    interrupted: bool
+
+
+class Program:
+    """It maximises the sum of `objective`."""
+
+    def __init__(self) -> None:
+        self.domains: list[Sequence[Span]] = [[(0, 0)], [(1, 1)]]
+        self.times = {ZERO}
+        self.rows: list[Row] = []
+        self.orders: list[Order] = []
+        self.objective: dict[int, int] = {}
+
+    def count(self, most: int) -> int:
+        self.domains.append([(0, most)])
+        return len(self.domains) - 1
+
+    def time(self, spans: Sequence[Span]) -> int:
+        self.times.add(len(self.domains))
+        self.domains.append(spans)
+        return len(self.domains) - 1
+
+    def choice(self, size: int, switch: int) -> list[int]:
+        """Switches of which one is 1 if `switch` is, and else none."""
+        if size == 1:
+            return [switch]
+        switches = [self.count(1) for _ in range(size)]
+        self.rows.append(Row({**dict.fromkeys(switches, 1), switch: -1}, 0, 0))
+        return switches
+
+    def order(self, first: Moment, second: Moment, *switches: int) -> None:
+        if self.latest(first) > self.earliest(second):
+            self.orders.append(Order(first, second, tuple(dict.fromkeys(each for each in switches if each != ONE))))
+
+    def earliest(self, moment: Moment) -> int:
+        return self.domains[moment.variable][0][0] + moment.offset
+
+    def latest(self, moment: Moment) -> int:
+        return self.domains[moment.variable][-1][1] + moment.offset
+
+    def within(self, start: Moment, end: Moment, spans: Iterable[Span], switch: int) -> None:
+        """Keep both moments inside one of `spans`."""
+        spans = [(low, high) for low, high in spans if low <= self.latest(start) and high >= self.earliest(end)]
+        for (low, high), chosen in zip(spans, self.choice(len(spans), switch), strict=True):
+            self.order(Moment(ZERO, low), start, chosen)
+            self.order(end, Moment(ZERO, high), chosen)
+
+    def apart(self, one: Use, other: Use) -> None:
+        if self.latest(one.end) <= self.earliest(other.start) or self.latest(other.end) <= self.earliest(one.start):
+            return
+        ways = [(a, b) for a, b in ((one, other), (other, one)) if self.earliest(a.end) <= self.latest(b.start)]
+        if len(ways) == 1:
+            self.order(ways[0][0].end, ways[0][1].start, one.switch, other.switch)
+            return
+        switches = [self.count(1) for _ in ways]
+        for (first, second), switch in zip(ways, switches, strict=True):
+            self.order(first.end, second.start, switch)
+        self.rows.append(Row(total([(one.switch, 1), (other.switch, 1), *((s, -1) for s in switches)]), None, 1))
+
+    def obey(self, strategy: Strategy, counts: Sequence[Terms], floors: Sequence[int]) -> None:
+        """Keep the caps, and give the first priorities their `floors`. `counts` has each entry's trains."""
+
+        def trains(entries: Iterable[int], sign: int = 1) -> list[tuple[int, int]]:
+            return [(variable, sign * factor) for n in entries for variable, factor in counts[n].items()]
+
+        for step, floor in zip(strategy.steps, floors, strict=False):
+            self.rows.append(Row(total(trains(step)), floor, None))
+        for cap in strategy.caps:
+            terms = [*trains(cap.own), *trains(cap.less), *trains(cap.plus, -1)]
+            if cap.less:
+                # Earlier trains may pass the cap by themselves. It then closes, and binds them no more.
+                closed, large = self.count(1), sum(self.latest(Moment(v)) * factor for v, factor in terms)
+                self.rows.append(Row(total([*trains(cap.own), (closed, large)]), None, large))
+                terms.append((closed, -large))
+            self.rows.append(Row(total(terms), None, cap.most))
+
+
+def total(terms: Iterable[tuple[int, int]]) -> dict[int, int]:
+    found: dict[int, int] = {}
+    for variable, factor in terms:
+        found[variable] = found.get(variable, 0) + factor
+    return found

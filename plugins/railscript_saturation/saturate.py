@@ -1,0 +1,84 @@
+"""One run of `saturate`, from options to result."""
+
+from collections.abc import Iterator
+
+from railscript.plugin import Context, Metric, Result, RunError, Table, Unit, format_duration, format_percent, listed
+from railscript_saturation import lns, milp
+from railscript_saturation.answer import answer_of, plain, table, tables
+from railscript_saturation.narrative import more_trains, notes, reasons, warnings
+from railscript_saturation.obstacles import why_no_more
+from railscript_saturation.options import SaturateOptions
+from railscript_saturation.problem import pose
+from railscript_saturation.search import Search
+
+
+def run(context: Context, options: SaturateOptions) -> Result:
+    problem = pose(context.model, context.period, options.add, options.buffer)
+    search, improve = Search(problem, context.progress), milp.improve if options.solver == "milp" else lns.improve
+    search.run(lambda search: improve(search, options), options.time_limit)
+    bounds = search.bounds()
+    added, bound, proven = len(search.best.paths), search.total_bound(bounds), tuple(bounds) == search.best.score
+    stops = [stop for demand in problem.demands if (stop := why_no_more(search.best, demand))]
+    if len(stops) < len(problem.demands) or bound < added:
+        raise RunError("the search ended with room left, or above its own bound", hint="tell the plugin's authors")
+    answer = answer_of(context, search.best, stops, options.add, options.buffer)
+    return Result(
+        summary="\n".join([*_headline(search, added, bound, proven, options), *reasons(answer)]),
+        metrics=[
+            Metric("added", added, headline="added"),
+            Metric("bound", bound, headline="bound"),
+            Metric("proven", proven, headline="proven"),
+            Metric("gap", (bound - added) / bound if bound else 0.0, Unit.FRACTION),
+            Metric("timed_out", search.timed_out),
+        ],
+        tables=[_priorities(search, bounds), *tables(answer)],
+        notes=dict.fromkeys([*_notes(search, options), *notes(context, answer, options.buffer)]),
+        warnings=warnings(context, answer),
+        added=answer.timetable,
+        interrupted=search.interrupted,
+    )
+
+
+def _headline(search: Search, added: int, bound: int, proven: bool, options: SaturateOptions) -> Iterator[str]:
+    strategy = search.problem.strategy
+    rules = listed(["priorities"] * (len(strategy.steps) > 1) + ["caps"] * bool(strategy.caps))
+    under = f" under the {rules}" if rules else ""
+    if proven:
+        yield f"{more_trains(added)}{under}, and that is proven{' the most' * bool(added)}."
+        return
+    yield f"{more_trains(added)}{under}; at most {bound:,} could."
+    if search.interrupted:
+        yield "The search was interrupted, so the count is not proven."
+    elif search.timed_out:
+        yield f"The time limit of {format_duration(options.time_limit)} cut the search, so the count is not proven."
+    else:
+        yield "The count is not proven: the MILP stops at its gap limit, and plans each sub-window by itself."
+
+
+def _priorities(search: Search, bounds: list[int]) -> Table:
+    strategy, score, rows = search.problem.strategy, search.best.score, []
+    for step, numbers in enumerate(strategy.steps):
+        entries = [strategy.entries[number] for number in numbers]
+        services = ", ".join(dict.fromkeys(entry.service.name for entry in entries))
+        rows.append((entries[0].add.priority, score[step], bounds[step], services))
+    fields = [plain(key, key.capitalize()) for key in ("priority", "added", "bound", "services")]
+    return table("priorities", fields, rows, "Priorities, in the order served" if len(rows) > 1 else None)
+
+
+def _notes(search: Search, options: SaturateOptions) -> Iterator[str]:
+    if options.solver == "milp":
+        gap = format_percent(milp.DEFAULT_GAP if options.gap is None else options.gap)
+        windows = f"sub-windows of {format_duration(options.sub_window)}" if options.sub_window else "sub-windows"
+        yield (
+            f"The MILP tries to beat insertion, to a gap of {gap} with seed {options.seed}: in {windows}, or at once "
+            "if one small program covers the period."
+        )
+    else:
+        yield f"Paths are inserted, then moved to make room for more, with seed {options.seed}."
+    if search.timed_out:
+        yield "The time limit cut the search, so another run or machine may find another count."
+    if len(search.problem.strategy.steps) > 1:
+        yield (
+            "The bound holds for every timetable that keeps the caps and serves the priorities at least as well. "
+            "A priority's own bound holds while the earlier ones keep their counts."
+        )

@@ -1,0 +1,54 @@
+"""Added trains in the model's own terms: names, routes and seconds."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from railscript.model import Timetable
+from railscript_saturation.occupancy import Path, holds_of
+from railscript_saturation.problem import Problem
+from railscript_saturation.verify import AddedTrain, Held, Leg
+
+
+class Names(NamedTuple):
+    """`freight.1`, `freight.2` and so on; or `freight-added.1`, where the model has such a series."""
+
+    stems: dict[str, str]
+    given: Counter[str]
+
+    @classmethod
+    def beside(cls, problem: Problem, trains: Collection[str]) -> "Names":
+        taken, stems = {name.rpartition(".")[0] for name in trains}, {}
+        for service in dict.fromkeys(entry.service.name for entry in problem.strategy.entries):
+            choices = (service + "-added" * bool(number) + str(number) * (number > 1) for number in count())
+            stems[service] = next(stem for stem in choices if stem not in taken)
+            taken.add(stems[service])
+        return cls(stems, Counter())
+
+    def next(self, service: str) -> str:
+        self.given[service] += 1
+        return f"{self.stems[service]}.{self.given[service]}"
+
+
+def as_train(problem: Problem, path: Path, names: Names) -> AddedTrain:
+    entry, clock = problem.strategy.entries[path.demand], problem.clock
+    legs = [
+        Leg(run.route, clock(at), clock(at + run.departure), clock(at + run.arrival), problem.resources[tracks[-1]])
+        for run, at, tracks in zip(path.runs, path.starts, path.tracks, strict=True)
+    ]
+    holds = [
+        Held(problem.resources[track], clock(start), clock(end - problem.buffer))
+        for track, start, end in holds_of(path.runs, path.starts, path.tracks)
+    ]
+    return AddedTrain(names.next(entry.service.name), entry.service, entry.add, legs, holds)
+
+
+def as_trains(problem: Problem, paths: Iterable[Path], taken: Collection[str]) -> list[AddedTrain]:
+    """In the order of their departures."""
+    names = Names.beside(problem, taken)
+    return [as_train(problem, path, names) for path in sorted(paths, key=lambda path: (path.departure, path.demand))]
+
+
+def as_timetable(trains: Sequence[AddedTrain]) -> Timetable:
+    return Timetable.from_rows((train.name, *hold) for train in trains for hold in train.holds)
