@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from railscript_saturation.occupancy import Path, make_path
 from railscript_saturation.problem import Demand, Run, Span
-from railscript_saturation.waiting import library
 
 BLOCKED = 1e7
 """The cost of a cell that no path may use."""
@@ -21,8 +20,19 @@ def cells_of(start: int, end: int, cell: int) -> Span:
     return start // cell, max(-(-end // cell), start // cell + 1)
 
 
+def _take_recent_least(costs: Costs, width: int) -> None:
+    """Each column becomes the least of the `width` that end with it."""
+    covered = 1
+    while covered < width:
+        step = min(covered, width - covered)
+        costs[:, step:] = np.minimum(costs[:, step:], costs[:, :-step])
+        covered += step
+
+
 class _Hold(NamedTuple):
     rows: list[int]
+    pick: slice | list[int]
+    """The same, as a slice if they follow each other, which numpy need not copy."""
     first: int
     stop: int
 
@@ -50,7 +60,6 @@ class Router:
 
     def __init__(self, demand: Demand, cell: int) -> None:
         self._demand, self._cell = demand, cell
-        self._minimum = library("scipy.ndimage").minimum_filter1d
         self._tracks = sorted({track for pool in demand.pools for track in pool})
         self._row = {track: row for row, track in enumerate(self._tracks)}
         opens, closes = demand.windows[0]
@@ -64,7 +73,9 @@ class Router:
         self._first, self._stop = min(hold.first for hold in holds), max(hold.stop for hold in holds)
 
     def _hold(self, tracks: tuple[int, ...], start: int, end: int) -> _Hold:
-        return _Hold([self._row[track] for track in tracks], *cells_of(start, end, self._cell))
+        rows = sorted(self._row[track] for track in tracks)
+        pick = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
+        return _Hold(rows, pick, *cells_of(start, end, self._cell))
 
     def _lane(self, run: Run, start: int) -> _Lane:
         claims = [run.claims[number] for number in run.passing]
@@ -113,17 +124,17 @@ class Router:
         """The least cost up to this leg's last passing claim, for each cell in which it departs."""
         size, shift = len(begin), self._first
         value = begin.copy() if earlier is None else np.full(size, np.inf)
-        for before, (rows, first, stop), least, most in lane.turns:
+        for before, (_, rows, first, stop), least, most in lane.turns:
             if earlier and (length := size - least) > 0:
                 entering = earlier[before][:length] - sums[rows, first - shift : first - shift + length]
                 if (width := min(most - least + 1, length)) == length:
                     entering = np.minimum.accumulate(entering, axis=1)
-                elif width > 1:
-                    entering = self._minimum(entering, width, axis=1, mode="nearest", origin=(width - 1) // 2)
+                else:
+                    _take_recent_least(entering, width)
                 entering += sums[rows, stop - shift + least : stop - shift + size]
                 np.minimum(value[least:], entering.min(axis=0), out=value[least:])
-        for rows, first, stop in lane.holds:
-            own = sums[rows[0]] if len(rows) == 1 else sums[rows]
+        for rows, pick, first, stop in lane.holds:
+            own = sums[rows[0]] if len(rows) == 1 else sums[pick]
             cost = own[..., stop - shift : stop - shift + size] - own[..., first - shift : first - shift + size]
             value += cost if len(rows) == 1 else cost.min(axis=0)
         return value
@@ -134,9 +145,9 @@ class Router:
         for leg in reversed(range(len(self._legs))):
             lane = self._legs[leg][number]
             chosen = [claim.tracks[0] for claim in lane.run.claims]
-            for place, (rows, begins, stop) in zip(lane.run.passing, lane.holds, strict=True):
+            for place, (rows, pick, begins, stop) in zip(lane.run.passing, lane.holds, strict=True):
                 if len(rows) > 1:
-                    row = rows[(sums[rows, stop - shift + at] - sums[rows, begins - shift + at]).argmin()]
+                    row = rows[(sums[pick, stop - shift + at] - sums[pick, begins - shift + at]).argmin()]
                     chosen[place] = self._tracks[row]
             if stays_on is not None:
                 chosen[-1] = stays_on
@@ -152,10 +163,10 @@ class Router:
         self, lane: _Lane, sums: Costs, earlier: list[Costs], at: int
     ) -> Iterator[tuple[float, int, int, int]]:
         """For each run of the leg before: the least cost, the run, its cell and the track of the stay."""
-        for before, (rows, first, stop), least, most in lane.turns:
+        for before, (rows, pick, first, stop), least, most in lane.turns:
             if (low := max(at - most, 0)) < (high := at - least + 1):
                 begins = first - self._first
-                cost = earlier[before][low:high] - sums[rows, begins + low : begins + high]
-                cost += sums[rows, stop - self._first + at][:, None]
+                cost = earlier[before][low:high] - sums[pick, begins + low : begins + high]
+                cost += sums[pick, stop - self._first + at][:, None]
                 row, later = divmod(int(cost.argmin()), high - low)
                 yield float(cost[row, later]), before, low + later, self._tracks[rows[row]]

@@ -26,9 +26,12 @@ def improve(search: Search, options: SaturateOptions) -> None:
     length = options.sub_window and max(1, round(options.sub_window * TICKS_PER_SECOND) // problem.unit)
     may_be_whole = (length or problem.horizon) >= problem.horizon - problem.buffer and search.bound <= _MOST_TRAINS
     if may_be_whole and (whole := search.whole(_LARGEST)):
-        search.learn(whole, _solve(whole, options, search.seconds_left))
-        search.goes_on()
-        return
+        # If it does not end, sub-windows get the rest of the time.
+        kept = search.seconds_left / 4
+        search.learn(whole, _solve(whole, options, search.seconds_left - kept))
+        if search.seconds_left > kept:
+            return
+        search.timed_out = True
     windows = list(_windows(search, length or max(1, problem.horizon * _TRAINS_OF_A_WINDOW // search.bound)))
     earlier = [path for path in search.best.paths if path.demand not in search.entries]
     occupancy = Occupancy(problem, earlier)

@@ -6,8 +6,10 @@ designers route wires in this way, and call it negotiated congestion.
 
 from collections.abc import Sequence
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railscript.derive import TICKS_PER_SECOND
 from railscript_saturation.grid import BLOCKED, Router, cells_of
@@ -17,14 +19,20 @@ from railscript_saturation.problem import Problem, Span
 _MOST_CELLS = 6_000
 _MOST_CELLS_OF_ALL_TRACKS = 3_000_000
 _ROUND_CELLS = (1, 2, 5, 10, 15, 30, 60, 120, 300)
-_FREE_SHARE = 0.05
+_FREE_SHARE = 0.1
 """Of a cell's price, what a train pays even if nobody else is there."""
-_NOISE = 0.01
+_RISE, _NOISE = 0.6, 0.01
 _ROUNDS_TO_FADE, _FADE = 20, 0.98
 _LEEWAY = 8
 """How far a train may move at a time, in lengths of its longest passing hold."""
-_OTHER_SERVICE, _FAR = 0.4, 0.03
+_OTHER_SERVICE, _FAR = 0.4, 0.12
 """The shares of moves that also try another service, and the whole period."""
+
+
+class _Placed(NamedTuple):
+    path: Path
+    cells: NDArray[np.intp]
+    """Numbered through all tracks."""
 
 
 class Negotiation:
@@ -41,36 +49,36 @@ class Negotiation:
             for start, end in gaps:
                 self._blocked[track, -(-start // cell) : end // cell] = 0.0
         self._trains, self._price, self._costs = np.zeros((3, *self._blocked.shape))
-        self._paths: list[Path] = []
+        self._all: list[_Placed] = []
         self._counts = [0] * len(problem.demands)
         self._waiting: list[int] = []
         self._rounds = 0
 
     def start_from(self, paths: Sequence[Path]) -> None:
         """The prices stay."""
-        for path in self._paths:
-            self._book(path, -1)
-        self._paths, self._waiting = list(paths), []
-        for path in paths:
-            self._book(path, 1)
+        for train in self._all:
+            self._book(train, -1)
+        self._all, self._waiting = list(map(self._placed, paths)), []
+        for train in self._all:
+            self._book(train, 1)
         self._refresh()
 
     def add(self, entries: Sequence[int]) -> bool:
         """Put in the cheapest train of these, if a cap and the timetabled trains allow any."""
         strategy = self._problem.strategy
         if path := self._cheapest([n for n in entries if strategy.has_room(n, self._counts)], ANY_TIME):
-            self._paths.append(path)
-            self._book(path, 1)
+            self._all.append(self._placed(path))
+            self._book(self._all[-1], 1)
         return path is not None
 
     def move(self) -> list[Path] | None:
         """Move one train that overlaps another. If none does, return them all."""
         if not self._waiting and not self._begin_round():
-            return list(self._paths)
+            return [train.path for train in self._all]
         number, random = self._waiting.pop(), self._random
-        path, strategy = self._paths[number], self._problem.strategy
-        if any(self._trains[track, slice(*cells_of(a, b, self._cell))].max() > 1 for track, a, b in path.bookings):
-            self._book(path, -1)
+        path, strategy = self._all[number].path, self._problem.strategy
+        if self._shares_a_cell(self._all[number]):
+            self._book(self._all[number], -1)
             entries, leeway = [path.demand], self._leeway[path.demand]
             if random.random() < _OTHER_SERVICE:
                 peers = strategy.steps[strategy.entries[path.demand].step]
@@ -78,20 +86,21 @@ class Negotiation:
                 counts = [count + (n == other) for n, count in enumerate(self._counts)]
                 entries += [other] * (other != path.demand and all(cap.room(counts) >= 0 for cap in strategy.caps))
             times = ANY_TIME if random.random() < _FAR else (path.departure - leeway, path.arrival + leeway)
-            self._paths[number] = self._cheapest(entries, times) or path
-            self._book(self._paths[number], 1)
+            self._all[number] = self._placed(self._cheapest(entries, times) or path)
+            self._book(self._all[number], 1)
         return None
 
     def _begin_round(self) -> bool:
         """Raise the prices where trains overlap. That goes by their exact times, whatever the grid."""
-        holds = sorted((*booking, n) for n, path in enumerate(self._paths) for booking in path.bookings)
+        suspects = [(n, train.path) for n, train in enumerate(self._all) if self._shares_a_cell(train)]
+        holds = sorted((*booking, n) for n, path in suspects for booking in path.bookings)
         overlapping, on, until, holder = set[int](), -1, 0, 0
         for track, start, end, number in holds:
             if track == on and start < until:
                 overlapping |= {holder, number}
                 cells = track, slice(*cells_of(start, min(end, until), self._cell))
-                self._price[cells] += 1.0
-                self._costs[cells] += self._trains[cells] + _FREE_SHARE
+                self._price[cells] += _RISE
+                self._costs[cells] += _RISE * (self._trains[cells] + _FREE_SHARE)
             if track != on or end > until:
                 on, until, holder = track, end, number
         self._rounds += 1
@@ -105,12 +114,18 @@ class Negotiation:
         noise = self._numbers.random(self._blocked.shape) * _NOISE
         self._costs = self._blocked + noise + self._trains * (1 + self._price) + _FREE_SHARE * self._price
 
-    def _book(self, path: Path, sign: int) -> None:
-        self._counts[path.demand] += sign
-        for track, start, end in path.bookings:
-            cells = track, slice(*cells_of(start, end, self._cell))
-            self._trains[cells] += sign
-            self._costs[cells] += sign * (1 + self._price[cells])
+    def _placed(self, path: Path) -> _Placed:
+        width = self._blocked.shape[1]
+        spans = [(track * width, *cells_of(start, end, self._cell)) for track, start, end in path.bookings]
+        return _Placed(path, np.concatenate([np.arange(row + first, row + stop) for row, first, stop in spans]))
+
+    def _book(self, train: _Placed, sign: int) -> None:
+        self._counts[train.path.demand] += sign
+        self._trains.ravel()[train.cells] += sign
+        self._costs.ravel()[train.cells] += sign * (1 + self._price.take(train.cells))
+
+    def _shares_a_cell(self, train: _Placed) -> bool:
+        return bool(self._trains.take(train.cells).max() > 1)
 
     def _cheapest(self, entries: Sequence[int], times: Span) -> Path | None:
         offers = []

@@ -21,7 +21,7 @@ class _Proof(NamedTuple):
 
 
 class Search:
-    def __init__(self, problem: Problem, progress: Callable[[str], None]) -> None:
+    def __init__(self, problem: Problem, progress: Callable[[str], None] = lambda _: None) -> None:
         self.problem, self._progress = problem, progress
         self.best = Occupancy(problem)
         """It is replaced, never changed, so it is sound whenever Ctrl-C comes."""

@@ -1,0 +1,136 @@
+"""Both solvers, and each of their parts, against brute force."""
+
+from collections import defaultdict
+from functools import cache
+from random import Random
+
+import pytest
+
+import railscript
+from helpers import column
+from railscript_saturation import lns, negotiation
+from railscript_saturation.occupancy import Occupancy, holds_of
+from railscript_saturation.paths import find_path
+from railscript_saturation.problem import pose
+from railscript_saturation.search import Search
+from small_nodes import SmallNode
+
+STEPS = (60.0, 0.7, 13.000001)
+
+
+@cache
+def solved(seed):
+    node = SmallNode(seed)
+    return node, node.all_counts()
+
+
+def counts_of(node, run, step):
+    """Each service's trains, once they are shown to be paths that keep apart and leave room for no other."""
+    holds, service = defaultdict(list), column(run, "trains", "train", "service")
+    for row in run.tables["holds"]:
+        times = [(row[key] - 3600) / step for key in ("start_s", "end_s")]
+        assert times == pytest.approx([round(time) for time in times], abs=1e-9)
+        holds[row["train"]].append((row["resource"], *map(round, times)))
+    taken, counts = 0, [0] * len(node.services)
+    for train, own in holds.items():
+        number, mask = int(service[train][1]), node.mask(own)
+        assert mask in node.paths[number]
+        assert not mask & taken
+        taken |= mask
+        counts[number] += 1
+    assert node.allows(counts)
+    for number, masks in enumerate(node.paths):
+        if node.allows([count + (n == number) for n, count in enumerate(counts)]):
+            assert all(mask & taken for mask in masks)
+    assert list(column(run, "services", "service", "added").values()) == counts
+    return tuple(counts)
+
+
+def score(node, counts):
+    return counts if node.ranked else (sum(counts),)
+
+
+def check_solver(seed, options):
+    (node, possible), step = solved(seed), STEPS[seed % 3]
+    run = railscript.loads(node.text(options, step)).run()[0]
+    counts = counts_of(node, run, step)
+    assert score(node, counts) == max(score(node, each) for each in possible)
+    assert (run.metrics["added"], run.metrics["bound"], run.metrics["proven"]) == (sum(counts), sum(counts), 1)
+
+
+@pytest.mark.parametrize("options", ["solver lns", "solver milp; gap 0%"])
+@pytest.mark.parametrize("seed", range(60))
+def test_a_solver_finds_and_proves_the_best(seed, options):
+    check_solver(seed, options)
+
+
+@pytest.mark.parametrize("options", ["time-limit 0s", "solver milp; sub-window 4min"])
+@pytest.mark.parametrize("seed", range(40))
+def test_a_search_that_is_cut_short_has_valid_bounds(seed, options):
+    node, possible = solved(seed)
+    run = railscript.loads(node.text(options)).run()[0]
+    found = score(node, counts_of(node, run, 60))
+    scores = {score(node, each) for each in possible}
+    assert run.metrics["bound"] >= max(sum(each) for each in scores if each >= found)
+    assert not run.metrics["proven"] or found == max(scores)
+    for step, row in enumerate(run.tables["priorities"]):
+        assert row["bound"] >= max(each[step] for each in scores if step == 0 or each[0] >= found[0])
+
+
+def problem_of(node, step=60.0):
+    model = railscript.loads(node.text(step=step)).model
+    study = model.studies["s"]
+    return pose(model, study.period, study.runs[0].options.add, study.runs[0].options.buffer)
+
+
+def mask_of(node, problem, path):
+    scale = problem.seconds(1) / 60
+    holds = holds_of(path.runs, path.starts, path.tracks)
+    return node.mask(
+        (problem.resources[on], round(a * scale), round((b - problem.buffer) * scale)) for on, a, b in holds
+    )
+
+
+def test_the_path_finder_misses_no_path():
+    found = 0
+    for seed in range(100, 250):
+        node = SmallNode(seed)
+        problem = problem_of(node)
+        for demand, masks in zip(problem.demands, node.paths, strict=True):
+            path = find_path(Occupancy(problem), demand)
+            assert mask_of(node, problem, path) in masks if path else not masks
+            found += bool(path)
+    assert found > 100
+
+
+@pytest.mark.parametrize("cells", [6000, 7])
+def test_negotiation_and_neighbourhoods_gain_with_sound_timetables(monkeypatch, cells):
+    """Without the program for the whole, which would do their work. With few cells, holds miss the grid."""
+    monkeypatch.setattr(negotiation, "_MOST_CELLS", cells)
+    gains = {"negotiation": 0, "neighbourhoods": 0}
+
+    def negotiate(search):
+        lns._negotiate(search, negotiation.Negotiation(search.problem, Random(1)), is_open=False)
+
+    def squeeze(search):
+        for seed in range(3):
+            lns._squeeze(search, Random(seed))
+
+    for seed in range(60):
+        node = solved(seed)[0]
+        problem, counts = problem_of(node), []
+        for improve in (lambda search: None, negotiate, squeeze):
+            search = Search(problem)
+            search.run(improve, 600)
+            taken = 0
+            for path in search.best.paths:
+                mask = mask_of(node, problem, path)
+                assert mask in node.paths[path.demand]
+                assert not mask & taken
+                taken |= mask
+            assert node.allows(search.best.counts)
+            counts.append(search.best.score)
+        gains["negotiation"] += counts[1] > counts[0]
+        gains["neighbourhoods"] += counts[2] > counts[0]
+    assert gains["neighbourhoods"]
+    assert gains["negotiation"] or cells < 10
