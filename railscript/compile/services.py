@@ -148,7 +148,7 @@ def _part(arguments: Arguments) -> list[_Offer] | _Stay:
 def _offer(arguments: Arguments) -> _Offer:
     """A route may itself be named `like`."""
     name = arguments.name("a route name")
-    if name.token == "like" and (following := arguments.peek()) and following != ",":
+    if name.token == "like" and (following := arguments.peek()) and following.type != "COMMA":
         return _Offer(arguments.name("a train's name"), True)
     return _Offer(name, False)
 

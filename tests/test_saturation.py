@@ -1,0 +1,280 @@
+"""`saturate` and `enrich`, on railways whose answers follow by arithmetic."""
+
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import railscript
+from helpers import ROOT, as_rail, assert_one_fault, column, holds_of, run_of
+from railscript.model import Period
+from railscript.plugin import RunError
+from railscript_saturation.options import Add
+from railscript_saturation.verify import AddedTrain, Held, Leg, verify
+
+LINE = """\
+resource line, bypass
+route quick { hold line 0s..200s }
+route slow { hold line 0s..500s }
+route round { hold bypass 0s..900s }
+service light { leg quick }
+service heavy { leg slow }
+service either { leg quick, round }
+area open { resources line }
+"""
+TERMINUS = """\
+resource line, p1, p2
+route in { hold line 0s..100s; hold p1 | p2 90s..120s }
+route out { hold p1 | p2 0s..30s; hold line 20s..120s }
+service shuttle { leg in; stay 10min..20min; leg out; depart 00:00..00:30; journey 20min }
+"""
+FULL = "possession works { resources p1, p2; during 00:02..01:00 }\n"
+NODE = f'include "{ROOT / "examples/freight-node/node.rail"}"\nlet handling = 5h\n'
+
+
+def added(run):
+    return column(run, "services", "service", "added")
+
+
+@pytest.mark.parametrize("solver", ["lns", "milp"])
+@pytest.mark.parametrize(
+    ("adds", "expected"),
+    [
+        # With the buffer, a light train takes 300 s and a heavy one 600 s, of 3,700 s.
+        ("add heavy, light", {"heavy": 0, "light": 12}),
+        ("add light; add heavy { priority 5 }", {"light": 0, "heavy": 6}),
+        ("add heavy { priority 1; max 3 }; add light { priority 2 }", {"heavy": 3, "light": 6}),
+        ("add heavy { priority 1; max 3 }; add light { max 5; counting heavy }", {"heavy": 3, "light": 2}),
+        ("add heavy { priority 1; max 3 }; add light { max 2; counting heavy }", {"heavy": 3, "light": 0}),
+        ("add heavy { priority 1; max 2 }; add light { match heavy }", {"heavy": 2, "light": 2}),
+        ("add light { max 0 }", {"light": 0}),
+    ],
+)
+def test_priorities_and_caps(adds, expected, solver):
+    run = run_of("saturate", LINE, f"{adds}; buffer 100s; solver {solver}")
+    assert added(run) == expected
+    assert (run.metrics["bound"], run.metrics["proven"]) == (sum(expected.values()), 1)
+
+
+def test_a_group_shares_its_cap():
+    assert run_of("saturate", LINE, "add light, either { max 7 }").metrics["added"] == 7
+
+
+def test_priority_by_routing():
+    run = run_of("saturate", LINE, "add either { priority 1; via round }; add either { max 6; counting either }")
+    assert column(run, "routes", "route", "legs") == {"round": 4, "quick": 2}
+    assert added(run) == {"either": 6}
+
+
+def test_an_earlier_priority_moves_aside_but_keeps_its_count():
+    railway = LINE + "service first { leg slow; depart 00:00..00:02 }"
+    assert added(run_of("saturate", railway, "add light { priority 1; max 2 }; add first")) == {"light": 2, "first": 1}
+
+
+@pytest.mark.parametrize(("length", "count"), [("0.1", 30), ("0.100001", 29), ("0.099999", 30)])
+def test_fractions_of_a_second_are_exact(length, count):
+    run = run_of("saturate", f"resource a\nroute r {{ hold a 0s..{length}s }}\nservice s {{ leg r }}", "add s", "3s")
+    assert (run.metrics["added"], run.metrics["bound"]) == (count, count)
+
+
+def test_a_train_before_the_period_keeps_its_buffer():
+    run = run_of("saturate", LINE + "train T { route quick; at 06:56:30 }", "add light; buffer 1min", "07:00..07:05")
+    assert [row["start_s"] for row in run.tables["legs"]] == [7 * 3600 + 50]
+
+
+def test_overlaps_of_timetabled_trains_only_warn():
+    run = run_of("saturate", LINE + "train A { route slow; at 00:00 }\ntrain B { route slow; at 00:05 }", "add light")
+    assert run.metrics["added"] == (3600 - 800) // 200
+    assert "A and B" in run.warnings[0].message
+
+
+def test_a_period_that_misses_the_timetable_warns():
+    run = run_of("saturate", LINE + "train A { route slow; at 07:00 }", "add light")
+    assert "00:00..01:00" in run.warnings[0].message
+
+
+@pytest.mark.parametrize("method", ["saturate", "enrich"])
+@pytest.mark.parametrize(
+    ("railway", "period", "words"),
+    [
+        (TERMINUS + FULL, "1h", "leave no path over p1 and p2"),
+        (TERMINUS, "10min", "longer than the period"),
+        (TERMINUS, "02:00..03:00", "'depart' windows"),
+        (TERMINUS.replace("journey 20min", "journey 13min"), "1h", "at least 14 min"),
+    ],
+    ids=["full", "period", "window", "journey"],
+)
+def test_a_service_that_never_fits(method, railway, period, words):
+    run = run_of(method, railway, "add shuttle", period)
+    assert (run.metrics["added"], run.tables["services"][0]["stopped_by"]) == (0, "never fits")
+    assert words in run.result.summary
+
+
+def test_obstacles_and_occupancy_rates():
+    railway = (
+        TERMINUS.replace("..00:30", "..00:10") + "area open { resources line }\ntrain T { at 00:55; hold line 0s..90s }"
+    )
+    run = run_of("saturate", railway, "add shuttle")
+    # A shuttle holds its track for 660 s, so each track takes one that departs in the first 600 s.
+    assert (run.metrics["added"], run.metrics["proven"]) == (2, 1)
+    assert {row["resource"] for row in run.tables["obstacles"]} == {"p1", "p2"}
+    assert run.tables["areas"][0]["occupancy_rate_before"] == 90 / 3600
+    rows = [*holds_of(run.result.added), ("T", "line", 3300, 3390)]
+    again = run_of("uic406", as_rail(rows) + "area open { resources line }", "stations open")
+    assert run.tables["areas"][0]["occupancy_rate"] == again.metrics["occupancy_rate"]
+
+
+def test_added_trains_take_new_names():
+    run = run_of("saturate", LINE + "train light { route quick; at 00:00; every 10min; count 2 }", "add light")
+    assert run.result.added.trains[:2] == ("light-added.1", "light-added.2")
+
+
+def test_a_seed_gives_one_answer():
+    """Insertion alone falls short of this cap."""
+    options = "add lorries, wagons { max 12 }; buffer 2min"
+    short, first, second = (run_of("saturate", NODE, options + more, "9h") for more in ("; time-limit 0s", "", ""))
+    assert (short.metrics["proven"], short.metrics["timed_out"]) == (0, 1)
+    assert short.metrics["added"] < first.metrics["added"] == 12
+    assert (first.tables, first.notes) == (second.tables, second.notes)
+
+
+@pytest.mark.parametrize(
+    ("options", "count", "cause", "shares"),
+    [
+        ("add light; areas open", 11, "limit", (500, 2200, 0)),
+        ("add light", 11, "limit", (500, 2200, 0)),
+        ("add light; areas open; buffer 100s; maintenance 1min", 6, "limit", (660, 1800, 240)),
+        ("add light; areas open; limit 100%", 15, "no path", (500, 3000, 100)),
+        ("add light; areas open; limit 10%", 0, "limit", (500, 0, 0)),
+        ("add heavy, light; areas open", 6, "limit", (500, 3 * 700, 100)),
+        ("add light { max 2 }; areas open", 2, "cap", (500, 400, None)),
+    ],
+)
+def test_enrich_splits_the_capacity(options, count, cause, shares):
+    run = run_of("enrich", LINE + "train T { route slow; at 00:00 }", options)
+    assert (run.metrics["added"], run.metrics["stopped_by"]) == (count, cause)
+    assert [run.metrics[key] for key in ("used", "usable", "lost")] == [time and time / 3600 for time in shares]
+
+
+def test_a_full_section_stops_only_its_own_trains():
+    railway = LINE + "area other { resources bypass }\ntrain T { route round; at 00:00; every 15min; count 4 }"
+    assert run_of("enrich", railway, "add light; areas open, other").metrics["added"] == 2700 // 200
+
+
+def test_enrich_agrees_with_uic406():
+    options = "areas line, urban; buffer 1min; repeat-first true"
+    run = run_of("enrich", NODE, f"add lorries; {options}", "05:00..11:00")
+    trains = as_rail(holds_of(run.result.added)).partition("\n")[2]
+    again = run_of("uic406", NODE + trains.replace("train lorries", "train L"), options, "05:00..11:00")
+    assert run.metrics["added"] > 0
+    assert column(run, "sections", "section", "consumption") == column(again, "sections", "section", "consumption")
+    assert again.metrics["verdict"] == "within"
+
+
+@pytest.mark.parametrize(
+    ("run", "underlined", "words"),
+    [
+        ("saturate { add ligth }", "ligth", "did you mean 'light'"),
+        ("enrich", "run enrich", "add light"),
+        ("saturate { add light { via round } }", "via round", "has a leg on 'round'"),
+        ("saturate { add light { counting heavy } }", "counting heavy", "max"),
+        ("saturate { add light { match heavy } }", "add light", "no earlier priority"),
+        ("saturate { add light; gap 1% }", "gap 1%", "solver milp"),
+        ("saturate { add light { max -1 } }", "-1", "at least 0"),
+        ("saturate { add ghost }", "ghost", "without end"),
+    ],
+)
+def test_errors(run, underlined, words):
+    ghost = "route none { hold line 5s..5s }; service ghost { leg none }; "
+    assert_one_fault(f"{LINE}{ghost}study s {{ period 1h; run {run} }}", underlined, words)
+
+
+def test_a_file_without_services_is_told_what_to_add():
+    assert_one_fault("resource a; study s { period 1h; run saturate }", "run saturate", "service freight")
+
+
+@pytest.mark.parametrize("method", ["saturate", "enrich"])
+def test_a_flood_of_trains_is_refused(method):
+    run = run_of(method, "resource a\nroute r { hold a 0s..0.01s }\nservice s { leg r }", "add s")
+    assert "10,000 trains" in run.error.message
+
+
+def shuttle(model, add, name="S", at=0, stay=600, tracks=("p1", "p1")):
+    leaves = at + 120 + stay
+    legs = [Leg("in", at, at, at + 120, tracks[0]), Leg("out", leaves, leaves, leaves + 120, "line")]
+    holds = [Held("line", at, at + 100), Held(tracks[0], at + 90, leaves + 30), Held("line", leaves + 20, leaves + 120)]
+    if tracks[0] != tracks[1]:
+        holds[1:2] = Held(tracks[0], at + 90, leaves), Held(tracks[1], leaves, leaves + 30)
+    return AddedTrain(name, model.services["shuttle"], add, legs, holds)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ([{"at": -1}], "leaves the period"),
+        ([{"stay": 599}], "stays too"),
+        ([{"stay": 1000}], "longer than its journey"),
+        ([{"at": 1801}], "windows"),
+        ([{"tracks": ("p1", "p2")}], "one track throughout"),
+        ([{"tracks": ("line", "line")}], "does not hold what"),
+        ([{"at": 1391}], "too close to S on line"),
+        ([{}, {"name": "Z", "at": 109, "tracks": ("p2", "p2")}], "Z comes too close to S on line"),
+        ([{}, {"name": "Z", "at": 110, "tracks": ("p2", "p2")}], "cap"),
+    ],
+)
+def test_the_verifier_catches(changes, words):
+    model = railscript.loads(TERMINUS + "train T { at 00:25; hold line 0s..10s }").model
+    add = Add((model.services["shuttle"],), max=1)
+    verify([shuttle(model, add)], model, Period(3600, 0), [add], 10)
+    with pytest.raises(RunError, match=words):
+        verify([shuttle(model, add, **each) for each in changes], model, Period(3600, 0), [add], 10)
+
+
+def test_checking_loads_no_solver():
+    code = "import sys, railscript; railscript.load(sys.argv[1]); print(*sys.modules)"
+    study = ROOT / "examples/freight-node/study.rail"
+    modules = subprocess.run([sys.executable, "-c", code, study], capture_output=True, text=True, check=True).stdout
+    assert not {"ortools", "highspy", "scipy"} & set(modules.split())
+
+
+def test_ctrl_c_ends_enrich_with_its_trains():
+    def interrupt(activity):
+        if activity.endswith("3 trains added"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(railscript.Interrupted) as stop:
+        railscript.loads(LINE + "study s { period 1h; run enrich { add light } }").run(progress=interrupt)
+    metrics = stop.value.report[0].metrics
+    assert (metrics["added"], metrics["stopped_by"], metrics["lost"]) == (3, "interrupted", None)
+
+
+INSIDE_A_SOLVER = """
+import importlib, sys
+from railscript.__main__ import main
+module = importlib.import_module("railscript_saturation." + sys.argv.pop(1))
+wait = module.await_solver
+def announced(solve, cancel):
+    def solving():
+        print("solving", file=sys.stderr, flush=True)
+        return solve()
+    return wait(solving if sys._getframe(2).f_code.co_name != "most" else solve, cancel)
+module.await_solver = announced
+sys.exit(main())
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+@pytest.mark.parametrize(("solver", "module"), [("lns", "cpsat"), ("milp", "highs")])
+def test_ctrl_c_inside_a_solver_gives_the_best_timetable_so_far(folder, solver, module):
+    run = f"run saturate {{ add lorries, wagons; buffer 2min; solver {solver}; time-limit 1h }}"
+    (folder / "s.rail").write_text(f"{NODE}study s {{ period 8h; {run} }}")
+    command = [sys.executable, "-c", INSIDE_A_SOLVER, module, "run", "s.rail", "--format", "json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
+        assert "solving\n" in child.stderr
+        child.send_signal(signal.SIGINT)
+        out, err = child.communicate()
+    metrics = json.loads(out)["runs"][0]["metrics"]
+    assert (child.returncode, metrics["proven"], "Traceback" in err) == (130, 0, False)
+    assert 0 < metrics["added"] < metrics["bound"]
