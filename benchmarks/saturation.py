@@ -33,7 +33,8 @@ def write_node(path: Path, seed: int) -> None:
         for start, end in (ends, ends[::-1]):
             legs[start, end] = "leg " + ", ".join(f"{start}-{name}-{end}" for name in names)
             text += [
-                f"route {start}-{name}-{end} {{ hold {' | '.join(pools[start])} 0s..80s; hold {name} 0s..{lengths[name]}s; "
+                f"route {start}-{name}-{end} {{ hold {' | '.join(pools[start])} 0s..80s; "
+                f"hold {name} 0s..{lengths[name]}s; "
                 f"hold {' | '.join(pools[end])} {lengths[name] - 70}s..{lengths[name] + 20}s }}"
                 for name in names
             ]

@@ -133,10 +133,10 @@ def test_added_trains_take_new_names():
 
 def test_a_seed_gives_one_answer():
     """Insertion alone falls short of this cap."""
-    options = "add lorries, wagons { max 12 }; buffer 2min"
-    short, first, second = (run_of("saturate", NODE, options + more, "9h") for more in ("; time-limit 0s", "", ""))
+    options = "add lorries, wagons { max 16 }; buffer 2min"
+    short, first, second = (run_of("saturate", NODE, options + more, "12h") for more in ("; time-limit 0s", "", ""))
     assert (short.metrics["proven"], short.metrics["timed_out"]) == (0, 1)
-    assert short.metrics["added"] < first.metrics["added"] == 12
+    assert short.metrics["added"] < first.metrics["added"] == 16
     assert (first.tables, first.notes) == (second.tables, second.notes)
 
 

@@ -110,7 +110,7 @@ def test_negotiation_and_neighbourhoods_gain_with_sound_timetables(monkeypatch, 
     gains = {"negotiation": 0, "neighbourhoods": 0}
 
     def negotiate(search):
-        lns._negotiate(search, negotiation.Negotiation(search.problem, Random(1)), is_open=False)
+        lns._negotiate(search, negotiation.Negotiation(search.problem, Random(1)), is_open=False, patience=40)
 
     def squeeze(search):
         for seed in range(3):

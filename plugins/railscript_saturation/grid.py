@@ -58,8 +58,8 @@ class _Lane(NamedTuple):
 class Router:
     """Legs depart a whole number of cells after those of the quickest train, so every stay is exactly allowed."""
 
-    def __init__(self, demand: Demand, cell: int) -> None:
-        self._demand, self._cell = demand, cell
+    def __init__(self, demand: Demand, cell: int, horizon: int) -> None:
+        self._demand, self._cell, self._far = demand, cell, 2 * horizon + cell
         self._tracks = sorted({track for pool in demand.pools for track in pool})
         self._row = {track: row for row, track in enumerate(self._tracks)}
         opens, closes = demand.windows[0]
@@ -75,6 +75,8 @@ class Router:
     def _hold(self, tracks: tuple[int, ...], start: int, end: int) -> _Hold:
         rows = sorted(self._row[track] for track in tracks)
         pick = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
+        # Of a hold that lies outside the period anyway, it does not matter how far.
+        start, end = (max(-self._far, min(time, self._far)) for time in (start, end))
         return _Hold(rows, pick, *cells_of(start, end, self._cell))
 
     def _lane(self, run: Run, start: int) -> _Lane:
@@ -96,7 +98,7 @@ class Router:
     def cheapest(self, costs: Costs, departs: int, arrives: int) -> tuple[float, Path] | None:
         """It departs at `departs` or later, and arrives by `arrives`. The longest journey is not looked at."""
         cell, demand = self._cell, self._demand
-        first = -((self._phase - max(departs, demand.windows[0][0])) // cell)
+        first = max(-((self._phase - max(departs, demand.windows[0][0])) // cell), -self._stop)
         size = min((arrives - demand.quickest - self._phase) // cell, costs.shape[1] - self._first) - first + 1
         if size < 1:
             return None

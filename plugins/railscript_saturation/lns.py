@@ -16,6 +16,8 @@ _LARGEST_NEIGHBOURHOOD = 1_500
 _MOST_NEIGHBOURS = 24
 _EFFORT = 0.1
 _MOVES_FOR_EACH_TRAIN = 25
+_MOVES_FOR_EFFORT = 1_000
+"""As the program for the whole gets more time, so does negotiation."""
 _TURNS_TO_RESTART = 4
 
 
@@ -25,13 +27,15 @@ def improve(search: Search, options: SaturateOptions) -> None:
     is_small, is_open, idle_turns = True, False, 0
     while search.goes_on():
         before = search.best
-        is_open = _negotiate(search, negotiation, is_open)
+        patience = _MOVES_FOR_EACH_TRAIN * (len(before.paths) + 1) + _MOVES_FOR_EFFORT * (effort - 2 * _EFFORT)
+        is_open = _negotiate(search, negotiation, is_open, patience)
         negotiated = search.best
         if is_small and search.goes_on():
             if whole := search.whole(_LARGEST_WHOLE):
                 seed = random.getrandbits(31)
                 search.learn(whole, solve_with_cpsat(whole, effort, search.seconds_left, seed, thorough=True))
-            is_small, effort = whole is not None, 2 * effort
+                effort *= 2
+            is_small = whole is not None
         failures = 0
         while failures < 2 and search.goes_on():
             failures = 0 if _squeeze(search, random) else failures + 1
@@ -40,10 +44,10 @@ def improve(search: Search, options: SaturateOptions) -> None:
             is_open, idle_turns = False, 0
 
 
-def _negotiate(search: Search, negotiation: Negotiation, is_open: bool) -> bool:
-    """Until it has long been in vain. Returns whether a train is left open, that is in but has no room yet."""
+def _negotiate(search: Search, negotiation: Negotiation, is_open: bool, patience: float) -> bool:
+    """Until `patience` moves have been in vain. Returns whether a train is left open: in, but without room yet."""
     moves = 0
-    while moves < _MOVES_FOR_EACH_TRAIN * (len(search.best.paths) + 1) and search.goes_on():
+    while moves < patience and search.goes_on():
         if not is_open:
             negotiation.start_from(search.best.paths)
             if not negotiation.add(search.entries):

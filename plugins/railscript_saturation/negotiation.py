@@ -41,7 +41,7 @@ class Negotiation:
         self._numbers = np.random.default_rng(random.getrandbits(32))
         self._timetabled = Occupancy(problem)
         self._cell = cell = _cell_size(problem)
-        self._routers = [Router(demand, cell) for demand in problem.demands]
+        self._routers = [Router(demand, cell, problem.horizon) for demand in problem.demands]
         claims = ([c for leg in demand.legs for run in leg for c in run.claims] for demand in problem.demands)
         self._leeway = [_LEEWAY * max(cell, *(claim.end - claim.start for claim in own)) for own in claims]
         self._blocked = np.full((len(problem.resources), problem.horizon // cell + 1), BLOCKED)
