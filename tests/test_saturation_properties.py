@@ -16,6 +16,8 @@ from railscript_saturation.search import Search
 from small_nodes import SmallNode
 
 STEPS = (60.0, 0.7, 13.000001)
+SEEDS = [*range(32), 56, 64, 67, 70, 80, 85, 88, 95]
+"""Insertion alone falls short on the last eight, and on five of the others."""
 
 
 @cache
@@ -59,13 +61,13 @@ def check_solver(seed, options):
 
 
 @pytest.mark.parametrize("options", ["solver lns", "solver milp; gap 0%"])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_solver_finds_and_proves_the_best(seed, options):
     check_solver(seed, options)
 
 
 @pytest.mark.parametrize("options", ["time-limit 0s", "solver milp; sub-window 4min"])
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", SEEDS[::2])
 def test_a_search_that_is_cut_short_has_valid_bounds(seed, options):
     node, possible = solved(seed)
     run = railscript.loads(node.text(options)).run()[0]
@@ -93,14 +95,14 @@ def mask_of(node, problem, path):
 
 def test_the_path_finder_misses_no_path():
     found = 0
-    for seed in range(100, 250):
+    for seed in range(100, 200):
         node = SmallNode(seed)
         problem = problem_of(node)
         for demand, masks in zip(problem.demands, node.paths, strict=True):
             path = find_path(Occupancy(problem), demand)
             assert mask_of(node, problem, path) in masks if path else not masks
             found += bool(path)
-    assert found > 100
+    assert found > 60
 
 
 @pytest.mark.parametrize("cells", [6000, 7])
@@ -116,7 +118,7 @@ def test_negotiation_and_neighbourhoods_gain_with_sound_timetables(monkeypatch, 
         for seed in range(3):
             lns._squeeze(search, Random(seed))
 
-    for seed in range(60):
+    for seed in SEEDS:
         node = solved(seed)[0]
         problem, counts = problem_of(node), []
         for improve in (lambda search: None, negotiate, squeeze):

@@ -48,7 +48,10 @@ def solve_with_cpsat(formulation: Formulation, effort: float, seconds: float, se
     settings = solver.parameters
     settings.num_workers, settings.random_seed, settings.catch_sigint_signal = 1, seed, False
     settings.max_deterministic_time, settings.max_time_in_seconds = effort, max(seconds, 0.0)
-    if not thorough:
+    if thorough:
+        # Its cuts for no-overlap constraints are what closes the gap.
+        settings.linearization_level = 2
+    else:
         # A neighbourhood is solved sooner than all this would be prepared.
         settings.cp_model_presolve, settings.max_size_to_create_precedence_literals_in_disjunctive = False, 0
         settings.linearization_level = settings.cp_model_probing_level = settings.symmetry_level = 0

@@ -13,7 +13,7 @@ _MOST_REASONS = 4
 
 
 def more_trains(count: int) -> str:
-    return "No more train fits" if not count else "1 more train fits" if count == 1 else f"{count:,} more trains fit"
+    return "No further train fits" if not count else "1 more train fits" if count == 1 else f"{count:,} more trains fit"
 
 
 def reasons(answer: Answer) -> Iterator[str]:
@@ -28,7 +28,7 @@ def reasons(answer: Answer) -> Iterator[str]:
         yield f"Stopped by a cap: {listed(capped, 4)}."
     if answer.rates and (fullest := answer.rates[0]).after and fullest.before is not None:
         before, after = format_percent(fullest.before), format_percent(fullest.after)
-        yield f"The fullest area, {fullest.area}, goes from {before} to {after}."
+        yield f"Occupancy rate of the fullest area, {fullest.area}: {before} before, {after} after."
 
 
 def notes(context: Context, answer: Answer, buffer: float) -> Iterator[str]:
@@ -39,7 +39,10 @@ def notes(context: Context, answer: Answer, buffer: float) -> Iterator[str]:
         f"repeat, and their holds {apart} those of other trains."
     )
     if any(entry.service.stays for entry in strategy.entries):
-        yield "A train counts once with all its legs. Between two legs it holds one track throughout."
+        yield (
+            "A train counts once with all its legs. Between two legs it holds one track throughout; braking and "
+            "starting take only the time that the routes give them."
+        )
     if len(strategy.steps) > 1:
         unranked = [entry.service.name for entry in strategy.entries if entry.add.priority is None]
         last = f" Without a priority, and so last: {listed(unranked, 4)}." if unranked else ""

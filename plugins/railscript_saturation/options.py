@@ -54,7 +54,7 @@ class SaturateOptions:
         "lns", help="Insertion and large-neighbourhood search with CP-SAT, or the windowed MILP on HiGHS."
     )
     sub_window: Duration | None = option(
-        None, minimum=1, help="For milp: the departures that one program plans. Default: as many as keep it small."
+        None, minimum=1, help="For milp: the departures that one program plans. Default: about three trains'."
     )
     gap: Ratio | None = option(
         None, minimum=0, maximum=1, help="For milp: a program stops this close to its bound. Default: 2 %."

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from railscript.plugin import InputError
-from railscript_saturation.occupancy import ANY_TIME, Occupancy
+from railscript_saturation.occupancy import ANY_TIME, NEVER, Occupancy
 from railscript_saturation.problem import Demand, Problem, Span, merged
 
 Reach = list[list[list[Span]]]
@@ -28,15 +28,18 @@ def common(one: Sequence[Span], other: Sequence[Span]) -> list[Span]:
 def reach_of(occupancy: Occupancy, demand: Demand, departs: Span = ANY_TIME) -> Reach | None:
     """The spans may be too wide, but never too narrow. None if a leg has no time to run."""
     legs, reach = demand.legs, Reach()
+    if (spare := NEVER if demand.longest is None else demand.longest - demand.quickest) < 0:
+        return None
+    stays = [(least, min(most, least + spare)) for least, most in demand.stays]
     leaves = common(demand.windows, [departs])
-    for leg, (least, most) in zip(legs, (*demand.stays, (0, 0)), strict=True):
+    for leg, (least, most) in zip(legs, (*stays, (0, 0)), strict=True):
         reach.append(
             [occupancy.starts(run.claims, [(a - run.departure, b - run.departure) for a, b in leaves]) for run in leg]
         )
         ends = [(a + run.arrival, b + run.arrival) for run, own in zip(leg, reach[-1], strict=True) for a, b in own]
         leaves = merged([(a + least, b + most) for a, b in ends])
     for place in reversed(range(len(demand.stays))):
-        least, most = demand.stays[place]
+        least, most = stays[place]
         following = zip(legs[place + 1], reach[place + 1], strict=True)
         ends = merged([(a + run.departure - most, b + run.departure - least) for run, own in following for a, b in own])
         reach[place] = [

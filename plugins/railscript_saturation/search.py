@@ -37,8 +37,6 @@ class Search:
             for self.step in range(steps):
                 self._deadline = time.monotonic() + (end - time.monotonic()) / (steps - self.step)
                 self.keep(self.best.paths)
-                self._proofs[self.step] = _Proof(self.floors, self.capacity.most(self.entries, self.floors))
-                self._tell()
                 if self.goes_on():
                     improve(self)
         except KeyboardInterrupt:
@@ -79,12 +77,14 @@ class Search:
         return not late
 
     def keep(self, paths: Iterable[Path]) -> bool:
-        """Fill a timetable up, and keep it if it is better."""
+        """Fill a timetable up, and keep it if it is better. A bound lasts only while the earlier priorities stand."""
         occupancy = Occupancy(self.problem, paths)
         fill(occupancy, self.step)
         if better := occupancy.score > self.best.score:
             self.best = occupancy
-            self._tell()
+        if self.step not in self._proofs or self._proofs[self.step].floors != self.floors:
+            self._proofs[self.step] = _Proof(self.floors, self.capacity.most(self.entries, self.floors))
+        self._tell()
         return better
 
     def whole(self, largest: int) -> Formulation | None:
@@ -134,5 +134,4 @@ class Search:
     def _tell(self) -> None:
         steps, before = len(self.problem.strategy.steps), sum(self.floors)
         where = f"step {self.step + 1} of {steps}: " * (steps > 1)
-        bound = f", at most {before + self.bound:,}" if self.step in self._proofs else ""
-        self._progress(f"{where}{counted(before + self.count, 'train')} added{bound}")
+        self._progress(f"{where}{counted(before + self.count, 'train')} added, at most {before + self.bound:,}")
