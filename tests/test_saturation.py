@@ -112,6 +112,15 @@ def test_a_service_that_never_fits(method, railway, period, words):
     assert words in run.result.summary
 
 
+@pytest.mark.parametrize("solver", ["lns", "milp"])
+def test_routes_that_do_not_join_up_never_fit(solver):
+    railway = TERMINUS + "route a { hold p1 0s..9s }; route b { hold p2 0s..9s }\n"
+    railway += "service split { leg in, a; stay 0s; leg out, b }"
+    run = run_of("saturate", railway, f"add split {{ via a, b }}; add shuttle; solver {solver}", "40min")
+    assert (added(run)["split"], run.metrics["proven"]) == (0, 1)
+    assert "joins up" in run.result.summary
+
+
 def test_obstacles_and_occupancy_rates():
     railway = (
         TERMINUS.replace("..00:30", "..00:10") + "area open { resources line }\ntrain T { at 00:55; hold line 0s..90s }"

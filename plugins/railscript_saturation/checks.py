@@ -9,9 +9,13 @@ from railscript_saturation.problem import pose
 from railscript_saturation.reach import ceilings
 
 MOST_LEGS = 200
+MOST_WINDOWS = 10_000
 
 
 def check_saturate(context: Context, options: SaturateOptions) -> None:
+    if options.sub_window and context.period.length > MOST_WINDOWS * options.sub_window:
+        message = f"the period would have more than the limit of {MOST_WINDOWS:,} sub-windows"
+        raise InputError(message, hint="make them longer", option="sub_window")
     _check(context, options.add, options.buffer)
 
 

@@ -70,7 +70,7 @@ class Router:
             departs += min(run.arrival - run.departure for run in leg) + least
         lanes = [lane for leg in self._legs for lane in leg]
         holds = [hold for lane in lanes for hold in (*lane.holds, *(turn.hold for turn in lane.turns))]
-        self._first, self._stop = min(hold.first for hold in holds), max(hold.stop for hold in holds)
+        self._first, self._stop = min((h.first for h in holds), default=0), max((h.stop for h in holds), default=0)
 
     def _hold(self, tracks: tuple[int, ...], start: int, end: int) -> _Hold:
         rows = sorted(self._row[track] for track in tracks)

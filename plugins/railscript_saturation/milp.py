@@ -6,7 +6,7 @@ from railscript.derive import TICKS_PER_SECOND
 from railscript_saturation.bounds import Capacity
 from railscript_saturation.formulation import Formulation
 from railscript_saturation.highs import solve_with_highs
-from railscript_saturation.insertion import insert
+from railscript_saturation.insertion import MOST_TRAINS, insert
 from railscript_saturation.occupancy import Occupancy, Path
 from railscript_saturation.options import SaturateOptions
 from railscript_saturation.problem import Span, merged
@@ -16,15 +16,16 @@ from railscript_saturation.search import Search
 DEFAULT_GAP = 0.02
 _LARGEST = 600
 """It counts each track of each hold."""
-_MOST_TRAINS = 60
+_TRAINS_OF_A_PROGRAM = 60
 _TRAINS_OF_A_WINDOW = 3
-_MOST_WINDOWS = 10_000
 
 
 def improve(search: Search, options: SaturateOptions) -> None:
     problem = search.problem
     length = options.sub_window and max(1, round(options.sub_window * TICKS_PER_SECOND) // problem.unit)
-    may_be_whole = (length or problem.horizon) >= problem.horizon - problem.buffer and search.bound <= _MOST_TRAINS
+    may_be_whole = (
+        length or problem.horizon
+    ) >= problem.horizon - problem.buffer and search.bound <= _TRAINS_OF_A_PROGRAM
     if may_be_whole and (whole := search.whole(_LARGEST)):
         # If it does not end, sub-windows get the rest of the time.
         kept = search.seconds_left / 4
@@ -32,7 +33,8 @@ def improve(search: Search, options: SaturateOptions) -> None:
         if search.seconds_left > kept:
             return
         search.timed_out = True
-    windows = list(_windows(search, length or max(1, problem.horizon * _TRAINS_OF_A_WINDOW // search.bound)))
+    usual = problem.horizon * _TRAINS_OF_A_WINDOW // min(search.bound, MOST_TRAINS)
+    windows = list(_windows(search, length or max(1, usual)))
     earlier = [path for path in search.best.paths if path.demand not in search.entries]
     occupancy = Occupancy(problem, earlier)
     try:
@@ -54,7 +56,6 @@ def _windows(search: Search, length: int) -> Iterator[Span]:
             for low, high in own
         ]
     )
-    length = max(length, search.problem.horizon // _MOST_WINDOWS)
     for number in dict.fromkeys(n for low, high in departures for n in range(low // length, high // length + 1)):
         yield number * length, (number + 1) * length - 1
 
@@ -70,7 +71,7 @@ def _fill_window(search: Search, occupancy: Occupancy, window: Span, options: Sa
     if found and (bound := capacity.most(search.entries)) > inserted.score[search.step]:
         for number, reach in capacity.reach.items():
             demand, most = problem.demands[number], capacity.most([number]) - occupancy.counts[number]
-            share = min(_MOST_TRAINS, 3 * _LARGEST // demand.size) // len(capacity.reach)
+            share = min(_TRAINS_OF_A_PROGRAM, 3 * _LARGEST // demand.size) // len(capacity.reach)
             formulation.offer_several(demand, reach, min(most, max(1, share)))
         formulation.aim_at(search.step, ())
         formulation.program.rows.append(Row(formulation.program.objective, inserted.score[search.step] + 1, bound))

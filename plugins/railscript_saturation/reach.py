@@ -26,9 +26,11 @@ def common(one: Sequence[Span], other: Sequence[Span]) -> list[Span]:
 
 
 def reach_of(occupancy: Occupancy, demand: Demand, departs: Span = ANY_TIME) -> Reach | None:
-    """The spans may be too wide, but never too narrow. None if a leg has no time to run."""
+    """The spans may be too wide, but never too narrow. None if it is plain that no train can run."""
     legs, reach = demand.legs, Reach()
     if (spare := NEVER if demand.longest is None else demand.longest - demand.quickest) < 0:
+        return None
+    if not all(need.tracks for need in _needs(demand)):
         return None
     stays = [(least, min(most, least + spare)) for least, most in demand.stays]
     leaves = common(demand.windows, [departs])

@@ -118,6 +118,10 @@ def _service(
         ways[number] = [_leaving(way, ways[number - 1], scope) for way in ways[number]]
         _require_shared_tracks(ways[number - 1], ways[number], leg.span)
     notes = [*describe_runs(maker.runs), *derivations.course_notes(maker.courses, [stock or NO_STOCK])]
+    if any(len(each) > 1 for leg in found for each in leg):
+        notes.append(
+            "Where sections have several tracks each way, an added train keeps to the same one throughout a leg."
+        )
     if followed := dict.fromkeys(offer.name.text for leg in legs for offer in leg.offers if offer.is_train):
         notes.append(
             f"A leg like {listed(list(followed))} keeps that train's running times and stops, whatever its stock."
