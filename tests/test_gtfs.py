@@ -198,3 +198,31 @@ def test_other_files_do_not_load_the_readers_libraries():
 def test_the_manual_shows_the_ranking_of_the_example():
     ranking = (ROOT / "docs/gtfs.md").read_text("utf-8").split("```text\n")[1].split("```")[0]
     assert ranking in railscript.run(ROOT / "examples/gtfs/study.rail").to_text()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_trips_with_their_own_times_run_as_each_would_alone(folder, seed):
+    chance, trips = random.Random(seed), {}
+    stops = chance.choice(["ABCD", "ABBCD", "ACD"])
+    for number in range(5):
+        time, calls = 420 + 40 * number, []
+        for place, stop in enumerate(stops):
+            leaves = time + chance.randrange(2)
+            untimed = stop == "C" and seed % 3 == 0
+            calls.append(stop + f" {time // 60}:{time % 60:02}-{leaves // 60}:{leaves % 60:02}" * (not untimed))
+            time = leaves + chance.choice([0, 3, 4, 5, 6] if place else [3, 4])
+        trips[f"t{number}"] = ", ".join(calls)
+    local = {"local": "A 5:00, B 5:04, C 5:09, D 5:15"}
+    together = load(feed(local | trips), more="network gtfs { dwell 20s }")
+    for name, calls in trips.items():
+        assert times(together, name) == times(
+            load(feed(local | {name: calls}), more="network gtfs { dwell 20s }"), name
+        )
+
+
+def test_the_option_stock_reaches_every_train(folder):
+    files = feed(frequencies="trip_id,start_time,end_time,headway_secs\nexpress,08:00:00,09:00:00,1800\n")
+    trains = load(files, "stock emu", "stock emu { length 200m }").model.trains
+    assert {name: train.stock for name, train in trains.items()} == dict.fromkeys(
+        ["local", "express.1", "express.2"], "emu"
+    )

@@ -39,7 +39,7 @@ def read_feed(context: ImportContext, options: Options) -> Imported:
     network = infer_network(hops, points, runs, _direct(options.direct, hops))
     _check_size(runs, network)
     return Imported(
-        text=Writer(context, stations, network, options.keep_platforms).text(patterns),
+        text=Writer(context, stations, network, options).text(patterns),
         notes=[
             *day_notes(context.path.name, schedule, lines, options),
             *network_notes(network, stations, options),
@@ -65,6 +65,11 @@ def _calls_at_stations(
     patterns = _sound(patterns, schedule)
     runs = dict.fromkeys((pattern.line, tuple(call.stop for call in pattern.calls)) for pattern in patterns)
     stations = find_stations(context, stops, list(runs))
+    patterns = [
+        part
+        for pattern in patterns
+        for part in (pattern.by_times() if one_call_a_station(pattern.calls, stations) != pattern.calls else [pattern])
+    ]
     for pattern in patterns:
         pattern.calls = one_call_a_station(pattern.calls, stations)
         for _, trip in pattern.trips if len(pattern.calls) == 1 else ():

@@ -1,12 +1,14 @@
-"""stop_times.txt: the calls of the day's trips. Trips with the same calls and running times share a pattern."""
+"""stop_times.txt: the calls of the day's trips. Trips with the same calls share a pattern."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import attrs
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from railscript.plugin import ImportContext
 from railscript_gtfs.feed import Feed
@@ -37,6 +39,18 @@ class Pattern:
     calls: list[Call]
     trips: list[tuple[int, Trip]]
     """Each with its first arrival."""
+    own_times: dict[str, NDArray[np.int32]] = attrs.field(factory=dict)
+    """By trip, the arrivals and departures of those that do not keep the times of `calls`."""
+
+    def by_times(self) -> Iterator["Pattern"]:
+        """A pattern for each set of running times."""
+        trips = defaultdict(list)
+        for start, trip in self.trips:
+            times = self.own_times.get(trip.id)
+            trips[None if times is None else tuple(map(tuple, times.tolist()))].append((start, trip))
+        for key, own in trips.items():
+            calls = [Call(call.stop, a, d, call.passes) for call, (a, d) in zip(self.calls, key or (), strict=False)]
+            yield Pattern(self.line, calls or self.calls, own)
 
 
 def read_patterns(context: ImportContext, feed: Feed, schedule: Schedule, stops: pl.Series) -> list[Pattern]:
@@ -128,14 +142,23 @@ def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[Pattern]:
         pl.col("stop_id").cast(pl.Enum(stops)).to_physical(),
         *((time - start).fill_null(UNTIMED) for time in (_ARRIVAL, _DEPARTURE)),
         passes=(closed & ~_IS_FIRST & ~_IS_LAST).fill_null(False),
+        instant=(~_IS_FIRST & (_DEPARTURE.forward_fill().shift() == _ARRIVAL)).fill_null(False),
     )
-    calls = np.ascontiguousarray(columns.cast(pl.Int32).to_numpy())
+    table = columns.cast(pl.Int32).to_numpy()
+    calls = np.ascontiguousarray(table[:, :4])
+    shapes = calls[:, 0] * 4 + (calls[:, 1] == UNTIMED) * np.int32(2) + calls[:, 3]
+    instants = np.append(0, table[:, 4].cumsum()).tolist()
     firsts = rows.with_row_index().filter(_IS_FIRST)
     bounds = pairwise([*firsts["index"], rows.height])
-    patterns: dict[tuple[Line, bytes], Pattern] = {}
+    patterns: dict[tuple[Line, bytes, bytes | None], tuple[Pattern, bytes]] = {}
     for (name, arrival), (first, end) in zip(firsts.select(_TRIP, _ARRIVAL).rows(), bounds, strict=True):
         trip, own = trips[name], calls[first:end]
-        if (key := (trip.line, own.tobytes())) not in patterns:
-            patterns[key] = Pattern(trip.line, [Call(stops[n], a, d, p > 0) for n, a, d, p in own.tolist()], [])
-        patterns[key].trips.append((arrival, trip))
-    return list(patterns.values())
+        # A series needs a route with its times, and so does a trip whose times will be moved apart.
+        times, is_bound = own.tobytes(), trip.windows or instants[first] < instants[end]
+        if (key := (trip.line, shapes[first:end].tobytes(), times if is_bound else None)) not in patterns:
+            patterns[key] = Pattern(trip.line, [Call(stops[n], a, d, p > 0) for n, a, d, p in own.tolist()], []), times
+        pattern, usual = patterns[key]
+        pattern.trips.append((arrival, trip))
+        if times != usual:
+            pattern.own_times[name] = own[:, 1:3]
+    return [pattern for pattern, _ in patterns.values()]

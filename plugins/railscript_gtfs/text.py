@@ -6,22 +6,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import pairwise
 
+import numpy as np
+
 from railscript.plugin import ImportContext, spell_clock, spell_name
+from railscript_gtfs.options import Options
 from railscript_gtfs.sections import Network
 from railscript_gtfs.stations import Station, printable, unused
 from railscript_gtfs.stop_times import UNTIMED, Call, Pattern
 from railscript_gtfs.trips import Trip
 
 USUAL_TRACKS = 2
+_LONG = 2**24
+"""Seconds beyond any time of a feed, so that one number can hold an arrival and a dwell."""
 
 
 class Writer:
     def __init__(
-        self, context: ImportContext, stations: Mapping[str, Station], network: Network, keep_platforms: bool
+        self, context: ImportContext, stations: Mapping[str, Station], network: Network, options: Options
     ) -> None:
         self._context, self._stations, self._network = context, stations, network
-        self._keep_platforms = keep_platforms
-        self._name, self._clock = cache(spell_name), cache(spell_clock)
+        self._keep_platforms = options.keep_platforms
+        self._stock = None if options.stock is None else spell_name(options.stock)
+        self._name, self._clock, self._cell = cache(spell_name), cache(spell_clock), cache(self._spell_cell)
 
     def text(self, patterns: Sequence[Pattern]) -> str:
         """`patterns` are in the order in which they are to appear."""
@@ -35,14 +41,18 @@ class Writer:
             titles[title := f"{printable(self._context, pattern.line.name)}: {first} to {last}".lstrip()] += 1
             route = spell_name(unused(title + f" ({titles[title]})" * (titles[title] > 1), routes))
             lines += "", f"route {route} {{", *self._calls(pattern.calls), "}"
-            for start, trip in pattern.trips:
-                name = self._context.normal_name(trip.id)
-                if not trip.windows:
-                    at = self._clock(start + pattern.calls[0].departure)
-                    lines.append(f"train {spell_name(name)} {{ route {route}; at {at} }}")
-                else:
+            rows = list(self._rows(pattern))
+            for _, trip in pattern.trips:
+                if trip.windows:
                     # Another trip may have the name of one of the series.
-                    lines += self._series(unused(f"{name} (series)", trains) if name in stems else name, trip, route)
+                    name = self._context.normal_name(trip.id)
+                    name = unused(f"{name} (series)", trains) if name in stems else name
+                    if len(trip.windows) == 1:
+                        lines.append(self._series(name, trip, route))
+                    else:
+                        rows += self._numbered(name, trip)
+            if rows:
+                lines += f"timetable {route}{f' with {self._stock}' if self._stock else ''} {{", *rows, "}"
         return "\n".join(lines) + "\n"
 
     def _network_block(self, patterns: Sequence[Pattern]) -> Iterator[str]:
@@ -69,13 +79,15 @@ class Writer:
             return f" {{ tracks {', '.join(map(spell_name, tracks))} }}"
         return f" {{ tracks {len(tracks)} }}" if len(tracks) > USUAL_TRACKS else ""
 
+    def _ways(self, calls: list[Call]) -> tuple[list[list[str]], list[bool]]:
+        """From each call to the next, and whether the train passes at each. It turns back only where it stops."""
+        ways = [self._network.ways[hop] for hop in pairwise(self._stations[call.stop].name for call in calls)]
+        return ways, [call.passes and ways[n - 1][-2] != ways[n][1] for n, call in enumerate(calls)]
+
     def _calls(self, calls: list[Call]) -> Iterator[str]:
-        names = [self._stations[call.stop].name for call in calls]
-        ways = [self._network.ways[hop] for hop in pairwise(names)]
-        for number, call in enumerate(calls):
+        names, (ways, passing) = [self._stations[call.stop].name for call in calls], self._ways(calls)
+        for number, (call, passes) in enumerate(zip(calls, passing, strict=True)):
             is_last = number == len(ways)
-            # A train turns back only where it stops.
-            passes = call.passes and ways[number - 1][-2] != ways[number][1]
             if call.arrival == UNTIMED:
                 times = ""
             elif call.arrival != call.departure:
@@ -89,14 +101,38 @@ class Writer:
             for name in () if is_last else ways[number][1:-1]:
                 yield f"  pass {self._name(name)}"
 
-    def _series(self, name: str, trip: Trip, route: str) -> Iterator[str]:
+    def _rows(self, pattern: Pattern) -> Iterator[str]:
+        own = dict(self._own_times(pattern)) if pattern.own_times else {}
+        for start, trip in pattern.trips:
+            if not trip.windows:
+                times = own.get(trip.id) or self._clock(start + pattern.calls[0].departure)
+                yield f"  {spell_name(self._context.normal_name(trip.id))} {times}"
+
+    def _own_times(self, pattern: Pattern) -> Iterator[tuple[str, str]]:
+        """The cells of each trip that has some."""
+        calls, starts = pattern.calls, {trip.id: start for start, trip in pattern.trips}
+        shown = [
+            not passes or call.arrival != UNTIMED for call, passes in zip(calls, self._ways(calls)[1], strict=True)
+        ]
+        times = np.array(list(pattern.own_times.values()), np.int64)[:, shown]
+        arrival = times[..., 0] + np.array([[starts[trip]] for trip in pattern.own_times])
+        cells = np.where(times[..., 0] == UNTIMED, UNTIMED, arrival * _LONG + times[..., 1] - times[..., 0])
+        rows = (" ".join(map(self._cell, row)) for row in cells.tolist())
+        return zip(pattern.own_times, rows, strict=True)
+
+    def _spell_cell(self, cell: int) -> str:
+        arrival, stands = divmod(cell, _LONG)
+        if cell == UNTIMED:
+            return "."
+        return f"{self._clock(arrival)}/{self._clock(arrival + stands)}" if stands else self._clock(arrival)
+
+    def _series(self, name: str, trip: Trip, route: str) -> str:
+        start, headway, trains = trip.windows[0]
+        every = f"{headway // 60}min" if headway % 60 == 0 else f"{headway}s"
+        way = f"route {route}" + f"; stock {self._stock}" * bool(self._stock)
+        return f"train {spell_name(name)} {{ {way}; at {self._clock(start)}; every {every}; count {trains} }}"
+
+    def _numbered(self, name: str, trip: Trip) -> Iterator[str]:
         """The trains of a trip are numbered through all its headways."""
-        if len(trip.windows) == 1:
-            start, headway, trains = trip.windows[0]
-            every = f"{headway // 60}min" if headway % 60 == 0 else f"{headway}s"
-            series = f"every {every}; count {trains}"
-            yield f"train {spell_name(name)} {{ route {route}; at {self._clock(start)}; {series} }}"
-            return
         starts = (start + headway * number for start, headway, trains in trip.windows for number in range(trains))
-        for number, start in enumerate(starts, 1):
-            yield f"train {spell_name(f'{name}.{number}')} {{ route {route}; at {self._clock(start)} }}"
+        return (f"  {spell_name(f'{name}.{number}')} {self._clock(start)}" for number, start in enumerate(starts, 1))

@@ -73,10 +73,10 @@ class Arguments:
 
     __slots__ = ("_next", "_tokens", "_usage", "statement")
 
-    def __init__(self, statement: Statement, usage: str) -> None:
+    def __init__(self, statement: Statement, usage: str, *, first: int = 1) -> None:
         self.statement = statement
         self._tokens = statement.tokens
-        self._next = 1
+        self._next = first
         self._usage = usage
 
     def accept(self, word: str) -> bool:

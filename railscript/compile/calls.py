@@ -71,33 +71,41 @@ class Calls:
         self, train: Name, calls: list[Call], at: float | None, stock: Stock, supplement: float | None
     ) -> Itinerary | None:
         """None after an error elsewhere."""
+        self.order_times(train, calls, at)
+        found = self.itineraries([train], calls, np.array([[call.times for call in calls]]), stock, supplement)
+        return found[0] if found else None
+
+    def itineraries(
+        self, trains: list[Name], calls: list[Call], times: Seconds, stock: Stock, supplement: float | None
+    ) -> list[Itinerary]:
+        """For trains that have the first one's `calls`, each with its own ordered `times` in the place of theirs."""
         if len(calls) < 2:
             hint = "add the place that it runs to, like: call B arrive 07:10"
-            raise InputError(f"{_title(train)} has only one place", span=calls[0].span, hint=hint)
-        self._order_times(train, calls, at)
+            raise InputError(f"{_title(trains[0])} has only one place", span=calls[0].span, hint=hint)
         if not (way := self._way(calls)):
-            return None
+            return []
         places, numbers = way
-        stops, given = [False] * len(places), [math.nan] * (2 * len(places))
-        dwell = [0.0] * len(places)
+        stops, dwell = [False] * len(places), [0.0] * len(places)
         for number, call in zip(numbers, calls, strict=True):
-            stops[number], given[2 * number : 2 * number + 2] = call.stops, call.times
+            stops[number] = call.stops
             usual = self._railway.network.places[call.place.text].dwell
             dwell[number] = call.stops * (usual if call.dwell is None else call.dwell)
-        if not (course := self._course(train, tuple(places), tuple(stops), stock)):
-            return None
-        times = np.array(given)
-        timetabled = ~np.isnan(times).reshape(-1, 2).all(axis=1)
+        if not (course := self._course(trains[0], tuple(places), tuple(stops), stock)):
+            return []
+        given = np.full((len(trains), len(places), 2), np.nan)
+        given[:, numbers] = times
+        timetabled = ~np.isnan(given[0]).all(axis=1)
         if course.without_speed:
             _require_end_times(calls, course.without_speed.name)
             supplement = None
         elif supplement is None:
             supplement = stock.supplement
-        events = filled_in(times, course.running, np.array(dwell), supplement)
+        events = filled_in(given.reshape(len(trains), -1), course.running, np.array(dwell), supplement)
         if supplement is not None:
-            self._warn_of_haste(train, calls, numbers, events, course)
+            self._warn_of_haste(trains, calls, numbers, events, course)
         tracks = {course.place_holds[n]: call.track for n, call in zip(numbers, calls, strict=True) if call.track}
-        return Itinerary(course, float(events[1]), course.journey((events - events[1]).round(6), timetabled), tracks)
+        journeys = course.journeys((events - events[:, 1:2]).round(6), timetabled)
+        return [Itinerary(course, at, each, tracks) for at, each in zip(events[:, 1].tolist(), journeys, strict=True)]
 
     def _call(self, arguments: Arguments) -> Call:
         name, stops = arguments.name("a place"), arguments.statement.keyword == "call"
@@ -127,7 +135,7 @@ class Calls:
             raise InputError(message, span=track.span, hint=suggest(track.text, place.tracks, hint))
         return Call(name, stops, times, dwell, station_track(name.text, track.text) if track else None)
 
-    def _order_times(self, train: Name, calls: list[Call], at: float | None) -> None:
+    def order_times(self, train: Name, calls: list[Call], at: float | None) -> None:
         """A time that goes back by more than half a day is the next day's."""
         if at is not None:
             if not math.isnan(calls[0].times[1]):
@@ -151,7 +159,8 @@ class Calls:
                 if not math.isnan(time):
                     latest, before = time, call
         if latest == -math.inf:
-            hint = f"add a time, like: {calls[0].place.statement.keyword} {calls[0].place.token} depart 07:00"
+            example = f"{calls[0].place.statement.keyword} {calls[0].place.token} depart " * (not _is_row(train))
+            hint = f"add a time, like: {example}07:00"
             raise InputError(f"{_title(train)} has no time", span=train.span, hint=hint)
 
     def _way(self, calls: list[Call]) -> tuple[list[str], list[int]] | None:
@@ -181,20 +190,24 @@ class Calls:
         return self.courses[key]
 
     def _warn_of_haste(
-        self, train: Name, calls: list[Call], numbers: list[int], events: Seconds, course: Course
+        self, trains: list[Name], calls: list[Call], numbers: list[int], events: Seconds, course: Course
     ) -> None:
-        too_fast = course.running - (events[2::2] - events[1:-1:2])
-        if too_fast.clip(min=0).sum() <= TOLERATED_HASTE:
+        too_fast = course.running - (events[:, 2::2] - events[:, 1:-1:2])
+        if too_fast.clip(min=0).sum(axis=1).max() <= TOLERATED_HASTE:
             return
         timed = [number for number, call in enumerate(calls) if not all(map(math.isnan, call.times))]
-        gained = np.append(0.0, too_fast.cumsum())[[numbers[each] for each in timed]]
+        gained = np.pad(too_fast.cumsum(axis=1), ((0, 0), (1, 0)))[:, [numbers[each] for each in timed]]
         haste = np.diff(gained)
-        if len(haste) and haste.max() > TOLERATED_HASTE:
-            first, second = (calls[timed[int(haste.argmax()) + step]] for step in (0, 1))
+        if haste.size and haste.max() > TOLERATED_HASTE:
+            worst, leg = divmod(int(haste.argmax()), haste.shape[1])
+            first, second = calls[timed[leg]], calls[timed[leg + 1]]
+            others = int((haste > TOLERATED_HASTE).any(axis=1).sum()) - 1
             self._scope.problems.warn(
-                f"{_title(train)} is timetabled {format_duration(round(haste.max()))} faster than it "
-                f"can run from {quoted(first.place.text)} to {quoted(second.place.text)}",
-                second.span,
+                f"{_title(trains[worst])} is timetabled {format_duration(round(haste.max()))} faster than it "
+                f"can run from {quoted(first.place.text)} to {quoted(second.place.text)}"
+                + f", and {others:,} more of its timetable are too fast"
+                * bool(others),
+                trains[worst].span if worst else second.span,
                 "the times are kept; check them, the lengths and the speeds",
             )
 
@@ -209,5 +222,9 @@ def _require_end_times(calls: list[Call], section: str) -> None:
             )
 
 
+def _is_row(name: Name) -> bool:
+    return name.token is name.statement.tokens[0]
+
+
 def _title(name: Name) -> str:
-    return f"the {name.statement.keyword} {quoted(name.text)}"
+    return f"the {'train' if _is_row(name) else name.statement.keyword} {quoted(name.text)}"

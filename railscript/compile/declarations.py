@@ -39,10 +39,12 @@ def entries_of(statement: Statement) -> list[list[Token]]:
 
 
 def keys_of(statement: Statement, *, parts: bool = False) -> Iterator[Key]:
-    """What a statement declares, in order. With `parts`, a network declares its places and sections."""
+    """What a statement declares, in order. With `parts`, so do the rows of a network or timetable."""
     keyword = statement.keyword
     if keyword == "network" and parts:
         yield from (key for each in statement.block or () if each.keyword in NETWORK_PARTS for key in keys_of(each))
+    elif keyword == "timetable" and parts:
+        yield from map(_row_key, statement.block or ())
     elif keyword in NAMED_KEYWORDS:
         for entry in entries_of(statement):
             yield make_key(
@@ -50,11 +52,18 @@ def keys_of(statement: Statement, *, parts: bool = False) -> Iterator[Key]:
             )
 
 
+def _row_key(row: Statement) -> Key:
+    return "train", name_of(row, row.tokens[0]).text
+
+
 def without(statement: Statement, gone: set[Key]) -> Statement | None:
     """The same object if nothing in it is gone."""
     if statement.keyword == "network":
         block = [kept for each in statement.block or () if (kept := without(each, gone))]
         return statement if block == statement.block else attrs.evolve(statement, block=block)
+    if statement.keyword == "timetable" and statement.block:
+        rows = [row for row in statement.block if _row_key(row) not in gone]
+        return statement if rows == statement.block else attrs.evolve(statement, block=rows) if rows else None
     keys = list(keys_of(statement))
     if statement.damaged or not gone.intersection(keys):
         return statement

@@ -19,20 +19,8 @@ MAX_CHARACTERS = 100_000_000
 _DATA_SUFFIXES = (".csv", ".tsv", ".json", ".xml", ".railml", ".yaml")
 _KEYWORDS = (
     *("railscript", "include", "import", "resource", "area", "stock", "signalling", "network", "route", "train"),
-    *(
-        "shunting",
-        "possession",
-        "reuse",
-        "node",
-        "traffic",
-        "corridor",
-        "service",
-        "let",
-        "note",
-        "drop",
-        "scenario",
-        "study",
-    ),
+    *("timetable", "shunting", "possession", "reuse", "node", "traffic", "corridor", "service", "let", "note"),
+    *("drop", "scenario", "study"),
 )
 _INNER_KEYWORDS = {
     "a route or train": ["hold"],

@@ -23,7 +23,7 @@ from railscript.plugin import ImportContext, Imported, RunError
 
 IMPORTED_KEYWORDS = (
     *("resource", "area", "stock", "signalling", "network", "route"),
-    *("train", "shunting", "possession", "reuse", "node", "service"),
+    *("train", "timetable", "shunting", "possession", "reuse", "node", "service"),
 )
 
 

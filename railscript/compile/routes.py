@@ -79,6 +79,9 @@ class Routes:
                 self._itineraries[key] = self._calls.itinerary(name, calls, at, stock, own)
         return self._itineraries[key]
 
+    def calls_of(self, route: Route) -> list[Call]:
+        return self._calls_of[route.name][1]
+
     def warn_of_opposite_gradients(self) -> None:
         """Two routes in opposite directions would both climb the same slope, unless one of them is `reverse`."""
         scope = self._scope

@@ -89,6 +89,7 @@ class Stages:
         progress("deriving holds")
         trains = Trains(scope, routes, calls, members)
         trains.read(found["train"], "train")
+        trains.read_timetables(found["timetable"])
         trains.read(found["shunting"], "shunting")
         trains.read(found["possession"], "possession")
         trains.declare(builder)

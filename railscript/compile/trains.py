@@ -9,6 +9,7 @@ from railscript.compile.calls import CALL_USAGE, NO_STOCK, Calls, Itinerary
 from railscript.compile.holds import HOLD_USAGE, read_holds
 from railscript.compile.members import MEMBER_USAGE, Members
 from railscript.compile.routes import Routes
+from railscript.compile.rows import Rows
 from railscript.compile.scope import Scope
 from railscript.compile.series import SERIES_USAGE, read_series
 from railscript.compile.timetable import TimetableBuilder
@@ -70,6 +71,12 @@ class Trains:
                 self._declarations.append(declaration)
             else:
                 scope.trains.tolerate(statement)
+
+    def read_timetables(self, statements: list[Statement]) -> None:
+        rows = Rows(self._scope, self._routes, self._calls)
+        for train, at, route, stock, itinerary in (row for each in statements for row in rows.read(each)):
+            way = _Way(at, (), route.name, stock.name if stock else None, itinerary.journey, itinerary)
+            self._declarations.append(_Declaration(train, "train", way, None, 1))
 
     def declare(self, builder: TimetableBuilder) -> None:
         # Totals come first, so that a file past a limit is refused before any of its trains is made.

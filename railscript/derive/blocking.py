@@ -31,11 +31,11 @@ class Signals:
 
     def marks(self, times: Seconds, from_rest: NDArray[np.bool_]) -> Seconds:
         """A journey's marks, from rows of times: at the approach point, at the signal, at the end, and clear."""
-        marks = np.empty((len(times), 7))
-        marks[:, 2:6] = np.maximum.accumulate(times, axis=1)
-        marks[:, 1] = marks[:, 2] - np.where(from_rest, 0.0, self._sight)
-        marks[:, 0] = marks[:, 1] - self._setup
-        marks[:, 6] = marks[:, 5] + self._release
+        marks = np.empty((*times.shape[:-1], 7))
+        marks[..., 2:6] = np.maximum.accumulate(times, axis=-1)
+        marks[..., 1] = marks[..., 2] - np.where(from_rest, 0.0, self._sight)
+        marks[..., 0] = marks[..., 1] - self._setup
+        marks[..., 6] = marks[..., 5] + self._release
         return marks.round(6)
 
 

@@ -14,7 +14,13 @@ def lines_of(statement: Statement, depth: int = 0) -> Iterator[str]:
     if not block:
         yield from _wrapped(indent, head, " { }" * (block is not None))
         return
-    if len(block) <= _MOST_ON_ONE_LINE and statement.keyword not in ("headways", "restart", "network", "study"):
+    if len(block) <= _MOST_ON_ONE_LINE and statement.keyword not in (
+        "headways",
+        "restart",
+        "network",
+        "timetable",
+        "study",
+    ):
         inner = "; ".join(", ".join(_head(each.tokens)) for each in block)
         if len(line := f"{indent}{', '.join(head)} {{ {inner} }}") <= WIDTH and all(
             each.block is None for each in block

@@ -24,7 +24,7 @@ from railscript.model import Model, Timetable
 
 _ORDER = (
     *("let", "note", "stock", "signalling", "resource", "network", "area", "route", "node", "traffic", "corridor"),
-    *("service", "train", "shunting", "possession", "reuse", "drop", "scenario", "study"),
+    *("service", "train", "timetable", "shunting", "possession", "reuse", "drop", "scenario", "study"),
 )
 
 ByKeyword = dict[str, list[Statement]]

@@ -15,6 +15,6 @@ def spell_name(name: str) -> str:
 
 def spell_clock(seconds: float) -> str:
     """To the microsecond. The time must not be negative."""
-    minutes, ticks = divmod(round(seconds * TICKS_PER_SECOND), 60 * TICKS_PER_SECOND)
-    rest = f":{ticks / TICKS_PER_SECOND:09.6f}".rstrip("0").rstrip(".") if ticks else ""
-    return f"{minutes // 60:02}:{minutes % 60:02}{rest}"
+    whole, ticks = divmod(round(seconds * TICKS_PER_SECOND), TICKS_PER_SECOND)
+    rest = f":{whole % 60:02}.{ticks:06}".rstrip("0") if ticks else f":{whole % 60:02}" if whole % 60 else ""
+    return f"{whole // 3600:02}:{whole // 60 % 60:02}{rest}"

@@ -12,7 +12,7 @@ Ticks = NDArray[np.int64]
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 

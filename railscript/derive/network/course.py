@@ -53,23 +53,27 @@ class Course:
         self.starts_at_station = layout.network.places[places[0]].kind == "station"
         self._lay_out(layout, stock)
 
-    def journey(self, events: Seconds, timetabled: NDArray[np.bool_]) -> Journey:
-        """On the first of each choice of tracks."""
-        earlier = events[self._event]
-        times = earlier + self._share * (events[self._event + 1] - earlier)
-        times[:, 0] = np.minimum(times[:, 0], times[:, 1])
-        times[:, 3] = np.maximum(times[:, 3], times[:, 1] + self._least_occupation)
-        return Journey(
-            places=self.places,
-            positions=self._positions,
-            arrivals=events[0::2],
-            departures=events[1::2],
-            stops=self.stops,
-            timetabled=timetabled,
-            fastest=None if self.without_speed else round(float(self._passing[-1]), 6),
-            resources=self.resources,
-            marks=self._signals.marks(times, self._from_rest),
-        )
+    def journeys(self, events: Seconds, timetabled: NDArray[np.bool_]) -> list[Journey]:
+        """One for each row of events, on the first of each choice of tracks."""
+        earlier = events[:, self._event]
+        times = earlier + self._share * (events[:, self._event + 1] - earlier)
+        times[..., 0] = np.minimum(times[..., 0], times[..., 1])
+        times[..., 3] = np.maximum(times[..., 3], times[..., 1] + self._least_occupation)
+        fastest = None if self.without_speed else round(float(self._passing[-1]), 6)
+        return [
+            Journey(
+                places=self.places,
+                positions=self._positions,
+                arrivals=own[0::2],
+                departures=own[1::2],
+                stops=self.stops,
+                timetabled=timetabled,
+                fastest=fastest,
+                resources=self.resources,
+                marks=marks,
+            )
+            for own, marks in zip(events, self._signals.marks(times, self._from_rest), strict=True)
+        ]
 
     def holds_at(self, place: int) -> slice:
         """The numbers of the holds at the place with that number."""
