@@ -230,3 +230,25 @@ def test_cab_signalling_takes_less_of_the_mixed_line():
     report = railscript.run(ROOT / "examples/mixed-line/study.rail", "peak")
     lights, cab = (run.metrics for run in report.select("peak/uic406"))
     assert cab["consumption"] < lights["consumption"]
+
+
+def test_a_train_that_comes_back_passes_twice():
+    text = "resource line, yard, far; area open { resources line, far }\n"
+    text += "train T { at 07:00; hold line 0s..5min; hold yard 4min..40min; hold line 39min..45min }\n"
+    text += "shunting S { at 07:50; hold far 0s..1min; hold yard 1min..3min; hold far 3min..4min }\n"
+    text += "train U { at 07:10; hold far 0s..1min; hold line 3min..4min }\n"
+    metrics = run_of("uic406", text, "areas open; buffer 1min").metrics
+    # U is rigid, though it holds nothing for two minutes, and the shunting follows it on 'far'.
+    assert [metrics[key] for key in ("trains", "occupation_s", "buffer_s")] == [3, (5 + 1 + 6) * 60, 180]
+
+
+def test_a_train_that_turns_back_on_a_network_passes_each_place_twice():
+    text = "network n { tracks 2; station A, B, C; section A -- B 3km; section B -- C 3km }\n"
+    out, back = "call A at 07:00; call B at 07:05; call C arrive 07:10", "call B at 07:45; call A at 07:50"
+    ways = (
+        f"train T {{ {out} depart 07:40; {back} }}",
+        f"train T {{ {out} }}; train U {{ call C depart 07:40; {back} }}",
+    )
+    one, two = (column(run_of("uic406", text + way), "nodes", "section", "occupation_s") for way in ways)
+    assert (one["A"], one["B"]) == (two["A"], two["B"])
+    assert one["C"] > 30 * 60 > two["C"]

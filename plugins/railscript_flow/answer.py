@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from railscript.plugin import Context, Metric, Result, Table, Unit, format_percent, listed
+from railscript.plugin import Context, Figure, Metric, Result, Table, Unit, format_percent, listed
 from railscript_flow import tables
 from railscript_flow.estimate import Estimate
+from railscript_flow.figures import load_figures
 from railscript_flow.inputs import assumptions
 from railscript_flow.options import Options
 from railscript_flow.sensitivity import Bottlenecks, Split, examine
@@ -57,7 +58,7 @@ def answer(
         else (f"{extra} more capacity", f"Gain from +{extra}")
     )
     lines, notes, warnings = [headline], list(notes), list(warnings)
-    totals, figures, shown = [], list(metrics), list[Table]()
+    totals, others, shown, figures = [], list(metrics), list[Table](), list[Figure]()
     for name, found in estimates.items():
         word = "trains" if name == "total" else name
         totals.append(Metric(name, found and round(found.total, 9), decimals=1, headline=word))
@@ -68,17 +69,19 @@ def answer(
         today = found.loads(demand.current_flows()) if demand.today.any() else np.full(len(loads), np.nan)
         binding, split = examine(found, loads, options)
         at = f" at the {name} bound" * (name != "total")
+        sections = tables.sections(f"{prefix}sections", found, loads, today)
         shown += [
             tables.corridors(f"{prefix}corridors", found, split, conflicts, None if prefix else f"Corridors{at}"),
             tables.bottlenecks(f"{prefix}bottlenecks", demand, binding, loads, f"Bottlenecks{at}", gain),
             tables.flows(f"{prefix}flows", found, conflicts),
-            tables.sections(f"{prefix}sections", found, loads, today),
+            sections,
             tables.places(f"{prefix}places", found, loads, today, conflicts),
         ]
         shown += [tables.convergence(f"{prefix}convergence", found)] if found.steps else []
-        figures += _metrics(prefix, found, split)
+        others += _metrics(prefix, found, split)
         if not prefix:
             shown += [tables.journeys(demand), tables.paths(demand)]
+            figures += load_figures(context.model.network, sections, at)
             lines += [*_service(found, at), *_bottleneck(found, binding, more)]
             notes += _split_notes(found, split)
         notes += [_STATUS_NOTES[found.status]] if found.status in _STATUS_NOTES else []
@@ -91,8 +94,9 @@ def answer(
             )
     return Result(
         summary="\n".join(lines),
-        metrics=[*sorted(totals, key=lambda each: ("total", "lower", "upper").index(each.name)), *figures],
+        metrics=[*sorted(totals, key=lambda each: ("total", "lower", "upper").index(each.name)), *others],
         tables=shown,
+        figures=figures,
         notes=list(dict.fromkeys([*assumptions(context.model, options), *notes])),
         warnings=warnings,
     )

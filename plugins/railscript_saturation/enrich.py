@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from railscript.derive import Load, Rater
-from railscript.plugin import Context, Metric, Result, Unit, counted, format_duration, format_percent, listed
+from railscript.plugin import Bars, Context, Metric, Result, Unit, counted, format_duration, format_percent, listed
 from railscript_saturation.answer import Answer, answer_of, plain, share, table, tables
 from railscript_saturation.enrichment import TRIES_IN_A_PERIOD, Enrichment
+from railscript_saturation.figures import figures
 from railscript_saturation.insertion import fill
 from railscript_saturation.narrative import more_trains, notes, reasons, warnings
 from railscript_saturation.obstacles import CAP, INTERRUPTED, LIMIT, NO_PATH, Stop, why_no_more
@@ -74,6 +75,17 @@ def run(context: Context, options: EnrichOptions) -> Result:
                 "Capacity of each section, the fullest first",
             ),
             *tables(answer),
+        ],
+        figures=[
+            Bars(
+                "sections",
+                "Consumption with the added trains",
+                labels=[split.section for split in splits],
+                values=[split.consumption for split in splits],
+                limits=[split.limit for split in splits],
+                unit=Unit.FRACTION,
+            ),
+            *figures(context, answer),
         ],
         notes=dict.fromkeys([*_notes(context, options), *notes(context, answer, options.buffer)]),
         warnings=[*warnings(context, answer), *_warnings(splits, on_the_way, answer)],

@@ -55,7 +55,7 @@ def notes(context: Context, answer: Answer, buffer: float) -> Iterator[str]:
     if answer.rates:
         yield (
             "An area's occupancy rate compresses it whole, without buffers, up to its first train repeated (UIC 406, "
-            "2013). It counts the trains whose first hold there starts in the period."
+            "2013). It counts the trains whose first hold there starts in the period, and anew if they come back."
         )
     else:
         yield "No occupancy rates are given, since no area is declared: area NAME { resources ... }."

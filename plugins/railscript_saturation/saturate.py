@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from railscript.plugin import Context, Metric, Result, RunError, Table, Unit, format_duration, format_percent, listed
 from railscript_saturation import lns, milp
 from railscript_saturation.answer import answer_of, plain, table, tables
+from railscript_saturation.figures import figures
 from railscript_saturation.narrative import more_trains, notes, reasons, warnings
 from railscript_saturation.obstacles import why_no_more
 from railscript_saturation.options import SaturateOptions
@@ -32,6 +33,7 @@ def run(context: Context, options: SaturateOptions) -> Result:
             Metric("timed_out", search.timed_out),
         ],
         tables=[_priorities(search, bounds), *tables(answer)],
+        figures=figures(context, answer),
         notes=dict.fromkeys([*_notes(search, options), *notes(context, answer, options.buffer)]),
         warnings=warnings(context, answer),
         added=answer.timetable,

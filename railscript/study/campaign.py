@@ -23,7 +23,7 @@ class Campaign:
     def __init__(self, runner: PointRunner, model: Model, studies: list[str], known: Sequence[Diagnostic]) -> None:
         """`known` are the warnings that loading has given."""
         self._runner, self._model, self._program = runner, model, runner.program
-        self._warned_at = {warning.span for warning in known}
+        self._warned_at = {str(warning.span) for warning in known}
         self.tasks = [
             Task(name, scenario.name, point)
             for name in studies
@@ -61,7 +61,7 @@ class Campaign:
             study = self._model.studies[task.study]
             done = [each for each in answers if isinstance(each, RunReport)]
             for report in done:
-                repeated = [each for each in report.warnings if each.span in self._warned_at]
+                repeated = [each for each in report.warnings if str(each.span) in self._warned_at]
                 yield attrs.evolve(report, warnings=tuple(each for each in report.warnings if each not in repeated))
             error = next((each for each in answers if isinstance(each, Diagnostic)), Diagnostic("not run: interrupted"))
             for run in study.runs[len(done) :]:

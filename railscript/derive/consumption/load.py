@@ -10,6 +10,7 @@ from railscript.derive.conflicts import find_conflicts
 from railscript.derive.consumption.limits import Limit, limit_for, window_type
 from railscript.derive.consumption.occupation import occupations, window_occupations
 from railscript.derive.consumption.options import ConsumptionOptions, Kind
+from railscript.derive.consumption.passages import Passages
 from railscript.derive.consumption.sections import LineSection, automatic_sections, named_section, network_nodes
 from railscript.derive.precedence import OrderLoopError
 from railscript.language.diagnostics import InputError
@@ -80,6 +81,7 @@ class Rater:
             raise InputError(message, hint="shorten the window, or lengthen the period", option="busiest")
         self._model, self._period, self._options = model, period, options
         self._timetable = attrs.evolve(model.timetable, reuses=())
+        self._passages = Passages(model)
         self._indirect = {train.name: train.kind for train in model.trains.values() if train.kind != "train"}
 
     def sections(self) -> list[LineSection]:
@@ -109,7 +111,7 @@ class Rater:
         return timetable.of_trains(kept)
 
     def load(self, section: LineSection) -> Load:
-        options, whole = self._options, self._timetable.within(section.resources)
+        options, whole = self._options, self._within(section)
         try:
             window, loop = self._busiest(whole, options.busiest) if options.busiest else self._period, None
         except OrderLoopError as error:
@@ -136,7 +138,10 @@ class Rater:
 
     def timetable(self, load: Load) -> Timetable:
         """The holds that were compressed for it."""
-        return self._during(self._timetable.within(load.section.resources), load.window)
+        return self._during(self._within(load.section), load.window)
+
+    def _within(self, section: LineSection) -> Timetable:
+        return self._passages.split(self._timetable.within(section.resources))
 
     def _compressed(self, load: Load, timetable: Timetable, is_train: NDArray[np.bool_]) -> Load:
         both = _measures(timetable)
@@ -148,7 +153,8 @@ class Rater:
     def _is(self, timetable: Timetable, kind: str) -> NDArray[np.bool_]:
         if not self._indirect:
             return np.full(len(timetable.trains), kind == "train")
-        return np.array([self._indirect.get(name, "train") == kind for name in timetable.trains], bool)
+        trains = (self._passages.train_of.get(name, name) for name in timetable.trains)
+        return np.array([self._indirect.get(name, "train") == kind for name in trains], bool)
 
     def _may_be_single(self, section: LineSection) -> bool:
         """Only a network tells single track from double."""
