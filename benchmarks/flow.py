@@ -108,8 +108,3 @@ def run_sizes(folder: Path) -> None:
         large, small = found[f"{method} 2000"][0], found[f"{method} 200"][0]
         print(f"{f'flow-{method}, 2,000 / 200 places':<42}{large:6.2f} s /{small:5.2f} s = {large / small:4.1f}")
     memory("flow methods", found, 2)
-
-
-def run(folder: Path) -> None:
-    run_rodalies()
-    run_sizes(folder)

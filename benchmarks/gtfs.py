@@ -6,12 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import RAILSCRIPT, compare, measure, memory
+from harness import BARE_CSV, RAILSCRIPT, compare, measure, memory
 
 STOPS_PER_TRIP = 20
 STOPS_PER_LINE = 39
 TRIPS_PER_LINE = 250
-BARE_CSV = "import csv, sys\nfor row in csv.reader(open(sys.argv[1], newline='')): pass"
 
 
 def write_feed(folder: Path, rows: int, *, alike: bool = True) -> None:
@@ -67,11 +66,8 @@ def run(folder: Path) -> None:
     for name in ("feed", "feed.zip", "varied"):
         (folder / f"{name}.rail").write_text(f'import gtfs "{name}"\n')
         commands[name] = [*RAILSCRIPT, "check", folder / f"{name}.rail"]
-    slow = {"varied": commands.pop("varied")}
     found = measure(commands, rounds=3)
-    varied = measure(slow | {"bare": commands["bare"]}, rounds=1)
     compare("GTFS feed / csv.reader", found["feed"], found["bare"], 3)
     compare("  as a zip", found["feed.zip"], found["bare"], 3)
-    compare("  with own running times", varied["varied"], varied["bare"], 3)
+    compare("  with own running times", found["varied"], found["bare"], 3)
     memory("GTFS feed", found, 2)
-    memory("  with own running times", varied, 2)

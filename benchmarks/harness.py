@@ -8,6 +8,9 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+"""Real inputs, which are measured where this folder exists."""
+BARE_CSV = "import csv, sys\nfor row in csv.reader(open(sys.argv[1], newline='')): pass"
 ROUNDS = 7
 RAILSCRIPT = [sys.executable, "-m", "railscript"]
 

@@ -11,12 +11,15 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import flow
+import gtfs
 import lines
 import nodes
+import reports
+import saturation
 import timetables
-from harness import RAILSCRIPT, ROOT, compare, measure, memory
+from harness import BARE_CSV, RAILSCRIPT, ROOT, compare, measure, memory
 
-BARE_CSV = "import csv, sys\nfor row in csv.reader(open(sys.argv[1], newline='')): pass"
 BARE_LARK = "import lark, sys\nlark.Lark(open(sys.argv[1]).read(), parser='lalr').parse(open(sys.argv[2]).read())"
 
 
@@ -97,6 +100,11 @@ PARTS = {
     "lines": lines.run,
     "lines-tenfold": lines.run_tenfold,
     "nodes": nodes.run,
+    "rodalies": lambda _: flow.run_rodalies(),
+    "flow": flow.run_sizes,
+    "saturation": saturation.run,
+    "gtfs": gtfs.run,
+    "reports": reports.run,
 }
 
 if __name__ == "__main__":

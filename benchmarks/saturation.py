@@ -3,17 +3,16 @@
 import re
 import resource
 import sys
-import tempfile
 import time
 from itertools import pairwise
 from pathlib import Path
 from random import Random
 
 import railscript
-from harness import ROOT
+from harness import SHARED
 
 MARKS = (1, 2, 5, 10, 20, 40, 60)
-OTHER_NODE = ROOT.parent / "shared/cases/benchmark/freight_node.rail"
+OTHER_NODE = SHARED / "cases/benchmark/freight_node.rail"
 
 
 def write_node(path: Path, seed: int) -> None:
@@ -83,8 +82,3 @@ def run(folder: Path) -> None:
             print(f"{f'{path.stem}, {solver}':<24}{against_time(path, solver)}", flush=True)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
     print(f"{'saturation, peak memory':<42}{peak:6.2f} GB  (target 2: {'met' if peak <= 2 else 'MISSED'})")
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as temporary:
-        run(Path(temporary))

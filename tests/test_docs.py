@@ -15,7 +15,7 @@ from railscript.host.registry import Registry
 from test_json_importers import DISPLIB, SBB
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
-TUTORIAL = "plugin-tutorial.md"
+TUTORIAL, FIRST_STEPS = "plugin-tutorial.md", "getting-started.md"
 EXAMPLES = ROOT / "examples"
 STUDIES = [path for path in sorted(EXAMPLES.rglob("*.rail")) if re.search("^study", path.read_text("utf-8"), re.M)]
 
@@ -62,7 +62,9 @@ def test_the_network_against_linear_programs():
     assert report["peak/hourly"].metrics["cycle_time_s"] == pytest.approx(reference.cycle_time(rows, 3600, reuses))
 
 
-@pytest.mark.parametrize("code", snippets("rail"), ids=lambda code: code[:24])
+@pytest.mark.parametrize(
+    "code", snippets("rail", [page for page in PAGES if page != FIRST_STEPS]), ids=lambda code: code[:24]
+)
 def test_rail_snippets(folder, code):
     (folder / "network.rail").write_text(LINE)
     (folder / "holds.csv").write_text(snippets("text", ["importers.md"])[0])
@@ -90,6 +92,39 @@ def test_the_plugin_tutorial(folder, command):
     assert ([each.status for each in others], "<svg" in (folder / "report.html").read_text("utf-8")) == ([0, 0], True)
     tests = [test for name, test in runpy.run_path("test_busiest.py").items() if name.startswith("test_")]
     assert [test() for test in tests] == [None, None]
+
+
+def test_getting_started(folder, command):
+    shown = ""
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text(FIRST_STEPS), re.M | re.S):
+        if language == "rail":
+            with (folder / "line.rail").open("a") as file:
+                file.write(code)
+        elif language == "sh":
+            outcomes = [command(*shlex.split(line)[1:]) for line in code.splitlines()]
+            assert {each.status for each in outcomes} == {0}
+            shown = "".join(each.out for each in outcomes)
+        else:
+            assert code in shown
+    assert "No conflicts for 10 trains." in shown
+
+
+def test_one_example_runs_every_method():
+    runs = railscript.load(EXAMPLES / "every-method/study.rail").model.studies["morning"].runs
+    methods = {offer.feature.name for offer in built_in("methods")}
+    assert {run.method for run in runs} == methods
+    assert {name for name in methods if f"`{name}`" in text("methods.md")} == methods
+
+
+def test_the_readme_lists_every_page_and_example():
+    assert set(re.findall(r"\(docs/([\w-]+\.md)", text("README.md"))) == set(PAGES) - {"README.md"}
+    examples = {path.relative_to(EXAMPLES).parts[0] for path in STUDIES}
+    assert set(re.findall(r"\(examples/([\w.-]+)", text("README.md"))) == examples
+
+
+def test_the_readmes_picture_is_real():
+    figures = railscript.run(EXAMPLES / "first.rail").figures()
+    assert (ROOT / "docs/morning-maxplus-compressed.svg").read_bytes() == figures["morning-maxplus-compressed.svg"]
 
 
 def test_the_readme_shows_the_first_example_and_its_output():
@@ -138,6 +173,6 @@ def test_the_manual_has_the_outer_keys():
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", text(page)):
-        content = (PAGES[page].parent / target).read_text("utf-8")
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in content.lower()
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page)):
+        content = (PAGES[page].parent / target).read_text("utf-8") if target else text(page)
+        assert not anchor or f"#-{anchor}\n" in content.lower().replace(" ", "-")

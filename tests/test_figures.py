@@ -15,7 +15,7 @@ from helpers import FOUR_TRAINS, ROOT, STUDY, as_rail, maxplus
 from railscript import plugin
 from railscript.model import Timetable
 from railscript.output import html_report
-from railscript.output.drawing import draw, excerpts
+from railscript.output.drawing import draw, excerpts, time_distance
 from railscript.output.running_order import running_order
 from railscript.plugin import Bars, HeatMap, Method, NoOptions, Plot, Result, Series, Stairways, hookimpl
 from railscript.testing import input_errors, run_text
@@ -202,3 +202,22 @@ def test_an_unwritable_place_is_reported_before_the_file_is_read(folder, command
     (folder / "file").touch()
     for flags in (["-o", "none/r.html"], ["--figures", "file/pictures"]):
         assert "cannot write" in command("run", "missing.rail", *flags).err
+
+
+def test_a_train_on_a_physical_route_is_drawn_by_its_own_times():
+    text = "stock s { length 100m; speed 72km/h; acceleration 1m/s2; braking 1m/s2 }\n"
+    text += "resource a, b { length 6km; speed 72km/h }\nroute r { block a; block b }\n"
+    model = railscript.loads(text + "train T { route r; stock s; at 07:00 }").model
+    visits = time_distance._visits(model, model.timetable, "T", model.timetable.rows_by_train()[0])
+    assert [visit[:2] for visit in visits] == [("a", 25200), ("b", 25500), ("end of b", 25800)]
+
+
+def test_added_trains_and_flows_have_their_figures():
+    report = railscript.run(ROOT / "examples/every-method/study.rail")
+    for name in ("saturate", "enrich"):
+        result = report[f"morning/{name}"].result
+        paths = next(figure for figure in result.figures if isinstance(figure, plugin.TimeDistance))
+        assert (list(paths.set_apart), len(paths.timetable.trains)) == (["stone.1"], 13)
+        assert "Track occupation at Quarry" in [figure.title for figure in result.figures]
+    run = report["morning/flow-bounds"]
+    assert run.result.figures[0].loads == {row["section"]: row["load"] for row in run.tables["sections"]}

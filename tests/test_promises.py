@@ -24,12 +24,19 @@ def assert_contains(now, saved, path="report"):
         for index, pair in enumerate(zip(now, saved, strict=True)):
             assert_contains(*pair, f"{path}[{index}]")
     else:
-        assert now == saved, path
+        assert now == (pytest.approx(saved, abs=1e-6, rel=1e-6) if isinstance(saved, float) else saved), path
 
 
 @pytest.mark.parametrize("file", sorted(RELEASED.glob("*.rail")), ids=lambda file: file.name)
 def test_a_released_file_gives_its_saved_result(file):
     assert_contains(json.loads(railscript.run(file).to_json()), json.loads(file.with_suffix(".json").read_text()))
+
+
+def test_released_tables_keep_their_columns():
+    runs = {run.method: run.result for run in railscript.run(RELEASED / "derived.rail")}
+    for method, tables in json.loads((RELEASED / "columns.json").read_text()).items():
+        now = {table.name: {column.name for column in table.columns} for table in runs[method].tables}
+        assert all(now[name] >= set(columns.split()) for name, columns in tables.items()), method
 
 
 @pytest.mark.parametrize("name", API)

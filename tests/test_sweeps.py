@@ -99,6 +99,18 @@ def test_a_wide_sweep_is_split_and_loses_no_column():
     assert (max(map(len, text.splitlines())) <= 80, text.count("650.0"), text.count("18.1 %")) == (True, 12, 12)
 
 
+def test_a_split_keeps_a_metrics_scenarios_together():
+    runs = "; ".join(f"run maxplus as number{n}" for n in range(4))
+    text = (
+        railscript.loads(RAILWAY + "scenario a; scenario b\n" + study("sweep n 1..2; scenarios a, b", runs))
+        .run()
+        .to_text()
+    )
+    headers = [line.split() for line in text.splitlines() if "difference" in line]
+    assert len(headers) > 1
+    assert all(words[1:] == ["a", "b", "difference"] * (len(words) // 3) for words in headers)
+
+
 SCENARIOS = """\
 train X { route up; at 08:00 }
 reuse T.2 -> X

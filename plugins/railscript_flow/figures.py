@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from railscript.model import Network
 from railscript.plugin import Bars, Figure, NetworkMap, Table, Unit
+from railscript_flow.layout import titled
 
 
 def load_figures(network: Network, sections: Table, at: str) -> Iterator[Figure]:
@@ -24,7 +25,7 @@ def load_figures(network: Network, sections: Table, at: str) -> Iterator[Figure]
     yield Bars(
         "sections",
         f"Load of the sections {'today' if today else 'at capacity'}",
-        labels=ranked,
+        labels=[titled(network, network.sections[name].ends) for name in ranked],
         values=[loads[name] for name in ranked],
         limits=[1.0] * len(ranked),
         unit=Unit.FRACTION,

@@ -20,6 +20,10 @@ class Part(NamedTuple):
     description: str
 
 
+def titled(network: Network, ends: Sequence[str]) -> str:
+    return " -- ".join(network.places[end].title or end for end in ends)
+
+
 class Layout:
     """Section s is the arc 2s from its first end and the arc 2s + 1 back, so `arc ^ 1` is the opposite arc.
 
@@ -38,7 +42,12 @@ class Layout:
         speeds = np.minimum.outer([each.speed or np.inf for each in self.sections], [top_speed(each) for each in stock])
         self.running: Floats = np.repeat(np.array([[each.length] for each in self.sections]) / speeds, 2, axis=0)
         self.stretches = list(self._stretches(network))
-        self.parts = [Part("section", each.name, f"the section {each.name}") for each in self.sections]
+        self.parts = []
+        for each in self.sections:
+            title = titled(network, each.ends)
+            self.parts.append(
+                Part("section", each.name, f"the section {each.name}{f' ({title})' * (title != each.name)}")
+            )
         for place in self.places:
             title = f"{place.name} ({place.title})" if place.title else place.name
             self.parts.append(Part("place", place.name, f"the {place.kind} {title}"))

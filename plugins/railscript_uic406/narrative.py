@@ -50,9 +50,9 @@ def notes(context: Context, options: ConsumptionOptions, rater: Rater, loads: li
             "each train there. C and D count in proportion."
         )
     elif period.start is None:
-        yield "All trains count, whatever their times."
+        yield "All trains count, whatever their times. One that comes back to a section counts anew."
     else:
-        yield f"A train counts whole in a section if its first hold there starts in {period}."
+        yield f"A train counts whole in a section if its first hold there starts in {period}, and anew on return."
     yield _supplements(options)
     yield from _limit_notes(options, rater, loads)
     if any(load.movements > load.trains for load in loads):

@@ -69,19 +69,20 @@ class Delivery:
     def deliver(self, project: Project, report: Report, *, interrupted: bool = False) -> None:
         show_run_diagnostics(self._errors, (*report.runs, *report.analyses), notes_of=self._arguments.table)
         table, target = self._arguments.table, self._sparing_earlier(report, interrupted)
-        if target.kind == "rail" or (target.kind == "text" and not target.path):
-            from railscript.output.text_report import text_parts
+        # A pipe that is closed early must cost no file.
+        try:
+            if target.kind == "rail" or (target.kind == "text" and not target.path):
+                from railscript.output.text_report import text_parts
 
-            show(console_for(sys.stdout), text_parts(report.runs, report.analyses, report.shown))
-        if target.kind == "rail":
-            self._save_timetables(project, report, target)
-        elif target.kind == "csv":
-            target.write(report.to_csv(table))
-        elif target.kind != "text" or target.path:
-            target.write(getattr(report, f"to_{target.kind}")())
-        if folder := self._arguments.figures:
-            for name, content in report.figures(self._arguments.figure_format).items():
-                files.write_atomically(folder / name, content)
+                show(console_for(sys.stdout), text_parts(report.runs, report.analyses, report.shown))
+            else:
+                target.write(report.to_csv(table) if target.kind == "csv" else getattr(report, f"to_{target.kind}")())
+        finally:
+            if target.kind == "rail":
+                self._save_timetables(project, report, target)
+            if folder := self._arguments.figures:
+                for name, content in report.figures(self._arguments.figure_format).items():
+                    files.write_atomically(folder / name, content)
 
     def _sparing_earlier(self, report: Report, interrupted: bool) -> Target:
         """A run that fails never costs an earlier report."""

@@ -24,7 +24,7 @@ def comparison_figures(comparison: Comparison) -> list[Figure]:
 
 
 def _number(value: Value) -> float | None:
-    return float(value) if isinstance(value, int | float) else None
+    return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else None
 
 
 def _figures(comparison: Comparison, metric: str, group: list[Shown]) -> Iterator[Figure]:

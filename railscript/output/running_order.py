@@ -52,5 +52,5 @@ def _new_runs(way: list[Item], position: dict[Item, int]) -> Iterator[tuple[int,
 
 def resources_in_order(timetable: Timetable) -> list[int]:
     """The numbers of those that are held."""
-    ways = (tuple(timetable.resource[rows].tolist()) for rows in timetable.rows_by_train())
-    return running_order(sorted(set(ways)))
+    ways = {tuple(timetable.resource[rows].tolist()) for rows in timetable.rows_by_train()}
+    return running_order(sorted(ways))

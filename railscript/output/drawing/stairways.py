@@ -33,7 +33,7 @@ def draw_stairways(figure: Stairways) -> Iterator[Picture]:
 
 
 def _draw(figure: Stairways, timetable: Timetable, title: str) -> Picture:
-    order = resources_in_order(timetable)
+    order = _rows(timetable)
     labels = [timetable.resources[resource] for resource in order]
     middles = (np.arange(len(order)) + 0.5) / len(order)
     frame = TimeFrame(labels, middles, float(timetable.start.min()), float(timetable.end.max()), clock=figure.clock)
@@ -78,3 +78,9 @@ def _draw(figure: Stairways, timetable: Timetable, title: str) -> Picture:
         if height > 11 and widths[hold := rows[widths[rows].argmax()]] > text_width(name) + 4
     ]
     return frame.picture(title, content, legend, names)
+
+
+def _rows(timetable: Timetable) -> list[int]:
+    """Where nearly every train has one hold, as on a station's tracks, the order is that of their declaration."""
+    order = resources_in_order(timetable)
+    return sorted(order) if len(timetable.train) < 1.2 * len(timetable.trains) else order

@@ -56,12 +56,14 @@ def _draw(figure: TimeDistance, timetable: Timetable, title: str) -> Picture:
 
 
 def _visits(model: Model, timetable: Timetable, name: str, rows: Indices) -> list[_Visit]:
-    """On a network, the places. Elsewhere, the resources, at the middle of their holds."""
+    """The places of a network, or the signals of a route. Elsewhere, the resources, at the middle of their holds."""
     resources = [timetable.resources[resource] for resource in timetable.resource[rows].tolist()]
     places = [(model.resources[each].place if each in model.resources else None) or each for each in resources]
     train = model.trains.get(name)
-    if train and train.journey and train.at is not None and train.journey.places[0] in model.network.places:
+    if train and train.journey and train.at is not None:
         journey, held = train.journey, set(places)
+        if journey.places[0] not in model.network.places and journey.places[-2] in held:
+            held.add(journey.places[-1])
         times = ((journey.arrivals + train.at).tolist(), (journey.departures + train.at).tolist())
         if visits := [visit for visit in map(_Visit, journey.places, *times) if visit.place in held]:
             return visits
