@@ -142,6 +142,18 @@ class Arguments:
         token = self._take("a clock time")
         return self._parsed(units.parse_clock, token, token)
 
+    def accept_clocks(self, first: str, second: str) -> list[float] | None:
+        """A short cut for long timetables, if all that is left is these two words, each with a sound time."""
+        rest = self._tokens[self._next :]
+        if len(rest) != 4 or rest[0] != first or rest[2] != second:
+            return None
+        try:
+            times = [units.parse_clock(rest[1]), units.parse_clock(rest[3])]
+        except InputError:
+            return None
+        self._next += 4
+        return times
+
     def quantity(self, dimension: units.Dimension) -> float:
         first = last = self._take(dimension.name)
         text = str(first)

@@ -110,6 +110,8 @@ class Calls:
     def _call(self, arguments: Arguments) -> Call:
         name, stops = arguments.name("a place"), arguments.statement.keyword == "call"
         place = self._scope.places.find(name)
+        if stops and (both := arguments.accept_clocks("arrive", "depart")):
+            return Call(name, True, both, None, None)
         times, dwell, track = [math.nan, math.nan], None, None
         if not stops and arguments.next_is_clock():
             times = [arguments.clock()] * 2

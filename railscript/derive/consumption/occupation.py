@@ -51,6 +51,9 @@ def occupations(timetable: Timetable, window: Indices | None = None) -> tuple[Se
 def _first_of_each_group(order: Precedence, trains: Indices) -> Indices:
     """The positions in `trains` of the first of each group that meets."""
     timetable = order.timetable
+    if len(timetable.train) == len(trains):
+        # With one hold each, as on a station's tracks, a group is a resource.
+        return np.unique(timetable.resource[timetable.train.argsort()][trains], return_index=True)[1]
     busiest = int(np.diff(timetable.first_holds).argmax())
     if len(set(timetable.train[slice(*timetable.first_holds[busiest : busiest + 2])].tolist())) == len(trains):
         return np.zeros(1, np.intp)
