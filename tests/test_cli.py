@@ -183,6 +183,15 @@ def test_a_closed_pipe_is_quiet(study, kind):
     assert (done.returncode, done.stderr) == (141, b"")
 
 
+def test_a_closed_pipe_costs_no_file(folder):
+    reading, writing = os.pipe()
+    os.close(reading)
+    call = "run", ROOT / "examples/every-method/study.rail", "-o", "added.rail", "--figures", "figures"
+    done = process("-m", "railscript", *call, stdout=writing)
+    os.close(writing)
+    assert (done.returncode, len(list(folder.glob("added*.rail"))), any(folder.glob("figures/*.svg"))) == (141, 2, True)
+
+
 def test_an_ascii_terminal(study):
     file = study((FOUR_TRAINS + STUDY).replace("east", "Zürich"))
     done = process("-m", "railscript", "run", file, env=os.environ | {"PYTHONIOENCODING": "ascii"})

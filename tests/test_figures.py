@@ -221,3 +221,23 @@ def test_added_trains_and_flows_have_their_figures():
         assert "Track occupation at Quarry" in [figure.title for figure in result.figures]
     run = report["morning/flow-bounds"]
     assert run.result.figures[0].loads == {row["section"]: row["load"] for row in run.tables["sections"]}
+
+
+def test_every_method_keeps_names_as_text():
+    names = {"Harbour": "<b>", "Quarry": "[red]", "stone": "=1+1", "Mill": "$x$"}
+    text = (ROOT / "examples/every-method/study.rail").read_text("utf-8")
+    for old, new in names.items():
+        text = text.replace(old, f'"{new}"')
+    report = railscript.loads(text).run()
+    assert report.ok
+    assert ("<b>" in report.to_html(), "&lt;b&gt;" in report.to_html()) == (False, True)
+    assert all(name in report.to_text() for name in names.values())
+    assert (",=1+1" in report.to_csv("legs"), ",'=1+1" in report.to_csv("legs")) == (False, True)
+
+
+def test_a_standing_trains_line_never_runs_back():
+    holds = [("a", 0, 60), ("b", 40, 100), ("p", 80, 900), ("q", 90, 920), ("c", 880, 940), ("d", 920, 980)]
+    model = railscript.loads(as_rail([("T", *hold) for hold in holds])).model
+    visits = time_distance._visits(model, model.timetable, "T", model.timetable.rows_by_train()[0])
+    times = [time for visit in visits for time in visit[1:]]
+    assert ("".join(visit.place for visit in visits), times) == ("abpqcd", sorted(times))

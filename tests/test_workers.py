@@ -164,3 +164,11 @@ def test_a_missing_scheduler_or_library_is_explained(folder, command, monkeypatc
 @pytest.mark.parametrize("flags", [["--jobs", "0"], ["--jobs", "9999"], ["--jobs", "2", "--cluster", "unused"]])
 def test_wrong_numbers_of_jobs(folder, command, flags):
     assert command(*probe(folder, ""), *flags).status == 2
+
+
+def test_an_imports_warning_is_not_repeated_for_each_point(folder, command):
+    (folder / "h.csv").write_text("train,resource,start,end\nA,west,0,60\nB,West,90,150\n")
+    (folder / "w.rail").write_text(
+        'import csv "h.csv"; let b = 0s\nstudy s { period 1h; sweep b 0s, 5s; run maxplus { buffer $b } }'
+    )
+    assert [command("run", "w.rail", "--jobs", jobs).err.count("warning") for jobs in ("1", "2")] == [1, 1]

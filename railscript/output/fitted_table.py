@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import attrs
-from rich.cells import cell_len, chop_cells
+from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, RenderableType
 from rich.text import Text
 
@@ -86,21 +86,21 @@ def _lines(columns: Sequence[TextColumn], widths: list[int], console: Console) -
             yield (" " * _GAP).join(_padded(text, width, column.is_figure) for text, column, width in padded)
 
     labels = [
-        [
-            part.plain.strip()
-            for line in _label_lines(column)
-            for part in Text(line).wrap(console, width, overflow="fold")
-        ]
+        [part for line in _label_lines(column) for part in _wrapped(line, width, console)]
         for column, width in zip(columns, widths, strict=True)
     ]
     yield Text("\n".join(joined(labels, to_the_bottom=True)), "dim")
     yield Text(("-" if console.options.ascii_only else "\u2500") * (sum(widths) + _GAP * (len(widths) - 1)))
     for row in zip(*(column.cells for column in columns), strict=True):
         folded = [
-            [cell] if cell_len(cell) <= width else chop_cells(cell, width)
+            [cell] if cell_len(cell) <= width else _wrapped(cell, width, console)
             for cell, width in zip(row, widths, strict=True)
         ]
         yield Text("\n".join(joined(folded)), no_wrap=True)
+
+
+def _wrapped(text: str, width: int, console: Console) -> list[str]:
+    return [part.plain.strip() for part in Text(text).wrap(console, width, overflow="fold")]
 
 
 def _padded(text: str, width: int, to_the_right: bool) -> str:

@@ -49,7 +49,7 @@ def draw_network(figure: NetworkMap) -> Iterator[Picture]:
     points = _layout(nx.floyd_warshall_numpy(graph, places))
     points -= points.min(axis=0)
     points *= min(
-        (WIDTH - 260) / max(points[:, 0].max(), 1e-9),
+        (WIDTH - 320) / max(points[:, 0].max(), 1e-9),
         min(_MOST_HEIGHT, 110 * math.sqrt(len(places))) / max(points[:, 1].max(), 1e-9),
     )
     at = dict(zip(places, (points + np.array([(WIDTH - points[:, 0].max()) / 2, TOP + 24])).tolist(), strict=True))

@@ -71,6 +71,8 @@ def _visits(model: Model, timetable: Timetable, name: str, rows: Indices) -> lis
     usual = float(np.median(end - start))
     margin = np.where(end - start > _STANDS_AFTER * usual, usual, end - start) / 2
     visits = list(map(_Visit, places, (start + margin).tolist(), (end - margin).tolist()))
-    return sorted(
-        [each for each in visits if each.place not in model.network.sections] or visits, key=lambda each: each.arrival
-    )
+    visits = [each for each in visits if each.place not in model.network.sections] or visits
+    visits.sort(key=lambda each: each.arrival + each.departure)
+    # A train that stands holds several resources at once. Its line must not run back in time between them.
+    times = np.maximum.accumulate([time for each in visits for time in each[1:]]).reshape(-1, 2).tolist()
+    return [_Visit(each.place, *own) for each, own in zip(visits, times, strict=True)]
