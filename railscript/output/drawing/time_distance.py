@@ -74,5 +74,5 @@ def _visits(model: Model, timetable: Timetable, name: str, rows: Indices) -> lis
     visits = [each for each in visits if each.place not in model.network.sections] or visits
     visits.sort(key=lambda each: each.arrival + each.departure)
     # A train that stands holds several resources at once. Its line must not run back in time between them.
-    times = np.maximum.accumulate([time for each in visits for time in each[1:]]).reshape(-1, 2).tolist()
-    return [_Visit(each.place, *own) for each, own in zip(visits, times, strict=True)]
+    rising = np.maximum.accumulate([time for each in visits for time in each[1:]]).reshape(-1, 2).tolist()
+    return [_Visit(each.place, *own) for each, own in zip(visits, rising, strict=True)]
