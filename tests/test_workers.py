@@ -1,5 +1,6 @@
 """`--jobs` and `--cluster`. The scheduler and its workers are started here, on loopback."""
 
+import contextvars
 import json
 import logging
 import os
@@ -13,8 +14,8 @@ import time
 import pytest
 
 import railscript
-from helpers import LINE
-from railscript.study import cluster
+from helpers import LINE, ROOT
+from railscript.study import cluster, remote, worker
 
 PLUGIN = """\
 import os, time
@@ -125,6 +126,20 @@ def scheduler(tmp_path_factory):
         n_workers=2, threads_per_worker=2, local_directory=tmp_path_factory.mktemp("dask"), **settings
     ) as started:
         yield started
+
+
+@pytest.mark.parametrize("example", ["gtfs", "railml", "railtoolkit"])
+def test_a_worker_reads_each_format_from_its_copies(folder, monkeypatch, example):
+    shutil.copytree(ROOT / "examples" / example, folder / "home")
+    project = railscript.load("home/study.rail")
+
+    def elsewhere(recipe, tasks, address):
+        shutil.rmtree(folder / "home")
+        yield from ((n, contextvars.Context().run(worker.answer, recipe, task)) for n, task in enumerate(tasks))
+        worker._loaded.pop()._folder.cleanup()
+
+    monkeypatch.setattr(remote, "on_cluster", elsewhere)
+    assert project.run(cluster="unused").to_json() == project.run().to_json()
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -43,12 +43,10 @@ class Feed:
 
     def _list(self) -> list[str]:
         path = self._context.path
+        if (names := self._context.list_folder(path)) is not None:
+            return names
         try:
-            if path.is_dir():
-                return sorted(entry.name for entry in path.iterdir())
             self._archive = zipfile.ZipFile(io.BytesIO(self._context.read_bytes(path)))
-        except OSError as error:
-            raise InputError(f"'{path}' cannot be read: {error.strerror}", hint="check its permissions") from None
         except _DAMAGE:
             hint = "name the feed's folder or its zip file; if this is the zip file, download it again"
             raise InputError(f"'{path}' is not a zip archive, or is cut off", hint=hint) from None

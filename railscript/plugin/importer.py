@@ -9,6 +9,7 @@ import attrs
 
 from railscript.language.decoding import decode, normal_name, read_file, read_source
 from railscript.language.diagnostics import InputError, Problems
+from railscript.language.mirror import located
 from railscript.language.source import Source, Span
 from railscript.model import Timetable
 from railscript.plugin.json_node import JsonNode
@@ -39,6 +40,13 @@ class ImportContext:
 
     def read_bytes(self, path: Path) -> bytes:
         return read_file(path, self._problems)
+
+    def list_folder(self, path: Path) -> list[str] | None:
+        """The names in it, or None if it is no folder. Unlike `pathlib`, this works on a cluster's workers."""
+        try:
+            return sorted(entry.name for entry in located(path).iterdir()) if located(path).is_dir() else None
+        except OSError as error:
+            raise InputError(f"'{path}' cannot be read: {error.strerror}", hint="check its permissions") from None
 
     def decode(self, name: str, data: bytes, *, encoding: str | None = None) -> Source:
         """As `read_text`, for a part of an archive."""
