@@ -100,11 +100,13 @@ def test_conflict_flows_fit_and_lie_between_the_bounds(seed, tracks):
     assert tracks != (2,) or bounds.metrics["lower"] <= conflict.metrics["total"] + SLACK
 
 
-@pytest.mark.parametrize("seed", [33])
-def test_conflict_against_a_general_solver(seed):
-    railway = random_railway(seed, corridors=2)
+def test_conflict_finds_as_many_trains_as_a_general_solver():
+    """That solver's local optimum differs between versions of scipy."""
+    railway = random_railway(33, corridors=2)
     project = railscript.loads(railway + "\nstudy s { period 1h; run flow-conflict }")
-    assert project.run()[0].metrics["total"] == pytest.approx(Equations(project.model).best_conflict(6), rel=1e-3)
+    equations, run = Equations(project.model), project.run()[0]
+    assert_conflicts_hold(equations, run)
+    assert 0.999 < run.metrics["total"] / equations.best_conflict(6) < 1.1
 
 
 def test_unconverged_flows_still_fit():
