@@ -303,3 +303,11 @@ def test_a_fault_in_the_observations_is_at_its_cell(folder, content, underlined,
 
 def test_a_plugin_may_add_an_analysis():
     assert analysed("analyse best").result.summary == "{'x': 0.5}"
+
+
+def test_yes_and_no_have_no_difference_and_no_plot():
+    text = "resource a; route r { hold a 0s..10min }; service s { leg r }; let n = 1; scenario x; scenario y\n"
+    text += "study t { period 1h; sweep n 1..2; scenarios x, y; run saturate { add s { max $n } } }"
+    report = railscript.loads(text).run()
+    assert report.to_text().count("difference") == 2
+    assert sorted(report.figures()) == ["t-added-n.svg", "t-bound-n.svg"]

@@ -20,7 +20,7 @@ def _read_calls(context: ImportContext, options: TableOptions) -> Imported:
 def railscript_importers() -> list[Importer[TableOptions]]:
     formats = {
         "csv": ("a table of holds, with the columns train, resource, start and end", _read_holds),
-        "xlsx": ("the same from a workbook", _read_holds),
+        "xlsx": ("a table of holds in a workbook, as for csv", _read_holds),
         "calls": ("a table of calls, with the columns train, place, arrive and depart", _read_calls),
     }
     return [

@@ -16,6 +16,7 @@ _NOTE = (
     "For the upper bound no train waits. For the lower, a place serves one train at a time, and each waits there for "
     "the longest section ahead; on single track, each pair of opposing trains waits for the longest stretch ahead."
 )
+_SINGLE = "The lower bound is less strict on single track than on double track, so compare the two by the upper bound."
 
 
 def _waiting_limits(demand: Demand) -> Limits:
@@ -47,6 +48,10 @@ def run(context: Context, options: ExactOptions) -> Result:
         options,
         {"upper": upper, "lower": lower},
         headline=f"The network can carry {between(lower, upper)} trains in {context.period}.",
-        notes=[_NOTE, "The tables show the upper bound, unless their names begin with 'lower'."],
+        notes=[
+            _NOTE,
+            *[_SINGLE] * bool(demand.layout.stretches),
+            "The tables show the upper bound, unless their names begin with 'lower'.",
+        ],
         warnings=warnings,
     )

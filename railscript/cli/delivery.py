@@ -101,14 +101,17 @@ class Delivery:
         adding = [run for run in report if run.result and run.result.added is not None]
         if not adding and report.ok:
             raise InputError("no run adds trains, so there is no timetable to write", hint="use 'railscript export'")
+        places = []
         for number, run in enumerate(adding, 1):
             own = target
             if len(adding) > 1 and target.path:
                 label = re.sub(r"\W+", "-", f"{number} {run.name} {run.variant}").strip("-")[:100]
                 own = attrs.evolve(target, path=files.beside(target.path, label))
                 own.refuse_inputs(project.files)
-                self._tell(f"the timetable of {run.name} {run.variant} is in '{own.path}'")
+                places.append(f"the timetable of {run.name} {run.variant} is in '{own.path}'")
             own.write(project.export(run=run, folder=target.folder))
+        for place in places:
+            self._tell(place)
 
     def _tell(self, message: str) -> None:
         show_diagnostics(self._errors, [Diagnostic(message, severity="warning")], brief=True)

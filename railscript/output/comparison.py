@@ -1,7 +1,7 @@
 """A sweep as one table, and scenarios side by side."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from railscript.output.values import format_value
 from railscript.plugin import Metric, Unit
@@ -10,6 +10,10 @@ from railscript.study.report import RunReport
 
 _MOST_FIGURES_OF_A_PLUGIN = 2
 _MOST_VARYING_NOTES = 8
+
+
+def is_number(value: Value) -> TypeGuard[float]:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 class Shown(NamedTuple):
@@ -58,16 +62,14 @@ class Comparison:
     def differences(self, figure: Shown, scenario: str | None) -> list[Value]:
         """From the first scenario."""
         pairs = zip(self.values(figure, self.scenarios[0]), self.values(figure, scenario), strict=True)
-        return [
-            round(b - a, 9) if isinstance(a, int | float) and isinstance(b, int | float) else None for a, b in pairs
-        ]
+        return [round(b - a, 9) if is_number(a) and is_number(b) else None for a, b in pairs]
 
     def ranges(self, run: str) -> str:
         """The least and the greatest of each figure of a run, in words."""
         found = []
         for figure in (each for each in self.figures(labelled=False) if each.run == run):
             values = (value for scenario in self.scenarios for value in self.values(figure, scenario))
-            if numbers := [value for value in values if isinstance(value, int | float)]:
+            if numbers := list(filter(is_number, values)):
                 ends = dict.fromkeys(format_value(end, figure.style) for end in (min(numbers), max(numbers)))
                 found.append(f"{figure.word} {' to '.join(ends)}")
         return "; ".join(found) or "no figures"

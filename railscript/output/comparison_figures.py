@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from railscript.language.arithmetic import parse_amount
 from railscript.language.units import DIMENSION_OF_UNIT, DURATION, LENGTH, RATIO, SPEED
-from railscript.output.comparison import Comparison, Shown
+from railscript.output.comparison import Comparison, Shown, is_number
 from railscript.plugin import Bars, Figure, Plot, Series, Unit
 from railscript.plugin.result import Value
 
@@ -24,7 +24,7 @@ def comparison_figures(comparison: Comparison) -> list[Figure]:
 
 
 def _number(value: Value) -> float | None:
-    return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else None
+    return float(value) if is_number(value) else None
 
 
 def _figures(comparison: Comparison, metric: str, group: list[Shown]) -> Iterator[Figure]:
