@@ -1,6 +1,6 @@
 """From a feed to declarations, step by step."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from railscript.plugin import ImportContext, Imported, InputError, suggest
@@ -65,17 +65,22 @@ def _calls_at_stations(
     patterns = _sound(patterns, schedule)
     runs = dict.fromkeys((pattern.line, tuple(call.stop for call in pattern.calls)) for pattern in patterns)
     stations = find_stations(context, stops, list(runs))
-    patterns = [
-        part
-        for pattern in patterns
-        for part in (pattern.by_times() if one_call_a_station(pattern.calls, stations) != pattern.calls else [pattern])
-    ]
+    patterns = [part for pattern in patterns for part in _merged(pattern, stations)]
     for pattern in patterns:
-        pattern.calls = one_call_a_station(pattern.calls, stations)
         for _, trip in pattern.trips if len(pattern.calls) == 1 else ():
             cause = f"the trip '{trip.id}' never leaves the station '{stations[pattern.calls[0].stop].name}'"
             schedule.broken[trip.id] = schedule.fault(trip, "trip_id", cause, "check its stops and their stations")
     return _sound(patterns, schedule), stations
+
+
+def _merged(pattern: Pattern, stations: Mapping[str, Station]) -> Iterator[Pattern]:
+    """With one call at each station. Where that joins two, trips with their own times get patterns of their own."""
+    if one_call_a_station(pattern.calls, stations) == pattern.calls:
+        yield pattern
+        return
+    for part in pattern.by_times():
+        part.calls = one_call_a_station(part.calls, stations)
+        yield part
 
 
 def _sound(patterns: list[Pattern], schedule: Schedule) -> list[Pattern]:

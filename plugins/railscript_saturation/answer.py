@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from railscript.model import Timetable
+from railscript.model import Model, Timetable
 from railscript.plugin import Column, Context, Table, Unit
 from railscript_saturation.areas import Rate, occupancy_rates
 from railscript_saturation.obstacles import CAP, NEVER_FITS, Stop, held_shares
@@ -22,6 +22,8 @@ class Answer(NamedTuple):
     occupancy: Occupancy
     trains: list[AddedTrain]
     timetable: Timetable
+    model: Model
+    """With the added trains."""
     stops: dict[str, Stop]
     """By service."""
     rates: list[Rate]
@@ -43,7 +45,9 @@ def answer_of(
         for name, own in by_service.items()
     }
     timetable = as_timetable(trains)
-    return Answer(occupancy, trains, timetable, telling, occupancy_rates(context.model, timetable, period))
+    model = context.model.with_trains(timetable)
+    rates = occupancy_rates(context.model, model, set(timetable.resources), period)
+    return Answer(occupancy, trains, timetable, model, telling, rates)
 
 
 def table(name: str, fields: Sequence[_Field], rows: Sequence[Sequence[object]], title: str | None = None) -> Table:

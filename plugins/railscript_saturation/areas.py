@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from railscript.derive import ConsumptionOptions, LineSection, Load, Rater
-from railscript.model import Model, Period, Timetable
+from railscript.model import Model, Period
 
 
 class Rate(NamedTuple):
@@ -14,8 +14,11 @@ class Rate(NamedTuple):
     """Both are None where no shift parts the trains."""
 
 
-def occupancy_rates(model: Model, added: Timetable, period: Period) -> list[Rate]:
-    """The fullest first. They are the declared areas, and the network's places and sections."""
+def occupancy_rates(model: Model, enriched: Model, used: set[str], period: Period) -> list[Rate]:
+    """The fullest first. They are the declared areas, and the network's places and sections.
+
+    `enriched` has the added trains, which hold the resources `used`.
+    """
     places = defaultdict(list)
     for resource in model.resources.values():
         if resource.place and resource.place not in model.areas:
@@ -23,8 +26,8 @@ def occupancy_rates(model: Model, added: Timetable, period: Period) -> list[Rate
     areas = {area.name: area.resources for area in model.areas.values()} | {n: tuple(r) for n, r in places.items()}
     if not areas:
         return []
-    before, after = (Rater(each, period, ConsumptionOptions()) for each in (model, model.with_trains(added)))
-    used, rates = set(added.resources), []
+    before, after = (Rater(each, period, ConsumptionOptions()) for each in (model, enriched))
+    rates = []
     for name, resources in areas.items():
         section = LineSection(name, "station", resources)
         rate = _rate(before.load(section))

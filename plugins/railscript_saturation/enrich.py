@@ -98,8 +98,7 @@ def _splits(
     context: Context, options: EnrichOptions, answer: Answer, *, exhausted: bool
 ) -> tuple[list[_Split], list[_Split]]:
     """Of all sections, and of those that a service can use. What is left is lost only if no path can take it."""
-    models = context.model, context.model.with_trains(answer.timetable)
-    before, after = (Rater(model, window_of(context.period), options) for model in models)
+    before, after = (Rater(model, window_of(context.period), options) for model in (context.model, answer.model))
 
     def split(load: Load) -> _Split:
         earlier, named = before.load(load.section), _Split(load.section.name, load.section.kind, load.limit.high)

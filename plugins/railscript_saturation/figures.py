@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from railscript.model import Model, Timetable
+from railscript.model import Timetable
 from railscript.plugin import Bars, Context, Figure, Stairways, TimeDistance, Unit
 from railscript_saturation.answer import Answer
 from railscript_saturation.problem import window_of
@@ -12,8 +12,8 @@ _MOST_STATIONS = 3
 
 
 def figures(context: Context, answer: Answer) -> Iterator[Figure]:
-    model, problem, period = context.model.with_trains(answer.timetable), answer.occupancy.problem, context.period
-    window, timetable = window_of(period), model.timetable.within(problem.resources)
+    model, problem = answer.model, answer.occupancy.problem
+    window, timetable = window_of(context.period), model.timetable.within(problem.resources)
     start, end = window.start or 0.0, window.end or 0.0
     timetable = timetable.of_trains((timetable.arrivals > start) & (timetable.departures < end))
     if not timetable.trains:
@@ -32,7 +32,7 @@ def figures(context: Context, answer: Answer) -> Iterator[Figure]:
     yield Stairways(
         "stairways", "Blocking times", timetable=timetable, set_apart=added, set_apart_as="added", focus=obstacles
     )
-    for number, (name, tracks) in enumerate(_stations(model, answer, timetable)[:_MOST_STATIONS], 1):
+    for number, (name, tracks) in enumerate(_stations(answer, timetable)[:_MOST_STATIONS], 1):
         yield Stairways(
             f"tracks-{number}", f"Track occupation at {name}", timetable=tracks, set_apart=added, set_apart_as="added"
         )
@@ -41,9 +41,9 @@ def figures(context: Context, answer: Answer) -> Iterator[Figure]:
         yield Bars("areas", "Occupancy rates with the added trains", labels=labels, values=rates, unit=Unit.FRACTION)
 
 
-def _stations(model: Model, answer: Answer, timetable: Timetable) -> list[tuple[str, Timetable]]:
+def _stations(answer: Answer, timetable: Timetable) -> list[tuple[str, Timetable]]:
     """The sets of tracks between which a service chooses, the fullest first."""
-    problem, pools = answer.occupancy.problem, defaultdict[str, dict[str, None]](dict)
+    model, problem, pools = answer.model, answer.occupancy.problem, defaultdict[str, dict[str, None]](dict)
     for pool in sorted({pool for demand in problem.demands for pool in demand.pools if len(pool) > 1}):
         names = [problem.resources[track] for track in pool]
         around = [area for area in model.areas.values() if set(names) <= set(area.resources)]

@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -43,6 +43,20 @@ class Name(NamedTuple):
 
 def name_of(statement: Statement, token: Token) -> Name:
     return Name(normal_name(_unquoted(token)), statement, token)
+
+
+def declared_name(statement: Statement) -> str:
+    """The word after its keyword, or ''."""
+    return name_of(statement, statement.tokens[1]).text if len(statement.tokens) > 1 else ""
+
+
+def first_repeat(names: Iterable[Name]) -> Name | None:
+    seen = set()
+    for name in names:
+        if name.text in seen:
+            return name
+        seen.add(name.text)
+    return None
 
 
 def _unquoted(token: Token) -> str:

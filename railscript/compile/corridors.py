@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from railscript.compile.arguments import Arguments, Name
+from railscript.compile.arguments import Arguments, Name, first_repeat
 from railscript.compile.blocks import Block
 from railscript.compile.mix import MIX_USAGE, read_mix
 from railscript.compile.network import Railway
@@ -76,8 +76,8 @@ def _corridor(statement: Statement, scope: Scope, railway: Railway) -> Corridor 
 
 def _paths(places: list[Name], count: int, scope: Scope, railway: Railway) -> tuple[tuple[str, ...], ...]:
     names, span = [place.text for place in places], places[0].statement.span
-    if twice := [place for number, place in enumerate(places) if place.text in names[:number]]:
-        raise InputError(f"the corridor meets {quoted(twice[0].text)} twice", span=twice[0].span, hint="name it once")
+    if twice := first_repeat(places):
+        raise InputError(f"the corridor meets {quoted(twice.text)} twice", span=twice.span, hint="name it once")
     try:
         paths = railway.paths.through(names, count)
     except SearchTooLong:

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from railscript.compile import values
-from railscript.compile.arguments import Arguments, Name, name_of
+from railscript.compile.arguments import Arguments, Name, first_repeat, name_of
 from railscript.compile.blocks import Block
 from railscript.compile.matrices import Matrix, read_matrix
 from railscript.compile.passages import find_passages
@@ -55,8 +55,8 @@ def _node(name: Name, named: list[Name], block: Block, scope: Scope, tables: Tab
         count = f"more than the limit of {MAX_ROUTES}" if routes else "no"
         hint = "split it" if routes else f"add: {_USAGE['routes']}"
         raise InputError(f"the node {quoted(name.text)} has {count} routes", span=name.span, hint=hint)
-    if twice := [route for number, route in enumerate(named) if route.text in routes[:number]]:
-        raise InputError(f"the route {quoted(twice[0].text)} is named twice", span=twice[0].span, hint="name it once")
+    if twice := first_repeat(named):
+        raise InputError(f"the route {quoted(twice.text)} is named twice", span=twice.span, hint="name it once")
     matrices: dict[str, dict[str | None, Matrix | None]] = {"headways": {}, "restart": {}}
     for keyword, found in matrices.items():
         block.each(keyword, partial(_matrix, found, routes, scope, tables), block=True)

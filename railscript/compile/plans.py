@@ -6,7 +6,7 @@ from itertools import product
 
 import attrs
 
-from railscript.compile.arguments import Arguments, Name
+from railscript.compile.arguments import Arguments, Name, first_repeat
 from railscript.compile.blocks import Block
 from railscript.compile.observations import Observations
 from railscript.compile.parameters import Parameters, Setting, parameter_name
@@ -100,8 +100,8 @@ class Planner:
 
     def _scenarios(self, arguments: Arguments) -> Sequence[Scenario | None]:
         names = arguments.names("a scenario name")
-        if twice := [name for number, name in enumerate(names) if name.text in [each.text for each in names[:number]]]:
-            raise InputError(f"{quoted(twice[0].text)} is named twice", span=twice[0].span, hint="name it once")
+        if twice := first_repeat(names):
+            raise InputError(f"{quoted(twice.text)} is named twice", span=twice.span, hint="name it once")
         return [self.scenarios.find(name) for name in names]
 
 

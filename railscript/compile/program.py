@@ -5,7 +5,7 @@ from functools import partial
 
 import attrs
 
-from railscript.compile.arguments import name_of
+from railscript.compile.arguments import declared_name
 from railscript.compile.files import read_statements
 from railscript.compile.observations import read_observations
 from railscript.compile.overrides import read_overrides
@@ -60,9 +60,9 @@ class Program:
         self._defaults: Settings = {}
         for study in statements.of("study"):
             plan = None if study.damaged else planner.plan(study)
-            self.plans.setdefault(_name(study), plan or Plan(scenarios=(self.base,)))
+            self.plans.setdefault(declared_name(study), plan or Plan(scenarios=(self.base,)))
             swept = (each for each in study.block or () if each.keyword == "sweep")
-            self._lets |= {} if plan else {name: self._lets.get(name) for name in map(_name, swept)}
+            self._lets |= {} if plan else {name: self._lets.get(name) for name in map(declared_name, swept)}
             self._defaults = {
                 name: values[0] for name, values in (plan.sweeps if plan else {}).items()
             } | self._defaults
@@ -93,7 +93,7 @@ class Program:
         for name in scenario.lets:
             parameters.value(name)
         found = {keyword: each for keyword, each in scenario.statements.items() if keyword not in _NOT_COMPILED}
-        found["study"] = [_without_plan(each) for each in found["study"] if _name(each) in studies]
+        found["study"] = [_without_plan(each) for each in found["study"] if declared_name(each) in studies]
         questions = {keyword: found.pop(keyword) for keyword in QUESTION_KEYWORDS}
         used = sorted(self._railway_parameters(scenario))
         key = scenario, [parameters.value(name) if name in definitions else None for name in used]
@@ -203,10 +203,6 @@ class Program:
                     varied[name],
                     "leave it unset to keep the scenario's",
                 )
-
-
-def _name(statement: Statement) -> str:
-    return name_of(statement, statement.tokens[1]).text if len(statement.tokens) > 1 else ""
 
 
 def _without_plan(study: Statement) -> Statement:

@@ -3,7 +3,8 @@
 from railscript.compile.arguments import Arguments
 from railscript.compile.blocks import Block
 from railscript.language.diagnostics import InputError
-from railscript.language.units import DAY, TICKS_PER_SECOND, format_clock
+from railscript.language.spelling import spell_clock
+from railscript.language.units import DAY, TICKS_PER_SECOND
 
 MAX_TRAINS_PER_SERIES = 100_000
 
@@ -30,7 +31,7 @@ def read_series(block: Block, at: float | None) -> tuple[float | None, int]:
         return None, 1
     if until is not None:
         if until < at:
-            hint = f"for the next day, write: until {format_clock(until + DAY).removesuffix(':00')}"
+            hint = f"for the next day, write: until {spell_clock(until + DAY)}"
             raise InputError("'until' is before 'at'", span=block.span("until"), hint=hint)
         count = round((until - at) * TICKS_PER_SECOND) // round(every * TICKS_PER_SECOND) + 1
     if count is not None and count > MAX_TRAINS_PER_SERIES:

@@ -3,6 +3,7 @@
 from railscript.compile.arguments import Arguments
 from railscript.language import units
 from railscript.language.diagnostics import InputError
+from railscript.language.spelling import spell_clock
 
 MAX_LENGTH = 1e7
 MAX_SPEED = 1000.0
@@ -59,6 +60,6 @@ def window(arguments: Arguments, *, or_instant: bool = False) -> tuple[float, fl
     arguments.expect("..")
     end = arguments.clock()
     if end < start or (end == start and not or_instant):
-        hint = f"to end on the next day, write {units.format_clock(end + units.DAY).removesuffix(':00')}"
+        hint = f"to end on the next day, write {spell_clock(end + units.DAY)}"
         raise InputError("the period must end after it starts", span=arguments.statement.span, hint=hint)
     return start, end

@@ -6,7 +6,7 @@ from pathlib import Path
 import attrs
 
 from railscript.compile.amendments import amended, with_imported
-from railscript.compile.arguments import name_of
+from railscript.compile.arguments import declared_name, name_of
 from railscript.compile.declarations import keys_of
 from railscript.compile.files import LANGUAGE_VERSION
 from railscript.compile.parameters import Setting, used_parameters
@@ -65,11 +65,11 @@ class Exporter:
         found["train"] = found["train"] + parsed("\n".join(train_lines(added) if added else ()))
         found["drop"] = _drops(scenario)
         found["note"] = found["note"] + parsed("\n".join(f"note {spell_name(note)}" for note in scenario.notes))
-        studies = [each for each in found["study"] if scenario in program.plans[_name(each)].scenarios]
+        studies = [each for each in found["study"] if scenario in program.plans[declared_name(each)].scenarios]
         left_out = ["scenarios", *[*PLAN_USAGE, "analyse"] * bool(point)]
         found["study"] = [self._study(each, set(program.pinned), left_out) for each in studies]
         if done:
-            rest = (_without_run(each, done[1]) for each in found["study"] if _name(each) == done[0])
+            rest = (_without_run(each, done[1]) for each in found["study"] if declared_name(each) == done[0])
             found["study"] = [each for each in rest if any(inner.keyword == "run" for inner in each.block or ())]
         return _text(found)
 
@@ -120,13 +120,9 @@ class Exporter:
         block = [
             each
             for each in study.block or ()
-            if each.keyword not in left_out and not (each.keyword == "sweep" and _name(each) in pinned)
+            if each.keyword not in left_out and not (each.keyword == "sweep" and declared_name(each) in pinned)
         ]
         return with_paths_from(self.folder, attrs.evolve(study, block=block), self.files)
-
-
-def _name(statement: Statement) -> str:
-    return name_of(statement, statement.tokens[1]).text
 
 
 def _drops(scenario: Scenario) -> list[Statement]:
@@ -138,7 +134,7 @@ def _lets(settings: Mapping[str, Setting]) -> list[Statement]:
 
 
 def _without_lets(lets: list[Statement], names: Collection[str]) -> list[Statement]:
-    return [each for each in lets if _name(each) not in names]
+    return [each for each in lets if declared_name(each) not in names]
 
 
 def _without_run(study: Statement, run: str) -> Statement:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import attrs
 
-from railscript.compile.arguments import Arguments, name_of
+from railscript.compile.arguments import Arguments, declared_name, name_of
 from railscript.language.arithmetic import parse_amount
 from railscript.language.diagnostics import Problems
 from railscript.language.parser import parse
@@ -34,7 +34,7 @@ def names_a_table(inner: Statement) -> bool:
 
 def with_tables_inline(statement: Statement, model: Model) -> Statement:
     """For a node or traffic of the model."""
-    name = name_of(statement, statement.tokens[1]).text
+    name = declared_name(statement)
 
     def inline(inner: Statement) -> list[Statement]:
         if not names_a_table(inner):

@@ -82,5 +82,6 @@ def _draw(figure: Stairways, timetable: Timetable, title: str) -> Picture:
 
 def _rows(timetable: Timetable) -> list[int]:
     """Where nearly every train has one hold, as on a station's tracks, the order is that of their declaration."""
-    order = resources_in_order(timetable)
-    return sorted(order) if len(timetable.train) < 1.2 * len(timetable.trains) else order
+    if len(timetable.train) < 1.2 * len(timetable.trains):
+        return sorted(set(timetable.resource.tolist()))
+    return resources_in_order(timetable)
