@@ -147,3 +147,8 @@ def test_limits_on_parameters():
     doubling = "let p0 = a\n" + "".join(f"let p{n + 1} = $p{n}, $p{n}\n" for n in range(60))
     assert "10,000 words" in errors(doubling)[0].message
     assert railscript.loads(f"let x = {'(' * 2000}1{')' * 2000}").model
+
+
+def test_a_computed_clock_time_keeps_its_microseconds():
+    model = railscript.loads("resource a; train T { at (07:00 + 1s / 3); hold a 0s..1s }").model
+    assert model.trains["T"].at == 25200.333333

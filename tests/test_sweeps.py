@@ -311,3 +311,10 @@ def test_yes_and_no_have_no_difference_and_no_plot():
     report = railscript.loads(text).run()
     assert report.to_text().count("difference") == 2
     assert sorted(report.figures()) == ["t-added-n.svg", "t-bound-n.svg"]
+
+
+def test_compare_leaves_out_yes_and_no():
+    text = "resource a; route r { hold a 0s..10min }; service s { leg r }; let n = 1\n"
+    text += "study t { period 1h; sweep n 1..2; run saturate { add s { max $n } }; run saturate as b { add s }\n"
+    [compared] = railscript.loads(text + "analyse compare }").run().analyses
+    assert [row["metric"] for row in compared.tables["differences"]] == ["added", "bound"]

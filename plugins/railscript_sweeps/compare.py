@@ -37,7 +37,7 @@ def _runs(sweep: Sweep, options: Options) -> tuple[str, ...]:
 def _shared_headlines(sweep: Sweep, runs: tuple[str, ...]) -> list[str]:
     def headlines(run: str) -> dict[str, None]:
         metrics = (each for point in sweep.points if run in point.results for each in point.results[run].metrics)
-        return {each.name: None for each in metrics if each.headline and isinstance(each.value, int | float)}
+        return {each.name: None for each in metrics if each.headline and type(each.value) in (int, float)}
 
     first, *others = map(headlines, runs)
     if shared := [name for name in first if all(name in other for other in others)]:

@@ -10,6 +10,7 @@ from lark import Lark, Transformer, UnexpectedInput
 from railscript.language import units
 from railscript.language.diagnostics import InputError
 from railscript.language.parser import grammar_file
+from railscript.language.spelling import spell_clock
 from railscript.language.wording import quoted
 
 # Powers of length, time and mass.
@@ -41,7 +42,7 @@ class Amount(NamedTuple):
 
     def spelled(self, digits: int = 15) -> str:
         if self.unit == ":":
-            return units.format_clock(self.value).removesuffix(":00")
+            return spell_clock(self.value)
         size = units.DIMENSION_OF_UNIT[self.unit].units[self.unit] if self.unit else 1
         return f"{self.value / size + 0.0:.{digits}g}{self.unit}"
 
