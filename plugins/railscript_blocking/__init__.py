@@ -3,9 +3,9 @@
 from typing import Any
 
 from railscript.plugin import Method, hookimpl
-from railscript_blocking import conflicts, headways, runtime
+from railscript_blocking import conflicts, findings, headways, runtime
 
 
 @hookimpl
 def railscript_methods() -> list[Method[Any]]:
-    return [runtime.METHOD, conflicts.METHOD, headways.METHOD]
+    return [runtime.METHOD, conflicts.METHOD, headways.METHOD, findings.METHOD]

@@ -22,6 +22,7 @@ from railscript.plugin import (
     option,
 )
 from railscript_blocking.meetings import Meeting, cause, meetings
+from railscript_blocking.shifts import Shifts
 
 
 @attrs.frozen
@@ -59,10 +60,11 @@ def run(context: Context, options: Options) -> Result:
         or (each.end > (period.start or 0) and each.start < (period.end or 0))
     ]
     causes = [cause(each, model, near) for each in found]
+    shifts = Shifts(near).of(found) if found else []
     repeats = Counter(map(_pattern, found))
     first_of = {_pattern(each): number for number, each in reversed(list(enumerate(found)))}
     distinct = sorted(first_of.values())
-    once = _columns([found[n] for n in distinct], [causes[n] for n in distinct])
+    once = _columns([found[n] for n in distinct], [causes[n] for n in distinct], [shifts[n] for n in distinct])
     once.append(
         Column(
             "times",
@@ -88,7 +90,7 @@ def run(context: Context, options: Options) -> Result:
             Metric("complete", whole),
         ],
         tables=[
-            Table("conflicts", _columns(found, causes)),
+            Table("conflicts", _columns(found, causes, shifts)),
             Table("distinct_conflicts", once, title="Conflicts, earliest first", preview=20),
             Table("places", by_place, title="Places with most conflicts" if len(places) < len(found) else None),
         ],
@@ -104,7 +106,7 @@ def run(context: Context, options: Options) -> Result:
                 focus=focus,
             ),
         ],
-        notes=_notes(context, options, len(distinct) < len(found)),
+        notes=_notes(context, options, bool(found), len(distinct) < len(found)),
         warnings=[]
         if whole
         else [f"only {len(overlaps.first):,} of {overlaps.count:,} overlaps were looked at: use 'area'"],
@@ -118,7 +120,7 @@ def _pattern(meeting: Meeting) -> object:
     return first.series or first.name, second.series or second.name, meeting.place, *since
 
 
-def _columns(found: list[Meeting], causes: list[str]) -> list[Column]:
+def _columns(found: list[Meeting], causes: list[str], shifts: list[float | None]) -> list[Column]:
     return [
         Column("first_train", [each.first.name for each in found], label="First"),
         Column("second_train", [each.second.name for each in found], label="Second"),
@@ -127,6 +129,7 @@ def _columns(found: list[Meeting], causes: list[str]) -> list[Column]:
         Column("start_s", [each.start for each in found], Unit.CLOCK, label="From", decimals=0),
         Column("end_s", [each.end for each in found], Unit.CLOCK),
         Column("overlap_s", [round(each.end - each.start, 6) for each in found], Unit.SECONDS, label="For", decimals=1),
+        Column("shift_s", shifts, Unit.SECONDS, label="Shift", decimals=1),
         Column("cause", causes, label="Cause" if set(causes) - {"overlap"} else None),
     ]
 
@@ -142,14 +145,16 @@ def _summary(found: list[Meeting], distinct: int, trains: int, places: list[tupl
     )
 
 
-def _notes(context: Context, options: Options, repeated: bool) -> Iterator[str]:
+def _notes(context: Context, options: Options, any_found: bool, repeated: bool) -> Iterator[str]:
     yield "Two trains conflict where their blocking times overlap; no buffer is asked for."
+    if any_found:
+        yield "The shift is the least move of one whole train, earlier or later, that parts the two on their tracks."
     if options.area:
         yield f"Only the holds in {options.area.name} count."
     if options.cyclic:
         yield "The period's trains repeat every period. Each conflict counts once, at the time of its first train."
     elif context.period.start is not None:
-        yield f"A conflict counts if it falls in {context.period}, or if the first hold of one of its trains does."
+        yield f"A conflict counts if it falls in {context.period}, or if one of its trains enters then."
     if repeated:
         yield "A conflict that recurs along a series of trains is shown once, with the number of times."
 

@@ -72,9 +72,11 @@ def _notes(options: Options, stairways: Stairways, *, compatible: bool) -> Itera
         yield f"Only the holds in {options.area.name} count."
     if stairways.of_trains:
         yield (
-            "A train of the period without a route stands for its series and for all trains with the same holds, "
-            "on the tracks that it has in the timetable. An imported train counts from its first hold."
+            "A train of the period without a route stands for its series and for all trains with the same holds. "
+            "An imported train counts from its first hold."
         )
+    if stairways.choose_platforms:
+        yield "Where a station leaves a choice of tracks, the second train takes another. A third may find none free."
     yield from describe_runs(stairways.derived)
 
 

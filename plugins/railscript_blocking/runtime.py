@@ -44,21 +44,24 @@ class Options:
 
 
 def _chosen(context: Context, options: Options) -> list[Train]:
-    """A train's first hold starts before it departs, and a planner looks for it under either time."""
-    model, period = context.model, context.period
+    """A portion that runs in another train throughout has a journey, but no holds."""
+    model, period, timetable = context.model, context.period, context.model.timetable
     if options.trains:
-        if bare := [train.name for train in options.trains if train.name not in model.timetable.train_index]:
-            hint = "declare its route, with holds or blocks"
-            raise InputError(f"only a node knows the route of '{bare[0]}'", hint=hint, option="trains")
+        for name in (train.name for train in options.trains):
+            if name not in model.trains:
+                message = f"'{name}' is a train of an earlier day"
+                raise InputError(message, hint="give the study a period of clock times", option="trains")
+            if not (model.trains[name].journey or name in timetable.train_index):
+                hint = "declare its route, with holds or blocks"
+                raise InputError(f"only a node knows the route of '{name}'", hint=hint, option="trains")
         return [model.trains[name] for name in dict.fromkeys(train.name for train in options.trains)]
-    trains = [model.trains[name] for name in model.timetable.trains if model.trains[name].kind != "possession"]
+    trains = [
+        train
+        for train in model.trains.values()
+        if train.kind != "possession" and (train.journey or train.name in timetable.train_index)
+    ]
     if period.start is not None and period.end is not None:
-        holding = model.timetable.departing(period.start, period.end).train_index
-        trains = [
-            train
-            for train in trains
-            if train.name in holding or period.start <= train.times(model.timetable)[0] < period.end
-        ]
+        trains = [train for train in trains if period.start <= train.times(timetable)[0] < period.end]
     if not trains:
         context.timetable()
         raise InputError("there are only possessions, which do not run", hint="add a train")
@@ -101,7 +104,7 @@ def _figures(model: Model, trains: Collection[str]) -> Iterator[Figure]:
 def _notes(context: Context, options: Options, given: int, left_out: int) -> Iterator[str]:
     yield "A running time lasts from the first departure to the last arrival, with the stops between."
     if not options.trains and context.period.start is not None:
-        yield f"The trains are those that depart, or begin to hold track, in {context.period}."
+        yield f"The trains are those that depart in {context.period}."
     if given:
         yield (
             f"Where holds are given ({counted(given, 'train')}), it lasts from the start of the first to the end of "

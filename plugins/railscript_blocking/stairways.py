@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from railscript.derive import run_route
-from railscript.model import Area, Hold, Model, Route, Stock, Timetable
+from railscript.model import Area, Hold, Journey, Model, Route, Stock, Timetable
 from railscript.plugin import Context, InputError, option
 
 MAX_STAIRWAYS = 500
@@ -26,6 +26,8 @@ class Stairway(NamedTuple):
     """For a train without a route, the name of its series or its own."""
     stock: str | None
     holds: tuple[Hold, ...]
+    platforms: tuple[Hold, ...] = ()
+    """The station tracks for which another would do."""
 
     @property
     def label(self) -> str:
@@ -39,10 +41,17 @@ class Stairways:
         self.refused: list[str] = []
         self.of_trains = False
         """Some are those of trains without a route."""
+        self.choose_platforms = False
+        """Some leave out station tracks, since the second train would take another."""
         inside = set(options.area.resources) if options.area else None
         for stairway in self._all(context, options):
-            if holds := tuple(hold for hold in stairway.holds if inside is None or hold.resource in inside):
-                self.found.append(stairway._replace(holds=holds))
+            holds, platforms = (
+                tuple(hold for hold in own if inside is None or hold.resource in inside) for own in stairway[2:]
+            )
+            self.choose_platforms |= bool(holds and platforms)
+            if holds or platforms:
+                # In an area that is only a station, the tracks of the timetable are all there is to go by.
+                self.found.append(Stairway(stairway.route, stairway.stock, holds or platforms))
             if len(self.found) > MAX_STAIRWAYS:
                 message = f"there are more than the limit of {MAX_STAIRWAYS} routes and kinds of train"
                 raise InputError(message, hint="name some in 'routes', or take an 'area' or a shorter period")
@@ -53,12 +62,13 @@ class Stairways:
 
     def _all(self, context: Context, options: Options) -> Iterator[Stairway]:
         model = context.model
-        in_use: dict[str | None, dict[Stairway, None]] = defaultdict(dict)
+        in_use: dict[str | None, dict[object, Stairway]] = defaultdict(dict)
         seen = set()
         for train in model.trains.values():
-            if train.route and train.journey and id(train.journey.marks) not in seen:
+            if train.route and train.journey and train.journey.resources and id(train.journey.marks) not in seen:
                 seen.add(id(train.journey.marks))
-                in_use[train.route][Stairway(train.route, train.stock, train.journey.holds)] = None
+                stairway = _of_journey(train.route, train.stock, train.journey)
+                in_use[train.route].setdefault(stairway[:3], stairway)
         for route in dict.fromkeys(options.routes or model.routes.values()):
             if not route.is_fixed and not in_use[route.name]:
                 self.refused.append(f"the route '{route.name}' is left out: no train settles its choice of tracks")
@@ -66,7 +76,7 @@ class Stairways:
                 yield Stairway(route.name, None, route.holds)
             elif in_use[route.name] and (route.places or not options.stock):
                 self.of_trains |= bool(route.places)
-                yield from _told_apart(list(in_use[route.name]))
+                yield from _told_apart(list(in_use[route.name].values()))
             else:
                 yield from self._runs(route, options.stock, model)
         if not options.routes:
@@ -102,13 +112,23 @@ class Stairways:
                 continue
             series |= {train.series} - {None}
             origin = train.times(model.timetable)[0] if train.at is None else train.at
-            stairway = tuple(
-                Hold(each.resource, round(each.start - origin, 6), round(each.end - origin, 6)) for each in holds
-            )
-            if (stairway, train.stock) not in seen:
-                seen.add((stairway, train.stock))
+            if train.journey:
+                stairway = _of_journey(train.series or name, train.stock, train.journey)
+            else:
+                own = (
+                    Hold(each.resource, round(each.start - origin, 6), round(each.end - origin, 6)) for each in holds
+                )
+                stairway = Stairway(train.series or name, train.stock, tuple(own))
+            if stairway[1:3] not in seen:
+                seen.add(stairway[1:3])
                 self.of_trains = True
-                yield Stairway(train.series or name, train.stock, stairway)
+                yield stairway
+
+
+def _of_journey(name: str, stock: str | None, journey: Journey) -> Stairway:
+    holds = journey.holds
+    bound = tuple(hold for number, hold in enumerate(holds) if number not in journey.choices)
+    return Stairway(name, stock, bound, tuple(holds[number] for number in sorted(journey.choices)))
 
 
 def _told_apart(stairways: list[Stairway]) -> Iterator[Stairway]:

@@ -107,8 +107,8 @@ def _scope(run: Analysis, whole: Timetable) -> str:
     if area is None and run.period.start is None:
         return "All trains count, whatever their times."
     if area is None:
-        return f"The trains whose first hold starts in {run.period} count whole ({share})."
-    when = "" if run.period.start is None else f" whose first hold there starts in {run.period}"
+        return f"The trains that start in {run.period} count whole ({share})."
+    when = "" if run.period.start is None else f" that enter it in {run.period}"
     return f"Only the holds in {area.name} count, of all trains{when} ({share})."
 
 

@@ -9,9 +9,8 @@ from railscript.model import Model, Period
 
 class Rate(NamedTuple):
     area: str
-    before: float | None
-    after: float | None
-    """Both are None where no shift parts the trains."""
+    before: float
+    after: float
 
 
 def occupancy_rates(model: Model, enriched: Model, used: set[str], period: Period) -> list[Rate]:
@@ -32,8 +31,8 @@ def occupancy_rates(model: Model, enriched: Model, used: set[str], period: Perio
         section = LineSection(name, "station", resources)
         rate = _rate(before.load(section))
         rates.append(Rate(name, rate, rate if used.isdisjoint(resources) else _rate(after.load(section))))
-    return sorted(rates, key=lambda rate: (-round(rate.after or 0, 12), rate.area))
+    return sorted(rates, key=lambda rate: (-round(rate.after, 12), rate.area))
 
 
-def _rate(load: Load) -> float | None:
-    return None if load.loop else load.to_repeat / load.window.length
+def _rate(load: Load) -> float:
+    return load.to_repeat / load.window.length

@@ -24,15 +24,15 @@ _ENDINGS = {
 
 
 class _Split(NamedTuple):
-    """A section's capacity, in shares of its window. They are None where it cannot be compressed."""
+    """A section's capacity, in shares of its window."""
 
     section: str
     kind: str
     limit: float
-    used: float | None = None
-    usable: float | None = None
-    lost: float | None = None
-    consumption: float | None = None
+    used: float
+    usable: float
+    lost: float | None
+    consumption: float
 
 
 def run(context: Context, options: EnrichOptions) -> Result:
@@ -54,7 +54,7 @@ def run(context: Context, options: EnrichOptions) -> Result:
     causes = {stop.cause for stop in answer.stops.values()}
     cause = next((cause for cause in _ENDINGS if cause in causes), NO_PATH)
     splits, on_the_way = _splits(context, options, answer, exhausted=not causes & {CAP, INTERRUPTED})
-    worst = next((split for split in on_the_way if split.used is not None), None)
+    worst = next(iter(on_the_way), None)
     shares = [share(key, key.capitalize()) for key in ("limit", "used", "usable", "lost")]
     return Result(
         summary="\n".join([*_summary(answer, cause, worst, enrichment), *reasons(answer)]),
@@ -88,7 +88,7 @@ def run(context: Context, options: EnrichOptions) -> Result:
             *figures(context, answer),
         ],
         notes=dict.fromkeys([*_notes(context, options), *notes(context, answer, options.buffer)]),
-        warnings=[*warnings(context, answer), *_warnings(splits, on_the_way, answer)],
+        warnings=[*warnings(context, answer), *_warnings(on_the_way, answer)],
         added=answer.timetable,
         interrupted=interrupted,
     )
@@ -101,10 +101,11 @@ def _splits(
     before, after = (Rater(model, window_of(context.period), options) for model in (context.model, answer.model))
 
     def split(load: Load) -> _Split:
-        earlier, named = before.load(load.section), _Split(load.section.name, load.section.kind, load.limit.high)
-        if load.loop or earlier.loop:
-            return named
-        return named._replace(
+        earlier = before.load(load.section)
+        return _Split(
+            section=load.section.name,
+            kind=load.section.kind,
+            limit=load.limit.high,
             used=earlier.consumption,
             usable=round(load.consumed - earlier.consumed, 6) / load.window.length,
             lost=max(0.0, load.spare) / load.window.length if exhausted else None,
@@ -137,10 +138,10 @@ def _notes(context: Context, options: EnrichOptions) -> Iterator[str]:
         "The services take turns, each with its earliest path, which is checked over its whole course and never moved "
         f"again. A path that passes a limit is tried at up to {TRIES_IN_A_PERIOD} later times. 'saturate' may fit more."
     )
-    measure = "the first train repeated (2013)" if options.repeat_first else "the end of the last hold (2004)"
+    measure = "as a closed cycle" if options.repeat_first else "up to the end of the last hold (2004)"
     cut = "" if options.named else ", cut anew wherever the trains or their order change,"
     busiest = f", in their busiest {format_duration(options.busiest)}" if options.busiest else ""
-    yield f"Sections{cut} are compressed as by 'uic406', up to {measure}{busiest}. Only those on a path can stop it."
+    yield f"Sections{cut} are compressed as by 'uic406', {measure}{busiest}. Only those on a path can stop it."
     supplements = {"for each train": options.buffer, "for single track": options.single_track}
     supplements |= {"for maintenance": options.maintenance}
     added = [f"{format_duration(time)} {what}" for what, time in supplements.items() if time]
@@ -151,11 +152,11 @@ def _notes(context: Context, options: EnrichOptions) -> Iterator[str]:
         f"The limit for lines, {format_percent(rater.limit('line').high)}, is "
         f"{'set by the study' if options.limit else source}.{ranges}"
     )
+    if context.model.estimate.leeway:
+        yield "The limit applies to the estimate itself. 'uic406' gives its range."
     yield "Used is the timetable's consumption, usable that of the added trains, and lost what stays below the limit."
 
 
-def _warnings(splits: list[_Split], on_the_way: list[_Split], answer: Answer) -> Iterator[str]:
-    if stuck := [split.section for split in splits if split.used is None]:
-        yield f"no limit is applied to {listed(stuck)}: no shift parts the timetabled trains that overlap there"
+def _warnings(on_the_way: list[_Split], answer: Answer) -> Iterator[str]:
     if answer.trains and not on_the_way:
         yield "no limit is applied: the services use none of the sections"

@@ -56,4 +56,4 @@ class Enrichment:
         rater = Rater(model, self._period, self._options)
         sections = [section for section in rater.sections() if not used.isdisjoint(section.resources)]
         loads = map(rater.load, sorted(sections, key=lambda section: section.name != suspect))
-        return next((load for load in loads if load.verdict == "over"), None)
+        return next((load for load in loads if load.limit.verdict(load.consumption) == "over"), None)

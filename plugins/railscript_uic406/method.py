@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from railscript.derive import ConsumptionOptions, LineSection, Load, Rater
-from railscript.plugin import Column, Context, Metric, Result, RunError, Table, Unit, listed
+from railscript.plugin import Column, Context, Metric, Result, Table, Unit
 from railscript_uic406.checks import raise_for_no_trains
 from railscript_uic406.figures import figures
 from railscript_uic406.narrative import notes, summary, warnings
@@ -12,6 +12,8 @@ _Figure = Callable[[Load], float | int | None]
 
 _FIGURES: dict[str, tuple[_Figure, Unit]] = {
     "consumption": (lambda load: load.consumption, Unit.FRACTION),
+    "consumption_low": (lambda load: load.consumption_range[0], Unit.FRACTION),
+    "consumption_high": (lambda load: load.consumption_range[1], Unit.FRACTION),
     "consumed_s": (lambda load: load.consumed, Unit.SECONDS),
     "occupation_s": (lambda load: load.occupation, Unit.SECONDS),
     "indirect_s": (lambda load: load.indirect, Unit.SECONDS),
@@ -60,11 +62,7 @@ def run(context: Context, options: ConsumptionOptions) -> Result:
     loads, nodes = rated(rater.sections()), [] if options.named else rated(rater.nodes())
     if not any(load.movements for load in loads):
         raise_for_no_trains(context, options)
-    if not (worst := next((load for load in loads if not load.loop and load.movements), None)):
-        raise RunError(
-            f"no section can be compressed: in {loads[0].section.name}, no shift parts {listed(loads[0].loop)}",
-            hint="find where they overlap with 'run conflicts', then change their times or tracks",
-        )
+    worst = next(load for load in loads if load.movements)
     return Result(
         summary=summary(worst, loads, nodes, options),
         metrics=_metrics(worst, loads),
@@ -75,7 +73,7 @@ def run(context: Context, options: ConsumptionOptions) -> Result:
         ],
         figures=figures(context.model, rater, worst, loads, nodes),
         notes=notes(context, options, rater, [*loads, *nodes]),
-        warnings=warnings([*loads, *nodes]),
+        warnings=warnings(loads, nodes, options),
     )
 
 
@@ -93,7 +91,9 @@ def _metrics(worst: Load, loads: list[Load]) -> list[Metric]:
         *map(metric, _METRIC_LABELS | figures),
         Metric("sections", len(loads)),
         Metric("sections_over_limit", sum(load.verdict == "over" for load in loads)),
-        Metric("sections_not_compressible", sum(bool(load.loop) for load in loads)),
+        # Every section is rated. The key stays for the programs that read it.
+        Metric("sections_not_compressible", 0),
+        Metric("estimated", worst.occupation_range is not None),
     ]
 
 
@@ -104,17 +104,23 @@ def _decimals(unit: Unit) -> int | None:
 def _table(name: str, loads: list[Load], options: ConsumptionOptions, title: str) -> Table:
     labels = {"trains": "Trains", "consumption": "Consumed", "limit": "Limit", "spare_s": "Left"}
     labels |= {"window_start_s": "From"} if options.busiest else {}
+    if any(load.occupation_range for load in loads):
+        labels |= {"consumption_low": "Low", "consumption_high": "High"}
+        del labels["spare_s"]
     columns = {
         key: Column(
             key,
-            [None if load.loop and key in _FIGURES else figure(load) for load in loads],
+            [figure(load) for load in loads],
             unit,
             label=labels.get(key),
             decimals=_decimals(unit),
         )
         for key, (figure, unit) in (_FIGURES | _GIVENS).items()
     }
-    first = [columns.pop(key) for key in ("window_start_s", "trains", "consumption", "limit")]
+    first = [
+        columns.pop(key)
+        for key in ("window_start_s", "trains", "consumption", "consumption_low", "consumption_high", "limit")
+    ]
     return Table(
         name,
         [
@@ -125,6 +131,7 @@ def _table(name: str, loads: list[Load], options: ConsumptionOptions, title: str
             *first,
             Column("verdict", [load.verdict for load in loads], label="Verdict"),
             *columns.values(),
+            Column("estimated", [load.occupation_range is not None for load in loads]),
             Column("busiest_resource", [load.busiest_resource for load in loads]),
         ],
         title=title,

@@ -5,24 +5,39 @@ from collections.abc import Iterator
 from railscript.derive import ConsumptionOptions, Limit, Load, Rater
 from railscript.plugin import Context, counted, format_clock, format_duration, format_percent, listed
 
-_MOST_WARNINGS = 20
 _VERDICTS = {"over": "over its limit of", "marginal": "inside its range of limits,", "within": "within its limit of"}
+_GUESSED = "This is an estimate: the timetable is known, but not the signals and tracks."
+_RUNNING_TIME_SHARE = 0.25
+"""Where more of the open measure than this is one train's running time, that misleads."""
 
 
 def summary(worst: Load, loads: list[Load], nodes: list[Load], options: ConsumptionOptions) -> str:
+    name = f"The worst section, {worst.section.name}," if len(loads) > 1 else worst.section.name
     when = f" from {format_clock(round(worst.window.start or 0))}" if options.busiest else ""
-    lines = [
-        f"{'The worst section, ' * (len(loads) > 1)}{worst.section.name}{',' * (len(loads) > 1)} consumes "
-        f"{format_percent(worst.consumption)}{when}: {_VERDICTS[worst.verdict]} {_limit(worst.limit)}.",
-        _capacity_left(worst),
-    ]
-    if over := sum(load.verdict == "over" for load in loads if len(loads) > 1):
+    if worst.occupation_range:
+        lines = [f"{name} consumes {_estimate(worst, when)}.", _GUESSED]
+    else:
+        verdict = f"{_VERDICTS[worst.verdict]} {_limit(worst.limit)}"
+        lines = [f"{name} consumes {format_percent(worst.consumption)}{when}: {verdict}.", _capacity_left(worst)]
+    if len(loads) > 1 and (over := sum(load.verdict == "over" for load in loads)):
         lines.append(f"Over the limit: {over:,} of {len(loads):,} sections.")
+    if len(loads) > 1 and (near := sum(load.verdict == "marginal" for load in loads if load.occupation_range)):
+        lines.append(f"Perhaps over the limit: {near:,} of {len(loads):,} sections.")
     if crowded := [load.section.name for load in nodes if load.verdict == "over"]:
         lines.append(f"Stations and junctions over their limit: {listed(crowded, 4)}.")
-    if stuck := [load.section.name for load in (*loads, *nodes) if load.loop]:
-        lines.append(f"Cannot be compressed, and may be worse: {listed(stuck, 4)}.")
     return "\n".join(lines)
+
+
+def _estimate(load: Load, when: str) -> str:
+    low, high = (_whole_percent(end) for end in load.consumption_range)
+    verdict = _VERDICTS[load.verdict]
+    if load.verdict == "marginal":
+        verdict = "perhaps over its limit of"
+    return f"about {_whole_percent(load.consumption)}{when} ({low} to {high}): {verdict} {_limit(load.limit)}"
+
+
+def _whole_percent(share: float) -> str:
+    return format_percent(round(share, 2)).replace(".0 ", " ")
 
 
 def _limit(limit: Limit) -> str:
@@ -37,22 +52,27 @@ def _capacity_left(load: Load) -> str:
 
 def notes(context: Context, options: ConsumptionOptions, rater: Rater, loads: list[Load]) -> Iterator[str]:
     period, length = context.period, options.busiest or context.period.length
-    measure = "the start of the first train, repeated after the last (2013)" if options.repeat_first else None
-    yield (
-        "Each section is compressed by itself; trains keep their times and their order. "
-        f"A lasts to {measure or 'the end of the last hold (2004)'}."
-    )
+    measure = "A lasts to the end of the last hold (2004)."
+    if options.repeat_first:
+        measure = "A is the least period in which they could follow themselves for ever."
+    yield f"Each section is compressed by itself; trains keep their times and their order. {measure}"
     if not options.named:
-        yield "Sections are cut wherever the set of trains or their order changes."
+        yield "Sections are cut where trains join, leave, cross or overtake, if the track lets them."
     if options.busiest:
         yield (
-            f"Each section is rated in its own busiest {format_duration(length)} of the period, by the first hold of "
-            "each train there. C and D count in proportion."
+            f"Each section is rated in its own busiest {format_duration(length)} of the period, by when each train "
+            "enters it. C and D count in proportion."
         )
     elif period.start is None:
         yield "All trains count, whatever their times. One that comes back to a section counts anew."
     else:
-        yield f"A train counts whole in a section if its first hold there starts in {period}, and anew on return."
+        yield f"A train counts whole in a section if it enters it in {period}, and anew on return."
+    if any(load.occupation_range for load in loads):
+        yield (
+            "The low end of a range halves the guessed blocks and approaches, and doubles a station's guessed tracks. "
+            "The high end takes blocks up to twice as long, where the timetable allows. No range covers other numbers "
+            "of tracks on a line."
+        )
     yield _supplements(options)
     yield from _limit_notes(options, rater, loads)
     if any(load.movements > load.trains for load in loads):
@@ -86,12 +106,18 @@ def _limit_notes(options: ConsumptionOptions, rater: Rater, loads: list[Load]) -
             yield f"For {kind} areas the limit is {_limit(like.limit)}: {'set by the study' if own else source}."
 
 
-def warnings(loads: list[Load]) -> Iterator[str]:
-    found = [
-        f"{load.section.name} cannot be compressed: no shift parts {listed(load.loop)}" for load in loads if load.loop
-    ]
-    yield from found[:_MOST_WARNINGS]
-    if len(found) > _MOST_WARNINGS:
-        yield f"{counted(len(found) - _MOST_WARNINGS, 'more section')} cannot be compressed: see --format json"
-    if overlapping := [load.section.name for load in loads if load.conflicts and not load.loop]:
+def warnings(loads: list[Load], nodes: list[Load], options: ConsumptionOptions) -> Iterator[str]:
+    if reordered := [load.section.name for load in (*loads, *nodes) if load.reordered]:
+        yield (
+            f"trains overlap in {listed(reordered)} after any shift, so they keep the order in which they enter; "
+            "'run conflicts' lists them"
+        )
+    if overlapping := [load.section.name for load in (*loads, *nodes) if load.conflicts and not load.reordered]:
         yield f"trains overlap in {listed(overlapping)}, and are pushed apart here; 'run conflicts' lists them"
+    long = [load for load in loads if load.to_last - load.to_repeat > _RUNNING_TIME_SHARE * load.to_last]
+    if long and not options.repeat_first:
+        excess = format_duration(round(long[0].to_last - long[0].to_repeat))
+        yield (
+            f"with 'repeat-first false', running time dominates A in {listed([load.section.name for load in long])}: "
+            f"in the first, {excess} of it keep no train out; leave the option out to measure a closed cycle"
+        )

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import attrs
 
-from railscript.compile.declarations import NETWORK_PARTS, Key, entries_of, keys_of, merged_networks, without
-from railscript.language.syntax import Statement
+from railscript.compile.declarations import Key, entries_of, keys_of, merged_networks, without
+from railscript.language.syntax import Statement, token
 
-_AMENDABLE = ("resource", "stock", "signalling", *NETWORK_PARTS)
+_AMENDABLE = ("resource", "stock", "signalling", "station", "junction", "section")
 
 
 def with_imported(own: Mapping[str, list[Statement]], imported: list[Statement]) -> dict[str, list[Statement]]:
@@ -33,6 +33,7 @@ def amended(
     for statement in imported:
         _without_repeats(statement, originals)
     taken_over: set[Key] = set()
+    own = {**own, "network": _with_section_lines(own["network"], originals)}
     joined = {
         keyword: [part for each in found for part in _amending(each, originals, taken_over)]
         if originals
@@ -40,6 +41,25 @@ def amended(
         for keyword, found in own.items()
     }
     return joined, taken_over
+
+
+def _with_section_lines(networks: list[Statement], originals: Mapping[Key, Statement]) -> list[Statement]:
+    """A `line` overrides its sections, but not a correction of one of them. That is repeated as the shortest line."""
+    lines = {key for each in networks for key in keys_of(each, parts=True) if key[0] == "line"}
+    if not lines:
+        return networks
+
+    def as_line(section: Statement) -> Iterator[Statement]:
+        key = next(keys_of(section), ()) if section.keyword == "section" and not section.damaged else ()
+        block = [each for each in section.block or () if each.keyword != "gradient"]
+        if key in originals and block and ("line", *key[1:]) not in lines:
+            tokens = [token("WORD", "line", section.tokens[0].start), *section.tokens[1:4]]
+            yield attrs.evolve(section, tokens=tokens, block=block)
+
+    return [
+        attrs.evolve(each, block=each.block and [*each.block, *(line for part in each.block for line in as_line(part))])
+        for each in networks
+    ]
 
 
 def _without_repeats(statement: Statement, originals: dict[Key, Statement]) -> Statement | None:

@@ -19,7 +19,7 @@ Value = TypeVar("Value")
 
 _ONLY_IN_VALUES = re.compile(r"^[-+.]|[:%+]")
 _RANGE_DASH = re.compile(r"(?<=\w)(?<![0-9][eE])-[0-9]")
-_LINK_WORDS = ("at", "route", "sectional", "arrive", "depart", "track", "with", "step")
+_LINK_WORDS = ("at", "route", "sectional", "arrive", "depart", "track", "with", "step", "published")
 """They may follow a value, and are not taken for a misspelt unit."""
 _STRAY_HINTS = {
     "'`\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb": 'put text in straight double quotes: "like this"',

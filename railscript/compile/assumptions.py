@@ -1,15 +1,18 @@
 """What derived holds rest on, in words. Every run repeats it."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import attrs
 
-from railscript.compile.calls import NO_STOCK, Calls
+from railscript.compile.calls import Calls
+from railscript.compile.evidence import Evidence
 from railscript.compile.network import Railway
 from railscript.compile.routes import Routes
 from railscript.compile.scope import Scope
 from railscript.derive.blocking import missing_dynamics
-from railscript.derive.network.course import Course
+from railscript.derive.evidence.typical import GUESSED
+from railscript.derive.network.trajectory import Trajectory
 from railscript.derive.wording import describe_rates, describe_runs, describe_signalling
 from railscript.language.units import format_percent
 from railscript.language.wording import counted, listed
@@ -22,20 +25,22 @@ class Derivations:
     routes: Routes
     railway: Railway
     calls: Calls
+    evidence: Evidence
 
     def notes(self) -> Iterator[str]:
         """On all that has been derived so far."""
         routes, stock = self.scope.routes.defined(), self.scope.stock.defined()
         yield from describe_runs((routes[route], stock[name]) for route, name, _ in self.routes.runs)
-        if self.railway.assumed_double:
-            yield f"Sections without 'tracks' are taken as double track: {listed(self.railway.assumed_double, 3)}."
-        used = [stock.get(name, NO_STOCK) for name in dict.fromkeys(name for _, _, name in self.calls.courses)]
-        yield from self.course_notes(list(filter(None, self.calls.courses.values())), used)
+        railway = self.railway
+        undeclared = [name for name in railway.network.sections if "tracks" not in railway.declared[name]]
+        if double := [name for name in undeclared if name not in self.evidence.sections]:
+            yield f"Sections without 'tracks' are taken as double track: {listed(double, 3)}."
+        yield from self.network_notes([*self.evidence.trajectories, *filter(None, self.calls.trajectories.values())])
         if late := self.calls.past_midnight:
             yield f"A time that goes back by over 12 hours is on the next day: {listed(late, 3)}."
 
-    def course_notes(self, courses: list[Course], stock: list[Stock]) -> Iterable[str]:
-        return _network_notes(self.railway, courses, stock) if courses else ()
+    def network_notes(self, trajectories: list[Trajectory]) -> Iterable[str]:
+        return _network_notes(self.railway, trajectories, set(self.evidence.trajectories)) if trajectories else ()
 
 
 def train_notes(scope: Scope, own_supplements: dict[float, list[str]], turns: int) -> Iterator[str]:
@@ -47,23 +52,32 @@ def train_notes(scope: Scope, own_supplements: dict[float, list[str]], turns: in
         yield f"Stock that is reused at its station holds the track while it waits ({counted(turns, 'time')})."
 
 
-def _network_notes(railway: Railway, courses: list[Course], stock: list[Stock]) -> Iterator[str]:
-    sections = {id(section): section for course in courses for section in course.sections}.values()
+def _network_notes(railway: Railway, trajectories: list[Trajectory], published: set[Trajectory]) -> Iterator[str]:
+    """The notes on published trains tell what is assumed for them."""
+    legs = dict.fromkeys(leg for each in trajectories for leg in pairwise(each.places))
+    sections = {
+        id(section): section for start, end in legs if (section := railway.network.neighbours[start][end])
+    }.values()
+    own = [each for each in trajectories if each not in published]
+    stock = list(dict.fromkeys(each.stock for each in trajectories if each.stock == each.declared))
     places = [railway.network.places[name] for name in dict.fromkeys(end for each in sections for end in each.ends)]
-    yield (
-        "Trains take the shortest path between their calls, and keep their timetabled times. Missing times share "
-        "what is left after the dwell, as the fastest run does; beyond the given ones, trains make the fastest run."
-    )
+    if own:
+        yield (
+            "Trains take the shortest path between their calls, and keep their timetabled times. Missing times share "
+            "what is left after the dwell, as the fastest run does; beyond the given ones, trains make the fastest run."
+        )
     yield from describe_rates([each for each in stock if not missing_dynamics(each)], any(s.gradient for s in sections))
     if abrupt := _names(each for each in stock if missing_dynamics(each)):
-        yield f"For want of a speed, acceleration or braking, speeds change at once for {abrupt}."
-    if by_distance := sorted({course.without_speed.name for course in courses if course.without_speed}):
+        yield f"No speed, acceleration or braking is given, so speeds change at once for {abrupt}."
+    if by_distance := sorted({each.without_speed for each in own if each.without_speed}):
         yield f"Times are interpolated by distance for trains over {listed(by_distance, 3)}: no speed is given."
     if pointlike := _names(each for each in stock if each.length is None):
         yield f"No length is given, and 0 m is taken, for {pointlike}."
     if added := [f"{format_percent(each.supplement)} for {each.name}" for each in stock if each.supplement]:
         yield f"Times beyond the timetabled ones have a supplement of {listed(added)}."
-    systems: dict[Signalling, None] = {section.signalling: None for section in sections}
+    systems: dict[Signalling, None] = {
+        section.signalling: None for section in sections if section.signalling.name != GUESSED
+    }
     yield from map(describe_signalling, systems)
     bare = [each.name for each in sections if each.tracks % 2 and not _keeps_trains_apart(each.signalling)]
     if pointlike and bare:
@@ -74,8 +88,9 @@ def _network_notes(railway: Railway, courses: list[Course], stock: list[Stock]) 
     if undivided := [section.name for section in sections if section.block is None]:
         yield f"Sections without 'block' are one block each: {listed(undivided, 3)}."
     yield (
-        "Stations have no length and no conflicts in their throats. A train takes any free track, and has cleared "
-        "the line once it stands there."
+        "Stations have no length and no conflicts in their throats. A train has cleared the line once it stands "
+        "there. It takes any free track, but on double track it keeps to its own side through a station with two "
+        "tracks, unless that has 'crossovers'."
     )
     if flat := [place.name for place in places if place.kind == "junction" and not place.flyover]:
         yield f"Junctions are flat: only opposite directions of one double track pass together at {listed(flat, 3)}."

@@ -11,15 +11,17 @@ from railscript.compile.arguments import Arguments, Name
 from railscript.compile.blocks import Block
 from railscript.compile.network import Railway
 from railscript.compile.scope import Scope
-from railscript.derive.network.course import Course
+from railscript.derive.evidence.fitting import published_run
+from railscript.derive.evidence.typical import MODES
 from railscript.derive.network.layout import station_track
 from railscript.derive.network.schedule import filled_in
+from railscript.derive.network.trajectory import Timing, Trajectory
 from railscript.derive.routes import RouteError
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Span
 from railscript.language.units import DAY, format_clock, format_duration
 from railscript.language.wording import listed, quoted, suggest
-from railscript.model import Journey, Stock
+from railscript.model import Stock
 from railscript.model.columns import Seconds
 
 CALL_USAGE = {"call": "call A arrive 07:10 depart 07:12 track 2", "pass": "pass B at 07:15"}
@@ -46,66 +48,88 @@ class Call(NamedTuple):
 
 
 class Itinerary(NamedTuple):
-    course: Course
+    """A row of a timing, from the first departure `at`."""
+
+    timing: Timing
+    row: int
     at: float
-    """The first departure."""
-    journey: Journey
-    tracks: dict[int, str]
-    """The station tracks that the file names, by the number of their hold."""
+
+
+class Running(NamedTuple):
+    """What decides how a train runs between its given times."""
+
+    stock: Stock
+    supplement: float | None = None
+    published: str | None = None
+    """The mode of a train from a published timetable."""
 
 
 class Calls:
-    """Turns calls into journeys. Trains with one way, stopping pattern and stock share a course."""
+    """Turns calls into times. Trains with one way, stopping pattern and stock share a trajectory."""
 
     def __init__(self, scope: Scope, railway: Railway) -> None:
         self._scope = scope
         self._railway = railway
-        self.courses: dict[tuple[tuple[str, ...], tuple[bool, ...], str], Course | None] = {}
+        self.trajectories: dict[tuple[tuple[str, ...], tuple[bool, ...], str], Trajectory | None] = {}
+        """Without those of published trains, which follow their own times."""
         self.past_midnight: list[str] = []
         """The trains with a time that was read as the next day's."""
 
     def read(self, block: Block) -> list[Call]:
         return block.mixed(CALL_USAGE, self._call)
 
-    def itinerary(
-        self, train: Name, calls: list[Call], at: float | None, stock: Stock, supplement: float | None
-    ) -> Itinerary | None:
+    def itinerary(self, train: Name, calls: list[Call], at: float | None, running: Running) -> Itinerary | None:
         """None after an error elsewhere."""
         self.order_times(train, calls, at)
-        found = self.itineraries([train], calls, np.array([[call.times for call in calls]]), stock, supplement)
+        found = self.itineraries([train], calls, np.array([[call.times for call in calls]]), running)
         return found[0] if found else None
 
-    def itineraries(
-        self, trains: list[Name], calls: list[Call], times: Seconds, stock: Stock, supplement: float | None
-    ) -> list[Itinerary]:
+    def itineraries(self, trains: list[Name], calls: list[Call], times: Seconds, running: Running) -> list[Itinerary]:
         """For trains that have the first one's `calls`, each with its own ordered `times` in the place of theirs."""
         if len(calls) < 2:
             hint = "add the place that it runs to, like: call B arrive 07:10"
             raise InputError(f"{_title(trains[0])} has only one place", span=calls[0].span, hint=hint)
         if not (way := self._way(calls)):
             return []
-        places, numbers = way
-        stops, dwell = [False] * len(places), [0.0] * len(places)
-        for number, call in zip(numbers, calls, strict=True):
-            stops[number] = call.stops
-            usual = self._railway.network.places[call.place.text].dwell
-            dwell[number] = call.stops * (usual if call.dwell is None else call.dwell)
-        if not (course := self._course(trains[0], tuple(places), tuple(stops), stock)):
-            return []
-        given = np.full((len(trains), len(places), 2), np.nan)
-        given[:, numbers] = times
-        timetabled = ~np.isnan(given[0]).all(axis=1)
-        if course.without_speed:
-            _require_end_times(calls, course.without_speed.name)
+        (places, numbers), (stock, supplement, published) = way, running
+        stops, dwell = np.zeros(len(places), bool), np.zeros(len(places))
+        stops[numbers] = [call.stops for call in calls]
+        dwell[numbers] = [self._dwell(call, published) for call in calls]
+        at_places = np.full((len(trains), len(places), 2), np.nan)
+        at_places[:, numbers] = times
+        timetabled = ~np.isnan(at_places[0]).all(axis=1)
+        given: Seconds = at_places.reshape(len(trains), -1)
+        key = tuple(places), tuple(stops.tolist()), stock.name
+        try:
+            if published:
+                trajectory, given = published_run(
+                    self._railway.network, *key[:2], stock, MODES[published], given, dwell
+                )
+            elif shared := self._trajectory(key, stock):
+                trajectory = shared
+            else:
+                return []
+        except RouteError as error:
+            raise self._refusal(trains[0], stock, error) from None
+        if trajectory.without_speed:
+            _require_end_times(calls, trajectory.without_speed)
             supplement = None
         elif supplement is None:
             supplement = stock.supplement
-        events = filled_in(given.reshape(len(trains), -1), course.running, np.array(dwell), supplement)
-        if supplement is not None:
-            self._warn_of_haste(trains, calls, numbers, events, course)
-        tracks = {course.place_holds[n]: call.track for n, call in zip(numbers, calls, strict=True) if call.track}
-        journeys = course.journeys((events - events[:, 1:2]).round(6), timetabled)
-        return [Itinerary(course, at, each, tracks) for at, each in zip(events[:, 1].tolist(), journeys, strict=True)]
+        events = filled_in(given, trajectory.running, dwell, supplement)
+        if trajectory.fastest is not None:
+            self._warn_of_haste(trains, calls, numbers, events, trajectory.fastest)
+        named = {number: call.track for number, call in zip(numbers, calls, strict=True) if call.track}
+        timing = Timing(trajectory, (events - events[:, 1:2]).round(6), timetabled, named)
+        return [Itinerary(timing, row, at) for row, at in enumerate(events[:, 1].tolist())]
+
+    def _dwell(self, call: Call, published: str | None) -> float:
+        if not call.stops or call.dwell is not None:
+            return call.dwell or 0.0
+        place = self._railway.network.places[call.place.text]
+        if published and place.kind == "station" and "dwell" not in self._railway.declared[place.name]:
+            return MODES[published].dwell
+        return place.dwell
 
     def _call(self, arguments: Arguments) -> Call:
         name, stops = arguments.name("a place"), arguments.statement.keyword == "call"
@@ -176,25 +200,25 @@ class Calls:
             numbers.append(len(places) - 1)
         return places, numbers
 
-    def _course(self, train: Name, places: tuple[str, ...], stops: tuple[bool, ...], stock: Stock) -> Course | None:
-        key = places, stops, stock.name
-        if key not in self.courses:
-            self.courses[key] = None
-            try:
-                self.courses[key] = Course(self._railway.layout, places, stops, stock)
-            except RouteError as error:
-                if stock is NO_STOCK:
-                    message = f"{_title(train)} needs a stock with 'braking' for 'approach braking'"
-                    raise InputError(message, span=train.span, hint="add: stock NAME") from None
-                cause = error.diagnostics[0]
-                hint = f"{cause.hint} (the stock is declared at {self._scope.stock.place_of(stock.name)})"
-                raise InputError(cause.message, span=train.span, hint=hint) from None
-        return self.courses[key]
+    def _trajectory(self, key: tuple[tuple[str, ...], tuple[bool, ...], str], stock: Stock) -> Trajectory | None:
+        """None if it has been refused before."""
+        if key not in self.trajectories:
+            self.trajectories[key] = None
+            self.trajectories[key] = Trajectory(self._railway.network, *key[:2], stock)
+        return self.trajectories[key]
+
+    def _refusal(self, train: Name, stock: Stock, error: RouteError) -> InputError:
+        if stock is NO_STOCK:
+            message = f"{_title(train)} needs a stock with 'braking' for 'approach braking'"
+            return InputError(message, span=train.span, hint="add: stock NAME")
+        cause = error.diagnostics[0]
+        hint = f"{cause.hint} (the stock is declared at {self._scope.stock.place_of(stock.name)})"
+        return InputError(cause.message, span=train.span, hint=hint)
 
     def _warn_of_haste(
-        self, trains: list[Name], calls: list[Call], numbers: list[int], events: Seconds, course: Course
+        self, trains: list[Name], calls: list[Call], numbers: list[int], events: Seconds, fastest: Seconds
     ) -> None:
-        too_fast = course.running - (events[:, 2::2] - events[:, 1:-1:2])
+        too_fast = fastest - (events[:, 2::2] - events[:, 1:-1:2])
         if too_fast.clip(min=0).sum(axis=1).max() <= TOLERATED_HASTE:
             return
         timed = [number for number, call in enumerate(calls) if not all(map(math.isnan, call.times))]

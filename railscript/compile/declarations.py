@@ -8,11 +8,11 @@ from railscript.compile.arguments import name_of
 from railscript.language.syntax import Statement, Token
 
 _SHARED_NAMES = {"shunting": "train", "possession": "train", "station": "place", "junction": "place"}
-NETWORK_PARTS = ("station", "junction", "section")
-PAIRS = {"section": "--", "corridor": "--", "reuse": "->"}
+NETWORK_PARTS = ("station", "junction", "section", "line")
+PAIRS = {"section": "--", "line": "--", "corridor": "--", "reuse": "->"}
 NAMED_KEYWORDS = (
     *("train", "shunting", "possession", "reuse", "route", "resource", "area", "stock", "signalling"),
-    *("station", "junction", "section", "node", "traffic", "corridor", "service"),
+    *("station", "junction", "section", "line", "node", "traffic", "corridor", "service"),
 )
 
 Key = tuple[str, ...]

@@ -30,7 +30,7 @@ _INNER_KEYWORDS = {
     "a node": ["routes", "headways", "restart"],
     "a train": ["at", "every", "count", "until", "call", "pass"],
     "a route": ["block"],
-    "a network": ["station", "junction", "section"],
+    "a network": ["station", "junction", "section", "line"],
 }
 _HOMES = {keyword: home for home, keywords in _INNER_KEYWORDS.items() for keyword in keywords}
 

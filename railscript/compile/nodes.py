@@ -10,6 +10,7 @@ from railscript.compile import values
 from railscript.compile.arguments import Arguments, Name, first_repeat, name_of
 from railscript.compile.blocks import Block
 from railscript.compile.matrices import Matrix, read_matrix
+from railscript.compile.network import Railway
 from railscript.compile.passages import find_passages
 from railscript.compile.routes import Routes
 from railscript.compile.scope import Scope
@@ -29,7 +30,7 @@ _USAGE = {
 }
 
 
-def compile_nodes(statements: list[Statement], scope: Scope, tables: Tables, routes: Routes) -> None:
+def compile_nodes(statements: list[Statement], scope: Scope, tables: Tables, routes: Routes, railway: Railway) -> None:
     for statement in statements:
         scope.node_routes.complete &= not statement.damaged
     for name, statement in scope.nodes.headed(statements, "node junction { routes a, b }"):
@@ -44,7 +45,7 @@ def compile_nodes(statements: list[Statement], scope: Scope, tables: Tables, rou
             with scope.problems:
                 node = _node(name, named, block, scope, tables)
                 if node and block.lacks("headways"):
-                    passages = find_passages(name, named, scope, routes)
+                    passages = find_passages(name, named, scope, routes, railway)
                     node = None if passages is None else attrs.evolve(node, passages=MappingProxyType(passages))
         scope.nodes.declare(name.text, name, node if block.sound else None)
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from railscript.compile.arguments import Name
-from railscript.compile.calls import NO_STOCK, Itinerary
+from railscript.compile.calls import NO_STOCK, Itinerary, Running
+from railscript.compile.network import Railway
 from railscript.compile.routes import Routes
 from railscript.compile.scope import Scope
 from railscript.language.diagnostics import InputError
@@ -12,7 +13,7 @@ from railscript.model import Hold, Passage
 
 
 def find_passages(
-    node: Name, named: list[Name], scope: Scope, routes: Routes
+    node: Name, named: list[Name], scope: Scope, routes: Routes, railway: Railway
 ) -> dict[tuple[str, str | None], Passage] | None:
     """Empty unless the routes are given by calls, and None after an error elsewhere."""
     declared = scope.routes.defined()
@@ -32,9 +33,9 @@ def find_passages(
     passages = {}
     for route in named:
         for stock in scope.stock.defined().values() or [NO_STOCK]:
-            if not (itinerary := routes.itinerary(declared[route.text], stock, None)):
+            if not (itinerary := routes.itinerary(declared[route.text], Running(stock))):
                 return None
-            found = list(_passages(itinerary, node.text))
+            found = list(_passages(itinerary, node.text, railway))
             if len(found) != 1:
                 how = "passes the junction more than once" if found else "does not pass the junction"
                 message = f"the route {quoted(route.text)} {how} {quoted(node.text)}"
@@ -43,10 +44,12 @@ def find_passages(
     return passages
 
 
-def _passages(itinerary: Itinerary, junction: str) -> Iterator[Passage]:
-    journey, way = itinerary.journey, itinerary.journey.resources
+def _passages(itinerary: Itinerary, junction: str, railway: Railway) -> Iterator[Passage]:
+    course = railway.course(itinerary.timing.trajectory)
+    journey = course.on_first_tracks(itinerary.timing, itinerary.row)
+    way = journey.resources
     for number in (number for number, place in enumerate(journey.places) if place == junction):
-        passing, here = float(journey.arrivals[number]), itinerary.course.holds_at(number)
+        passing, here = float(journey.arrivals[number]), course.holds_at(number)
         holds = tuple(
             Hold(hold.resource, round(hold.start - passing, 6), round(hold.end - passing, 6))
             for hold in journey.holds[here]

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from railscript.compile.arguments import Arguments
+from railscript.compile.arguments import Arguments, name_of
+from railscript.compile.published import is_published
 from railscript.compile.scope import Scope
 from railscript.language.diagnostics import InputError
 from railscript.language.syntax import Statement
@@ -14,6 +15,7 @@ class Turnaround(NamedTuple):
     arriving: str
     departing: str
     least: float
+    published: bool = False
 
 
 def read_reuses(statements: list[Statement], scope: Scope) -> list[Turnaround]:
@@ -27,23 +29,35 @@ def read_reuses(statements: list[Statement], scope: Scope) -> list[Turnaround]:
             arriving = arguments.name("the arriving train")
             arguments.expect("->")
             departing = arguments.name("the departing train")
+            published = is_published(statement)
+            if published and not scope.dropped_trains.keys().isdisjoint((arriving.text, departing.text)):
+                continue
             known = [scope.trains.find(arriving), scope.trains.find(departing)]
             turnaround = arguments.duration() if arguments.accept("after") else 0.0
+            arguments.accept("published")
             arguments.end()
             pair = arriving.text, departing.text
             if turnaround < 0:
                 raise arguments.error("the turnaround cannot be negative", statement.tokens[-1])
             if arriving.text == departing.text:
                 raise arguments.error(f"the train {quoted(arriving.text)} cannot follow itself", departing.token)
-            if seen.setdefault(pair, statement) is not statement:
+            if not published and seen.setdefault(pair, statement) is not statement:
                 hint = f"keep one; the other is at {seen[pair].span}"
                 raise InputError("this reuse is given twice", span=statement.span, hint=hint)
             if bare := next((name for name in (arriving, departing) if name.text in scope.without_holds), None):
                 message = f"the train {quoted(bare.text)} has no arrival or departure: only a node knows its route"
                 raise InputError(message, span=bare.span, hint="declare the route, with holds or blocks")
             if all(known):
-                turnarounds.append(Turnaround(*pair, turnaround))
-    return turnarounds
+                turnarounds.append(Turnaround(*pair, turnaround, published))
+    # What the study says of a train's stock replaces what a timetable says.
+    arrived, formed = ({each[end] for each in turnarounds if not each.published} for end in (0, 1))
+    return [each for each in turnarounds if not (each.published and (each[0] in arrived or each[1] in formed))]
+
+
+def published_reuses(statements: list[Statement]) -> list[tuple[str, str]]:
+    """Told from their words alone, before the trains are declared."""
+    published = filter(is_published, statements)
+    return [(name_of(each, each.tokens[1]).text, name_of(each, each.tokens[3]).text) for each in published]
 
 
 def timed_reuses(turnarounds: list[Turnaround], trains: dict[str, Train], timetable: Timetable) -> tuple[Reuse, ...]:
@@ -55,5 +69,6 @@ def timed_reuses(turnarounds: list[Turnaround], trains: dict[str, Train], timeta
             arrival=trains[arriving].times(timetable)[1],
             departure=trains[departing].times(timetable)[0],
         )
-        for arriving, departing, least in turnarounds
+        for arriving, departing, least, _ in turnarounds
+        if arriving in timetable.train_index and departing in timetable.train_index
     )

@@ -6,7 +6,7 @@ from itertools import pairwise
 from railscript.compile import values
 from railscript.compile.arguments import Arguments, Name
 from railscript.compile.blocks import Block
-from railscript.compile.calls import CALL_USAGE, Call, Calls, Itinerary
+from railscript.compile.calls import CALL_USAGE, Call, Calls, Itinerary, Running
 from railscript.compile.holds import HOLD_USAGE, read_holds
 from railscript.compile.scope import Scope
 from railscript.derive.routes import RouteError, run_route
@@ -33,7 +33,7 @@ class Routes:
     def __init__(self, scope: Scope, calls: Calls) -> None:
         self._scope, self._calls = scope, calls
         self._calls_of: dict[str, tuple[Name, list[Call]]] = {}
-        self._itineraries: dict[tuple[str, str, float | None], Itinerary | None] = {}
+        self._itineraries: dict[tuple[str, str, float | None, str | None], Itinerary | None] = {}
         self._block_spans: dict[str, list[Span]] = {}
         self.runs: dict[tuple[str, str, float | None], tuple[Journey, tuple[Hold, ...]] | None] = {}
         """By route, stock and the train's own supplement. None is a run that was refused."""
@@ -66,18 +66,22 @@ class Routes:
                 self._scope.problems.error(cause.message, place, hint)
         return self.runs[key]
 
-    def itinerary(self, route: Route, stock: Stock, supplement: float | None) -> Itinerary | None:
+    def itinerary(self, route: Route, running: Running) -> Itinerary | None:
         """For a route that is given by calls. None after an error, which is reported the first time."""
-        key = route.name, stock.name, supplement
+        key = route.name, running.stock.name, running.supplement, running.published
         if key not in self._itineraries:
             self._itineraries[key] = None
             name, given = self._calls_of[route.name]
             calls = [call._replace(times=list(call.times)) for call in given]
             at = 0.0 if all(math.isnan(time) for call in calls for time in call.times) else None
+            if running.supplement is None:
+                running = running._replace(supplement=route.supplement)
             with self._scope.problems:
-                own = route.supplement if supplement is None else supplement
-                self._itineraries[key] = self._calls.itinerary(name, calls, at, stock, own)
+                self._itineraries[key] = self._calls.itinerary(name, calls, at, running)
         return self._itineraries[key]
+
+    def block_span(self, route: Route, block: int) -> Span:
+        return self._block_spans[route.name][block]
 
     def calls_of(self, route: Route) -> list[Call]:
         return self._calls_of[route.name][1]

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from railscript.compile.arguments import Arguments, Name
-from railscript.compile.calls import NO_STOCK, Call, Calls, Itinerary
+from railscript.compile.calls import NO_STOCK, Call, Calls, Itinerary, Running
+from railscript.compile.published import Origin, accept_origin
 from railscript.compile.routes import Routes
 from railscript.compile.scope import Scope
 from railscript.language.diagnostics import InputError
@@ -31,6 +32,10 @@ class Row(NamedTuple):
     route: Route
     stock: Stock | None
     itinerary: Itinerary
+    origin: Origin
+
+
+_Made = tuple[Name, float, Itinerary]
 
 
 class _Cells(dict[str, complex]):
@@ -67,6 +72,7 @@ class Rows:
         name = arguments.name("a route name")
         route, has_stock = self._scope.routes.find(name), arguments.accept("with")
         stock = self._scope.stock.read(arguments) if has_stock else None
+        origin = accept_origin(arguments)
         arguments.end(block=True)
         if not statement.block:
             raise InputError("the timetable has no rows", span=statement.span, hint=f"write it like: {_USAGE}")
@@ -83,20 +89,21 @@ class Rows:
                     raise InputError("a row takes no block", span=row.span, hint=f"write it like: {_ROW_USAGE}")
                 by_size[len(row.tokens) - 1].append(train)
         found: dict[Statement, Row] = {}
+        running = Running(stock or NO_STOCK, route.supplement, origin.mode)
         for size, trains in by_size.items():
             with self._scope.problems:
-                made = self._departing(trains, route, stock) if size == 1 else self._timed(trains, route, stock)
-                found |= {row.train.statement: row for row in made}
+                made = (self._departing if size == 1 else self._timed)(trains, route, running)
+                found |= {train.statement: Row(train, at, route, stock, each, origin) for train, at, each in made}
         return [found[row] for row in statement.block if row in found]
 
-    def _departing(self, trains: list[Name], route: Route, stock: Stock | None) -> Iterator[Row]:
-        itinerary = self._routes.itinerary(route, stock or NO_STOCK, None)
+    def _departing(self, trains: list[Name], route: Route, running: Running) -> Iterator[_Made]:
+        itinerary = self._routes.itinerary(route, running._replace(supplement=None))
         for train in trains:
             with self._scope.problems:
                 at = Arguments(train.statement, _ROW_USAGE).clock()
-                yield from [Row(train, at, route, stock, itinerary)] if itinerary else ()
+                yield from [(train, at, itinerary)] if itinerary else ()
 
-    def _timed(self, trains: list[Name], route: Route, stock: Stock | None) -> Iterator[Row]:
+    def _timed(self, trains: list[Name], route: Route, running: Running) -> Iterator[_Made]:
         calls = self._routes.calls_of(route)
         columns = _columns(trains[0], calls)
         trains, cells = self._read_cells(trains)
@@ -120,8 +127,8 @@ class Rows:
         for numbers in groups.values():
             names = [trains[number] for number in numbers]
             first = _placed(names[0], calls, columns, times[numbers[0]])
-            made = self._calls.itineraries(names, first, times[numbers], stock or NO_STOCK, route.supplement)
-            yield from (Row(train, each.at, route, stock, each) for train, each in zip(names, made, strict=False))
+            made = self._calls.itineraries(names, first, times[numbers], running)
+            yield from ((train, each.at, each) for train, each in zip(names, made, strict=False))
 
     def _read_cells(self, trains: list[Name]) -> tuple[list[Name], Seconds]:
         """Those whose cells can be read, and all their times in a row."""

@@ -17,6 +17,7 @@ from railscript.compile.declarations import (
 )
 from railscript.compile.files import Statements
 from railscript.compile.parameters import Definition, read_lets
+from railscript.compile.published import is_published
 from railscript.compile.scope import Names
 from railscript.language.diagnostics import InputError, Problems
 from railscript.language.source import Span
@@ -66,13 +67,16 @@ def _changed(base: Scenario, name: str | None, own: Statements, problems: Proble
             with problems:
                 drops += _drops(Arguments(each, "drop train R.2, or drop section A -- B"))
     declared = {key for found in base.statements.values() for each in found for key in keys_of(each, parts=True)}
-    trains = {key[1]: span for key, span in drops if key[0] == "train" and key not in declared}
+    # A published train stays evidence of the railway, so it is dropped late, as an imported one is.
+    published = filter(is_published, [*base.statements["train"], *base.statements["timetable"]] if drops else ())
+    evidence = {key for each in published for key in keys_of(each, parts=True)}
+    trains = {key[1]: span for key, span in drops if key[0] == "train" and (key not in declared or key in evidence)}
     for key, span in drops:
         if key[0] != "train" and key not in declared:
             hint = suggest(label_of(key), [label_of(each) for each in sorted(declared) if each[0] == key[0]])
             problems.error(f"there is no {key[0]} {quoted(label_of(key))} to drop", span, hint or "remove it")
     added = [key for found in own.by_keyword.values() for each in found for key in keys_of(each, parts=True)]
-    gone = {*added, *(key for key, _ in drops)}
+    gone = {*added, *(key for key, _ in drops if key not in evidence)}
     statements = {
         keyword: [kept for each in found if (kept := without(each, gone))] + own.of(keyword)
         for keyword, found in base.statements.items()
@@ -124,5 +128,7 @@ def _drops(arguments: Arguments) -> list[_Drop]:
 
 
 def _involves(reuse: Statement, trains: set[str]) -> bool:
+    if is_published(reuse):
+        return False
     names = [name for key in keys_of(reuse) for name in key[1:]]
     return any(name in trains or name.rpartition(".")[0] in trains for name in names)

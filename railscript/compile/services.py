@@ -12,11 +12,14 @@ from railscript.compile import values
 from railscript.compile.arguments import Arguments, Name
 from railscript.compile.assumptions import Derivations
 from railscript.compile.blocks import Block
-from railscript.compile.calls import NO_STOCK, Itinerary
+from railscript.compile.calls import NO_STOCK, Running
+from railscript.compile.network import Railway
 from railscript.compile.routes import Routes
 from railscript.compile.scope import Scope
 from railscript.compile.timetable import TimetableBuilder
-from railscript.derive.network.course import Course
+from railscript.derive.network.allocation import tracks_of_side
+from railscript.derive.network.sides import Sides
+from railscript.derive.network.trajectory import Timing, Trajectory
 from railscript.derive.wording import describe_runs
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Span
@@ -49,11 +52,32 @@ class _Leg(NamedTuple):
     """The one before it."""
 
 
+class _OnTheNetwork(NamedTuple):
+    railway: Railway
+    sides: Sides
+
+    def ways(self, route: str, timing: Timing, row: int) -> Iterator[Way]:
+        """Any station track that it can reach will do. Where sections have several each way, a way keeps to one."""
+        course, names = self.railway.course(timing.trajectory), self.railway.layout.names
+        journey, sides = course.on_first_tracks(timing, row), self.sides.along(timing.trajectory)
+        holds = list(journey.holds)
+        for hold, place, tracks in course.stations:
+            side, binding = sides[place]
+            numbers = [side] if binding else dict.fromkeys([*tracks_of_side(len(tracks), side), *range(len(tracks))])
+            first, *others = [timing.named[place]] if place in timing.named else [names[tracks[n][0]] for n in numbers]
+            holds[hold] = attrs.evolve(holds[hold], resource=first, alternatives=tuple(others))
+        for lane in range(max((len(choice.tracks) for choice in course.lines), default=1)):
+            for hold, _, tracks in course.lines:
+                for number, resource in enumerate(tracks[min(lane, len(tracks) - 1)], hold):
+                    holds[number] = attrs.evolve(holds[number], resource=names[resource])
+            yield Way(route=route, holds=tuple(holds), departure=0.0, arrival=float(journey.arrivals[-1]))
+
+
 class _Timetabled:
     """The ways of the trains that legs follow."""
 
-    def __init__(self, scope: Scope, builder: TimetableBuilder) -> None:
-        self._scope, self._builder = scope, builder
+    def __init__(self, scope: Scope, builder: TimetableBuilder, network: _OnTheNetwork) -> None:
+        self._scope, self._builder, self.network = scope, builder, network
         self._sound = not scope.problems.errors and scope.resources.complete
 
     @cached_property
@@ -66,7 +90,7 @@ class _Timetabled:
         if train is None or not self._sound:
             return []
         if moving := next((each for each in self._builder.movements if each.name == train.name), None):
-            return list(_on_the_network(route, Itinerary(moving.course, moving.at, moving.journey, dict(moving.named))))
+            return list(self.network.ways(route, moving.timing, moving.row))
         timetable = self._timetable
         if train.name not in timetable.train_index:
             hint = "follow a train whose route has holds, blocks or calls"
@@ -82,9 +106,14 @@ class _Timetabled:
 
 
 def compile_services(
-    statements: list[Statement], scope: Scope, routes: Routes, derivations: Derivations, builder: TimetableBuilder
+    statements: list[Statement],
+    scope: Scope,
+    routes: Routes,
+    derivations: Derivations,
+    builder: TimetableBuilder,
+    sides: Sides,
 ) -> None:
-    timetabled = _Timetabled(scope, builder)
+    timetabled = _Timetabled(scope, builder, _OnTheNetwork(derivations.railway, sides))
     for name, statement in scope.services.headed(statements, "service shuttle { leg in; stay 1h..2h; leg out }"):
         block, service = Block(statement, scope.problems, _USAGE, repeatable=["leg", "stay"]), None
         with scope.problems:
@@ -103,7 +132,7 @@ def _service(
     if not block.sound or (block.has("stock") and not stock):
         return None
     legs = list(_legs(parts))
-    maker = _Ways(routes, stock)
+    maker = _Ways(routes, stock, timetabled.network)
 
     def offered(offer: _Offer, span: Span) -> list[Way]:
         if offer.is_train:
@@ -117,7 +146,7 @@ def _service(
     for number, leg in enumerate(legs[1:], 1):
         ways[number] = [_leaving(way, ways[number - 1], scope) for way in ways[number]]
         _require_shared_tracks(ways[number - 1], ways[number], leg.span)
-    notes = [*describe_runs(maker.runs), *derivations.course_notes(maker.courses, [stock or NO_STOCK])]
+    notes = [*describe_runs(maker.runs), *derivations.network_notes(maker.trajectories)]
     if any(len(each) > 1 for leg in found for each in leg):
         notes.append(
             "Where sections have several tracks each way, an added train keeps to the same one throughout a leg."
@@ -169,10 +198,10 @@ def _legs(parts: list[tuple[Span, list[_Offer] | _Stay]]) -> Iterator[_Leg]:
 
 
 class _Ways:
-    def __init__(self, routes: Routes, stock: Stock | None) -> None:
-        self._routes, self._stock = routes, stock
+    def __init__(self, routes: Routes, stock: Stock | None, network: _OnTheNetwork) -> None:
+        self._routes, self._stock, self._network = routes, stock, network
         self.runs: list[tuple[Route, Stock]] = []
-        self.courses: list[Course] = []
+        self.trajectories: list[Trajectory] = []
 
     def of(self, route: Route, span: Span) -> list[Way]:
         """Empty after an error."""
@@ -180,9 +209,9 @@ class _Ways:
             return [
                 Way(route=route.name, holds=route.holds, departure=route.holds[0].start, arrival=route.holds[-1].end)
             ]
-        if route.places and (itinerary := self._routes.itinerary(route, self._stock or NO_STOCK, None)):
-            self.courses.append(itinerary.course)
-            return list(_on_the_network(route.name, itinerary))
+        if route.places and (itinerary := self._routes.itinerary(route, Running(self._stock or NO_STOCK))):
+            self.trajectories.append(itinerary.timing.trajectory)
+            return list(self._network.ways(route.name, itinerary.timing, itinerary.row))
         if route.blocks and not self._stock:
             message = f"the service needs a stock to run on the blocks of {quoted(route.name)}"
             raise InputError(message, span=span, hint=f"add: {_USAGE['stock']}")
@@ -194,22 +223,6 @@ class _Ways:
             holds = (*holds[:last], *holds[last + 1 :], holds[last])
             return [Way(route=route.name, holds=holds, departure=0.0, arrival=float(journey.arrivals[-1]))]
         return []
-
-
-def _on_the_network(route: str, itinerary: Itinerary) -> Iterator[Way]:
-    """Any track of a station will do. Where sections have several each way, one way keeps to the same one."""
-    choices, journey = itinerary.course.choices, itinerary.journey
-    for lane in range(max((len(choice.tracks) for choice in choices if choice.side is None), default=1)):
-        holds = list(journey.holds)
-        for first, _, tracks, side in choices:
-            if side is None:
-                for number, resource in enumerate(tracks[min(lane, len(tracks) - 1)], first):
-                    holds[number] = attrs.evolve(holds[number], resource=resource)
-            else:
-                own_side_first = [track[0] for track in (*tracks[side::2], *tracks[1 - side :: 2])]
-                resource, *others = [itinerary.tracks[first]] if first in itinerary.tracks else own_side_first
-                holds[first] = attrs.evolve(holds[first], resource=resource, alternatives=tuple(others))
-        yield Way(route=route, holds=tuple(holds), departure=0.0, arrival=float(journey.arrivals[-1]))
 
 
 def _leaving(way: Way, before: list[Way], scope: Scope) -> Way:

@@ -5,16 +5,20 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 import attrs
+import numpy as np
 
 from railscript.compile.amendments import with_imported
 from railscript.compile.arguments import Arguments
 from railscript.compile.assumptions import Derivations, train_notes
+from railscript.compile.braking import warn_of_short_blocks
 from railscript.compile.calls import Calls
 from railscript.compile.corridors import compile_corridors
+from railscript.compile.evidence import Evidence
 from railscript.compile.imports import Imports
 from railscript.compile.members import Members
 from railscript.compile.network import Railway
 from railscript.compile.nodes import compile_nodes
+from railscript.compile.platforms import Platforms
 from railscript.compile.railway import compile_areas, compile_resources
 from railscript.compile.reuse import read_reuses, timed_reuses
 from railscript.compile.routes import Routes
@@ -29,6 +33,7 @@ from railscript.compile.timetable import TimetableBuilder
 from railscript.compile.tracks import choose_tracks
 from railscript.compile.traffic import compile_traffic
 from railscript.compile.trains import Trains
+from railscript.derive.network.sides import Sides
 from railscript.host.registry import Registry
 from railscript.language.diagnostics import Problems
 from railscript.language.syntax import Statement
@@ -57,6 +62,14 @@ def _read_notes(statements: list[Statement], scope: Scope) -> list[str]:
     return notes
 
 
+def _with_overnight(model: Model, earlier: set[str]) -> Model:
+    """Sets the trains of earlier days aside, for the periods of clock times."""
+    own = {name: train for name, train in model.trains.items() if name not in earlier}
+    timetable = model.timetable.of_trains(np.array([name in own for name in model.timetable.trains], bool))
+    overnight = model.trains, model.timetable
+    return attrs.evolve(model, trains=MappingProxyType(own), timetable=timetable, overnight=overnight)
+
+
 class Stages:
     """It keeps what it has read from other files."""
 
@@ -83,26 +96,30 @@ class Stages:
         railway = Railway(found["network"], scope)
         members, calls = Members(scope, railway), Calls(scope, railway)
         routes = Routes(scope, calls)
+        trains = Trains(scope, routes, calls, members, railway)
+        evidence = Evidence(found, railway, routes, trains, scope)
         compile_areas(found["area"], scope, members)
-        routes.compile(found["route"])
-        compile_nodes(found["node"], scope, self.tables, routes)
+        routes.compile(evidence.rest["route"])
+        compile_nodes(found["node"], scope, self.tables, routes, railway)
         progress("deriving holds")
-        trains = Trains(scope, routes, calls, members)
-        trains.read(found["train"], "train")
-        trains.read_timetables(found["timetable"])
+        trains.read(evidence.rest["train"], "train")
+        trains.read_timetables(evidence.rest["timetable"])
         trains.read(found["shunting"], "shunting")
         trains.read(found["possession"], "possession")
         trains.declare(builder)
         scope.require_dropped(scenario.dropped_trains)
-        derived = Derivations(scope, routes, railway, calls)
+        derived, sides = Derivations(scope, routes, railway, calls, evidence), Sides(railway.network, builder.movements)
         of_trains = list(derived.notes()) if sound and not scope.problems.errors else []
-        compile_services(found["service"], scope, routes, derived, builder)
+        compile_services(found["service"], scope, routes, derived, builder, sides)
         routes.warn_of_opposite_gradients()
         sound = sound and not scope.problems.errors
         turnarounds = read_reuses(found["reuse"], scope)
         if not sound:
             return CompiledRailway(None, scope, railway)
-        turns = choose_tracks(builder, turnarounds, railway, scope)
+        platforms = Platforms(turnarounds, builder, scope)
+        turns = platforms.turns + choose_tracks(builder, turnarounds, evidence.joints, sides, railway, scope)
+        of_trains += [*train_notes(scope, trains.supplements, turns), *platforms.notes()]
+        of_trains += warn_of_short_blocks(scope, routes, railway)
         timetable, declared = builder.build(scope.resources.defined()), scope.trains.defined()
         reuses = timed_reuses(turnarounds, declared, timetable)
         model = Model(
@@ -112,12 +129,15 @@ class Stages:
             trains=MappingProxyType(declared),
             timetable=attrs.evolve(timetable, reuses=reuses) if reuses else timetable,
             studies={},
-            notes=tuple(dict.fromkeys((*notes, *of_trains, *train_notes(scope, trains.supplements, turns)))),
+            notes=tuple(dict.fromkeys((*notes, *evidence.notes, *of_trains))),
             stock=MappingProxyType(scope.stock.defined()),
             network=railway.network,
             nodes=MappingProxyType(scope.nodes.defined()),
             services=MappingProxyType(scope.services.defined()),
+            estimate=evidence.estimate,
         )
+        if trains.of_earlier_days:
+            model = _with_overnight(model, trains.of_earlier_days)
         return CompiledRailway(model, scope, railway)
 
     def questions(self, found: ByKeyword, railway: CompiledRailway, problems: Problems) -> Model | None:

@@ -1,26 +1,33 @@
 """Joining declared and imported trains into the model's one timetable."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
-from railscript.derive.network.tracks import Movement
-from railscript.model import Hold, Timetable
+from railscript.derive.network.holding import Holding
+from railscript.derive.network.trajectory import Movement
+from railscript.model import Hold, Journey, Timetable
 from railscript.model.columns import Indices, Seconds, ranges
 
-_Columns = tuple[Indices, Indices, Seconds, Seconds]
+_Columns = tuple[Indices, Indices, Seconds, Seconds, Seconds]
+"""The train, resource, start, end and lead of each hold."""
 
 
 class TimetableBuilder:
     def __init__(self) -> None:
         self.movements: list[Movement] = []
         """The trains on the network."""
+        self._holding: tuple[Holding, Sequence[str]] | None = None
         self._imported: list[Timetable] = []
         self._names: list[str] = []
         self._times: list[float] = []
         # Trains on one route share its holds, which are listed once.
         self._holds: list[Hold] = []
+        self._leads: list[float] = []
         self._stairways: dict[int, tuple[tuple[Hold, ...], int, float, float]] = {}
         self._first_hold: list[int] = []
         self._sizes: list[int] = []
@@ -28,24 +35,44 @@ class TimetableBuilder:
     def add_import(self, timetable: Timetable) -> None:
         self._imported.append(timetable)
 
-    def add_trains(self, names: list[str], times: list[float], holds: tuple[Hold, ...]) -> tuple[float, float]:
-        """Returns when the first of the holds starts and the last ends."""
-        if id(holds) not in self._stairways:
-            first, last = min(hold.start for hold in holds), max(hold.end for hold in holds)
-            self._stairways[id(holds)] = holds, len(self._holds), first, last
-            self._holds += holds
-        _, first_hold, first, last = self._stairways[id(holds)]
+    def add_holding(self, holding: Holding, resources: Sequence[str]) -> None:
+        """The holds of the movements, on the `resources` that they number."""
+        self._holding = holding, resources
+
+    def add_trains(
+        self, names: list[str], times: list[float], holds: tuple[Hold, ...], journey: Journey | None
+    ) -> tuple[float, float]:
+        """Returns when the first of the holds starts and the last ends. `journey` is the one that they come from."""
+        first_hold, first, last = self._stairway(holds, journey)
         self._names += names
         self._times += times
         self._first_hold += [first_hold] * len(names)
         self._sizes += [len(holds)] * len(names)
         return first, last
 
+    def retime(self, name: str, journey: Journey) -> None:
+        """Give a train other times on the same resources, once all have been added."""
+        self._first_hold[self._numbers[name]] = self._stairway(journey.holds, journey)[0]
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self._names)}
+
+    def _stairway(self, holds: tuple[Hold, ...], journey: Journey | None) -> tuple[int, float, float]:
+        if id(holds) not in self._stairways:
+            first, last = min(hold.start for hold in holds), max(hold.end for hold in holds)
+            self._stairways[id(holds)] = holds, len(self._holds), first, last
+            self._holds += holds
+            self._leads += journey.leads.tolist() if journey else [0.0] * len(holds)
+        return self._stairways[id(holds)][1:]
+
     def given_holds(self, resources: Collection[str], among: Collection[str]) -> Iterator[tuple[str, float, float]]:
         """The holds of the resources `among` that belong to no movement."""
+        if not self._names and not self._imported:
+            return
         names = list(resources)
         wanted = np.array([name in among for name in names], bool)
-        for _, (_, resource, start, end) in self._given({name: number for number, name in enumerate(names)}):
+        for _, (_, resource, start, end, _) in self._given({name: number for number, name in enumerate(names)}):
             rows = np.flatnonzero(wanted[resource])
             held = [names[number] for number in resource[rows].tolist()]
             yield from zip(held, start[rows].round(6).tolist(), end[rows].round(6).tolist(), strict=True)
@@ -56,13 +83,22 @@ class TimetableBuilder:
             return attrs.evolve(self._imported[0], resources=tuple(resources))
         index = {name: number for number, name in enumerate(resources)}
         trains: list[str] = []
-        parts = []
+        parts: list[tuple[NDArray[Any], ...]] = []
         for names, (train, *others) in [*self._given(index), *self._moving(index)]:
             parts.append((train + len(trains), *others))
             trains += names
-        train, resource, start, end = (np.concatenate(column) for column in zip(*parts, strict=True))
+        # A single part is not copied, since it may be large.
+        filled = [part for part in parts if len(part[0])] or parts
+        columns = filled[0] if len(filled) == 1 else [np.concatenate(column) for column in zip(*filled, strict=True)]
+        train, resource, start, end, lead = columns
         return Timetable.from_columns(
-            trains=trains, resources=list(resources), train=train, resource=resource, start=start, end=end
+            trains=trains,
+            resources=list(resources),
+            train=train,
+            resource=resource,
+            start=start,
+            end=end,
+            lead=lead if lead.any() else None,
         )
 
     def _given(self, index: dict[str, int]) -> Iterator[tuple[Collection[str], _Columns]]:
@@ -74,15 +110,22 @@ class TimetableBuilder:
             np.array([index[hold.resource] for hold in self._holds], np.intp)[rows],
             np.array([hold.start for hold in self._holds], np.float64)[rows] + at,
             np.array([hold.end for hold in self._holds], np.float64)[rows] + at,
+            np.array(self._leads, np.float64)[rows],
         )
         yield self._names, declared
         for each in self._imported:
             renumbered = np.array([index[name] for name in each.resources], np.intp)
-            yield each.trains, (each.train, renumbered[each.resource], each.start, each.end)
+            lead = np.zeros(len(each.start)) if each.lead is None else each.lead
+            yield each.trains, (each.train, renumbered[each.resource], each.start, each.end, lead)
 
     def _moving(self, index: dict[str, int]) -> Iterator[tuple[Collection[str], _Columns]]:
-        if movements := self.movements:
-            sizes = [len(each.journey.resources) for each in movements]
-            resource = np.array([index[name] for each in movements for name in each.journey.resources], np.intp)
-            start, end = np.concatenate([each.journey.marks[:, (0, -1)] + each.at for each in movements]).T
-            yield [each.name for each in movements], (np.repeat(np.arange(len(sizes)), sizes), resource, start, end)
+        """A portion that never leaves another train has no hold, and is left out."""
+        if self._holding is None:
+            return
+        holding, resources = self._holding
+        names, train = [each.name for each in holding.movements], holding.train
+        resource = np.array([index[name] for name in resources], np.intp)[holding.resource]
+        rows = slice(None) if holding.held.all() else holding.held
+        if not (present := np.bincount(train[rows], minlength=len(names)) > 0).all():
+            names, train = [names[each] for each in np.flatnonzero(present)], (present.cumsum() - 1)[train]
+        yield names, (train[rows], resource[rows], holding.start[rows], holding.end[rows], holding.lead[rows])

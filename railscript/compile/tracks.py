@@ -1,35 +1,51 @@
 """Choosing tracks for the trains on the network, once all else that holds track is known."""
 
-import attrs
+from collections.abc import Iterator, Sequence
 
 from railscript.compile.network import Railway
 from railscript.compile.reuse import Turnaround
 from railscript.compile.scope import Scope
 from railscript.compile.timetable import TimetableBuilder
-from railscript.derive.network.tracks import assign_tracks, turn_round
+from railscript.derive.network.holding import Holding
+from railscript.derive.network.joints import Joint, turns
+from railscript.derive.network.sides import Sides
+from railscript.derive.network.tracks import assign_tracks
+from railscript.derive.network.trajectory import Movement
 from railscript.language.wording import quoted
+from railscript.model import Train
 
 
-def choose_tracks(builder: TimetableBuilder, turnarounds: list[Turnaround], railway: Railway, scope: Scope) -> int:
-    """Returns how many times a stock waits on its track for its next train."""
+def choose_tracks(
+    builder: TimetableBuilder,
+    turnarounds: list[Turnaround],
+    joints: list[tuple[Movement, Movement, Joint]],
+    sides: Sides,
+    railway: Railway,
+    scope: Scope,
+) -> int:
+    """Gives the trains their journeys. Returns how many times a stock waits on its track for its next train."""
     if not (movements := builder.movements):
         return 0
-    number = {movement.name: index for index, movement in enumerate(movements)}
-    turns: dict[int, int] = {}
-    handed_on = set()
-    for each in turnarounds:
-        first, second = number.get(each.arriving), number.get(each.departing)
-        if first is None or second is None or first in turns or second in handed_on:
-            continue
-        if turn_round(movements[first], movements[second]):
-            turns[first] = second
-            handed_on.add(second)
-    of_network = {resource.name for resources in railway.layout.resources.values() for resource in resources}
-    for place in assign_tracks(movements, turns, builder.given_holds(scope.resources.defined(), of_network)):
+    holding, layout = Holding(movements, railway.course), railway.layout
+    holding.couple(list(_renumbered(joints, movements)))
+    for arriving, departing in turns(railway.network, movements, (each[:2] for each in turnarounds)).items():
+        holding.turn_round(arriving, departing)
+    for place in assign_tracks(holding, layout, sides, builder.given_holds(scope.resources.defined(), layout.numbers)):
         message = f"the search for free tracks at {quoted(place)} was cut short, so a conflict there may be avoidable"
         scope.problems.warn(message, railway.place_of(place), "name the track of more calls there, or of fewer")
-    for movement in movements:
-        train = scope.trains.items[movement.name]
-        if train and train.journey is not movement.journey:
-            scope.trains.items[movement.name] = attrs.evolve(train, journey=movement.journey)
-    return len(turns)
+    builder.add_holding(holding, layout.names)
+    trains = scope.trains.items
+    for movement, journey in zip(movements, holding.journeys(layout), strict=True):
+        if old := trains[movement.name]:
+            trains[old.name] = Train(
+                old.name, old.route, old.at, stock=old.stock, kind=old.kind, series=old.series, journey=journey
+            )
+    return len(holding.handed_on)
+
+
+def _renumbered(joints: list[tuple[Movement, Movement, Joint]], movements: Sequence[Movement]) -> Iterator[Joint]:
+    """Without those of trains that the study drops."""
+    number = {movement: index for index, movement in enumerate(movements)} if joints else {}
+    for leader, portion, joint in joints:
+        if leader in number and portion in number:
+            yield joint._replace(leader=number[leader], portion=number[portion])

@@ -3,8 +3,9 @@
 from railscript.derive.compression import compress, earliest_shifts
 from railscript.derive.conflicts import Conflicts, find_conflicts
 from railscript.derive.consumption.limits import Limit
-from railscript.derive.consumption.load import Load, Rater
+from railscript.derive.consumption.load import Load
 from railscript.derive.consumption.options import ConsumptionOptions
+from railscript.derive.consumption.rater import Rater
 from railscript.derive.consumption.sections import LineSection
 from railscript.derive.cycle import Cycle, shortest_cycle
 from railscript.derive.headways import Headways, minimum_headways

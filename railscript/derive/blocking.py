@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railscript.derive.profile import Metres, Profile
 from railscript.model import Signalling, Stock
@@ -29,14 +28,26 @@ class Signals:
             point = np.where(self._by_braking, profile.braking_point(signal, stock.braking or 0.0), point)
         return np.maximum(point, stood).round(6)
 
-    def marks(self, times: Seconds, from_rest: NDArray[np.bool_]) -> Seconds:
-        """A journey's marks, from rows of times: at the approach point, at the signal, at the end, and clear."""
+    def marks(self, times: Seconds, set_off: Seconds) -> Seconds:
+        """A journey's marks, from rows of times: at the approach point, at the signal, at the end, and clear.
+
+        `set_off` is the departure from the last stop before each hold. The driver needs no sight of a signal before it.
+        """
         marks = np.empty((*times.shape[:-1], 7))
         marks[..., 2:6] = np.maximum.accumulate(times, axis=-1)
-        marks[..., 1] = marks[..., 2] - np.where(from_rest, 0.0, self._sight)
+        marks[..., 1] = np.clip(set_off, marks[..., 2] - self._sight, marks[..., 2])
         marks[..., 0] = marks[..., 1] - self._setup
         marks[..., 6] = marks[..., 5] + self._release
         return marks.round(6)
+
+
+def braking_beyond_warning(profile: Profile, stock: Stock, signal: Metres, previous: Metres, stood: Metres) -> Metres:
+    """How far before each signal the train must begin to brake, where that is before the previous signal; else 0.
+
+    Under three-aspect signals, only that signal warns of a stop.
+    """
+    point = np.maximum(profile.braking_point(signal, stock.braking or 0.0), stood)
+    return np.where(point < previous - 1.0, signal - point, 0.0)
 
 
 def _row(system: Signalling) -> tuple[float, ...]:

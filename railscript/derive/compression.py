@@ -18,7 +18,7 @@ def compress(timetable: Timetable, *, buffer: float = 0.0, flexible: Collection[
     """The same holds, row for row, as early as they can be from 0 on. It has no reuses."""
     order = precedence(timetable, buffer=buffer, flexible=flexible)
     start, end = order.shifted(earliest_shifts(order))
-    return attrs.evolve(timetable, start=start / TICKS_PER_SECOND, end=end / TICKS_PER_SECOND, reuses=())
+    return attrs.evolve(timetable, start=start / TICKS_PER_SECOND, end=end / TICKS_PER_SECOND, reuses=(), lead=None)
 
 
 def earliest_shifts(order: Precedence) -> Ticks:

@@ -1,12 +1,11 @@
 """A train's speed along its way, as pieces of constant acceleration."""
 
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railscript.model.columns import Seconds
+from railscript.model.columns import Indices, Seconds
 
 Metres = NDArray[np.float64]
 
@@ -17,17 +16,33 @@ MICROMETRE = 1e-6
 class Profile:
     """Each piece is (start, end, speed at the start, speed at the end). Beyond both ends, the speed stays."""
 
-    def __init__(self, pieces: Sequence[tuple[float, float, float, float]]) -> None:
-        self._start, self._end, self._entry, self._exit = np.fromiter(chain(*pieces), np.float64).reshape(-1, 4).T
+    def __init__(self, pieces: Sequence[tuple[float, float, float, float]] | Metres) -> None:
+        self._pieces = np.asarray(pieces, np.float64)
+        self._start, self._end, self._entry, self._exit = np.ascontiguousarray(self._pieces.T)
         self._time = np.concatenate(([0.0], (2 * (self._end - self._start) / (self._entry + self._exit)).cumsum()))
+
+    @classmethod
+    def chained(cls, profiles: Sequence["Profile"], offsets: Metres) -> "Profile":
+        """One after another. Each begins at its offset, where the one before it ends."""
+        pieces = np.concatenate([each._pieces for each in profiles])
+        pieces[:, :2] += offsets.repeat([len(each._pieces) for each in profiles])[:, None]
+        return cls(pieces[pieces[:, 1] > pieces[:, 0]])
+
+    def speed_at(self, position: Metres) -> NDArray[np.float64]:
+        """For positions between its ends."""
+        return self._speed(self._start.searchsorted(position, side="right") - 1, position)
+
+    def _speed(self, piece: Indices, position: Metres) -> NDArray[np.float64]:
+        start = self._start[piece]
+        share = np.minimum((position - start) / (self._end[piece] - start), 1.0)
+        speed: NDArray[np.float64] = np.sqrt(self._entry[piece] ** 2 * (1 - share) + self._exit[piece] ** 2 * share)
+        return speed
 
     def time_at(self, position: Metres) -> Seconds:
         """The time in motion from the start to each position."""
         inside = np.minimum(np.maximum(position, self._start[0]), self._end[-1])
         piece = self._start.searchsorted(inside, side="right") - 1
-        start, entry = self._start[piece], self._entry[piece]
-        share = (inside - start) / (self._end[piece] - start)
-        speed = np.sqrt(entry**2 * (1 - share) + self._exit[piece] ** 2 * share)
+        start, entry, speed = self._start[piece], self._entry[piece], self._speed(piece, inside)
         beyond = position - inside
         time: Seconds = self._time[piece] + _duration(inside - start, (entry + speed) / 2) + _duration(beyond, speed)
         return time

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from railscript.derive.blocking import Signals, missing_dynamics
+from railscript.derive.blocking import Signals, braking_beyond_warning, missing_dynamics
 from railscript.derive.motion import CannotBrake, Stalled, Stretch, boundaries, fastest_run
 from railscript.derive.profile import Metres, Profile
 from railscript.derive.traction import opposing_force, tractive_effort
@@ -67,7 +67,7 @@ def run_route(route: Route, stock: Stock, *, supplement: float | None = None) ->
         standing: Seconds = stood_for[np.searchsorted(signals, position, side=side)]
         return profile.time_at(position) * (1 + supplement) + standing
 
-    names, block, end, overlap = _held(route, bounds.tolist())
+    names, block, entry, end, overlap = _held(route, bounds.tolist())
     rules = Signals([route.signalling], np.zeros(1, np.intp))
     signal, previous = signals[block], np.append(-signals[1], signals)[block]
     stood = np.maximum.accumulate(np.where(stops, signals, -np.inf))[block]
@@ -83,8 +83,27 @@ def run_route(route: Route, stock: Stock, *, supplement: float | None = None) ->
         timetabled=np.arange(len(signals)) == 0,
         fastest=round(float(profile.time_at(signals[-1:])[0]), 6),
         resources=names,
-        marks=rules.marks(times, stops[block]),
+        marks=rules.marks(times, np.where(np.isfinite(stood), time(np.maximum(stood, 0.0), "right"), -np.inf)),
+        entries=time(entry, "right").round(6),
     )
+
+
+def too_short_block(route: Route, stock: Stock) -> tuple[int, float] | None:
+    """Under three-aspect signals: the number of a block in which the train cannot stop, and the distance it needs."""
+    if route.signalling.approach != "block" or stock.length is None or missing_dynamics(stock):
+        return None
+    way, first = _way(route, stock), np.cumsum([0, *(len(block.resources) for block in route.blocks)])
+    signals = np.array(boundaries([stretch.length for stretch in way]))[first]
+    if np.diff(signals).min() >= max(stretch.speed for stretch in way) ** 2 / (2 * (stock.braking or 1.0)):
+        return None
+    stops = np.array([route.start_speed == 0, *(block.stop is not None for block in route.blocks)])
+    try:
+        profile = _profile(route, stock, way, first.tolist(), first[stops].tolist())
+    except RouteError:
+        return None
+    stood = np.maximum.accumulate(np.where(stops, signals, -np.inf))[:-1]
+    needed = braking_beyond_warning(profile, stock, signals[1:], signals[:-1], stood)
+    return (int(needed.argmax()), float(needed.max())) if needed.any() else None
 
 
 def _way(route: Route, stock: Stock) -> list[Stretch]:
@@ -103,18 +122,19 @@ def _overlaps(route: Route) -> list[float]:
     return [route.signalling.overlap if block.overlap is None else block.overlap for block in route.blocks]
 
 
-def _held(route: Route, bounds: list[float]) -> tuple[tuple[str, ...], list[int], Metres, Metres]:
-    """For each hold: its resource, its block, the point that the tail must pass, and the overlap beyond that."""
+def _held(route: Route, bounds: list[float]) -> tuple[tuple[str, ...], list[int], Metres, Metres, Metres]:
+    """For each hold: its resource, its block, where the head enters, what the tail must pass, and the overlap."""
     rows, stretch = [], 0
     for number, (block, overlap) in enumerate(zip(route.blocks, _overlaps(route), strict=True)):
-        last = stretch + len(block.resources)
+        signal, last = bounds[stretch], stretch + len(block.resources)
         for resource in block.resources:
             stretch += 1
             at_the_end = stretch == last or route.signalling.route_release
-            rows.append((resource.name, number, bounds[last if at_the_end else stretch], overlap * at_the_end))
-        rows += [(name, number, bounds[last], overlap) for name in block.locks]
-    names, blocks, ends, overlaps = zip(*rows, strict=True)
-    return names, list(blocks), np.array(ends), np.array(overlaps)
+            end, beyond = (bounds[last], overlap) if at_the_end else (bounds[stretch], 0.0)
+            rows.append((resource.name, number, bounds[stretch - 1], end, beyond))
+        rows += [(name, number, signal, bounds[last], overlap) for name in block.locks]
+    names, blocks, entries, ends, overlaps = zip(*rows, strict=True)
+    return names, list(blocks), np.array(entries), np.array(ends), np.array(overlaps)
 
 
 def _profile(route: Route, stock: Stock, way: list[Stretch], first: list[int], stops: list[int]) -> Profile:

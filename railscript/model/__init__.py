@@ -1,5 +1,6 @@
 """The compiled, frozen description of a railway and its studies. Times are in seconds."""
 
+from railscript.model.estimate import Estimate, Finding
 from railscript.model.journey import Journey
 from railscript.model.network import Corridor, Network, Place, Section
 from railscript.model.node import Node, Passage, Traffic, Volume
@@ -14,6 +15,8 @@ __all__ = [
     "Area",
     "Block",
     "Corridor",
+    "Estimate",
+    "Finding",
     "Hold",
     "Journey",
     "Model",

@@ -27,6 +27,16 @@ class Journey:
     """Of the holds, in running order."""
     marks: Seconds = attrs.field(converter=read_only)
     """A row for each hold: its start, then the ends of its setup, sight, approach, running, clearing and release."""
+    entries: Seconds | None = None
+    """When the head enters each resource. None where it does so at the signal, as on a network."""
+    choices: frozenset[int] = frozenset()
+    """The numbers of the holds for which another track of the station would do."""
+
+    @property
+    def leads(self) -> Seconds:
+        """How long each hold begins before the head enters. A train enters its first track when it leaves it."""
+        entries = np.maximum(self.marks[:, 3], 0.0) if self.entries is None else self.entries
+        return entries - self.marks[:, 0]
 
     @property
     def holds(self) -> tuple[Hold, ...]:

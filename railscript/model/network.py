@@ -9,6 +9,8 @@ import attrs
 from railscript.language.source import Span
 from railscript.model.track import ASSUMED_SIGNALLING, Signalling
 
+MAX_STATION_TRACKS = 200
+
 
 @attrs.frozen(kw_only=True)
 class Place:
@@ -20,6 +22,8 @@ class Place:
     dwell: float = 0.0
     """How long a train stands at a station, or occupies a junction that it passes."""
     flyover: bool = False
+    crossovers: bool = False
+    """A train that runs through may take the track of the other direction, even where there are only two."""
 
 
 @attrs.frozen(kw_only=True)
@@ -54,6 +58,13 @@ class Network:
             first, second = section.ends
             found[first][second] = found[second][first] = section
         return found
+
+    def keeps_sides(self, before: str, name: str, after: str) -> bool:
+        """Whether a train between these neighbours must keep to its own side, as at a plain halt on double track."""
+        place, sections = self.places[name], self.neighbours[name]
+        if len(place.tracks) != 2 or place.crossovers or before == after:
+            return False
+        return sections[before].tracks > 1 and sections[after].tracks > 1
 
     def __repr__(self) -> str:
         return f"<Network: {len(self.places)} places, {len(self.sections)} sections>"

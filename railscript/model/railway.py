@@ -6,12 +6,13 @@ from typing import Literal
 
 import attrs
 
+from railscript.model.estimate import Estimate
 from railscript.model.journey import Journey
 from railscript.model.network import Corridor, Network
 from railscript.model.node import Node, Traffic
 from railscript.model.service import Service
 from railscript.model.stock import Stock
-from railscript.model.study import Study
+from railscript.model.study import Period, Study
 from railscript.model.timetable import Timetable
 from railscript.model.track import Area, Resource, Route
 
@@ -61,11 +62,23 @@ class Model:
     traffic: Mapping[str, Traffic] = attrs.field(factory=dict)
     corridors: Mapping[str, Corridor] = attrs.field(factory=dict)
     services: Mapping[str, Service] = attrs.field(factory=dict)
+    estimate: Estimate = attrs.field(factory=Estimate)
+    """Empty unless some trains are published."""
+    overnight: tuple[Mapping[str, Train], Timetable] | None = None
+    """The trains and the timetable once more, with those of earlier days. None if there are no such trains."""
+
+    def in_period(self, period: Period) -> "Model":
+        """The trains of earlier days count only in a period of clock times."""
+        if self.overnight is None or period.start is None:
+            return self
+        return attrs.evolve(self, trains=self.overnight[0], timetable=self.overnight[1], overnight=None)
 
     def with_trains(self, added: Timetable) -> "Model":
         """With more trains, whose names are new and whose resources are its own."""
         trains = {**self.trains, **{name: Train(name) for name in added.trains}}
-        return attrs.evolve(self, trains=MappingProxyType(trains), timetable=self.timetable.joined(added))
+        return attrs.evolve(
+            self, trains=MappingProxyType(trains), timetable=self.timetable.joined(added), overnight=None
+        )
 
     def __repr__(self) -> str:
         kinds = ("resources", "areas", "routes", "trains", "studies")

@@ -43,6 +43,8 @@ class Timetable:
     train_rank: Indices = attrs.field(converter=read_only)
     """Each train's place by departure, then name. It orders equal holds, whatever the order of the input."""
     reuses: tuple[Reuse, ...] = ()
+    lead: Seconds | None = None
+    """How long each hold begins before the train's head enters the resource. None where all holds are given."""
 
     @classmethod
     def from_columns(
@@ -54,6 +56,7 @@ class Timetable:
         resource: ArrayLike,
         start: ArrayLike,
         end: ArrayLike,
+        lead: ArrayLike | None = None,
     ) -> "Timetable":
         """Raises ValueError for columns that make no timetable."""
         train, resource = np.asarray(train, np.intp), np.asarray(resource, np.intp)
@@ -63,10 +66,11 @@ class Timetable:
         _require_times(start, end, len(train), len(resource))
         start, end = start.round(6), end.round(6)
         rank = _rank_by_departure(trains, train, start)
-        columns = _sorted(train, resource, start, end, rank)
+        order, columns = _sorted(train, resource, start, end, rank)
         if joined := join_own_holds(*columns):
             rows, ends = joined
-            columns = _sorted(columns[0][rows], columns[1][rows], columns[2][rows], ends, rank)
+            again, columns = _sorted(columns[0][rows], columns[1][rows], columns[2][rows], ends, rank)
+            order = order[rows[again]]
         return cls(
             trains=tuple(trains),
             resources=tuple(resources),
@@ -75,6 +79,7 @@ class Timetable:
             start=columns[2],
             end=columns[3],
             train_rank=rank,
+            lead=None if lead is None else read_only(np.asarray(lead, np.float64)[order]),
         )
 
     @classmethod
@@ -98,6 +103,13 @@ class Timetable:
     def departures(self) -> Seconds:
         """The start of each train's first hold."""
         return read_only(_first_starts(len(self.trains), self.train, self.start))
+
+    @cached_property
+    def entries(self) -> Seconds:
+        """When each train's head enters the first of these resources. Where holds are given, its departure."""
+        if self.lead is None:
+            return self.departures
+        return read_only(_first_starts(len(self.trains), self.train, self.start + self.lead).round(6))
 
     @cached_property
     def arrivals(self) -> Seconds:
@@ -132,8 +144,8 @@ class Timetable:
         return self._subset(ranges(first, stop), names, np.repeat(np.arange(len(kept)), stop - first))
 
     def departing(self, start: float, end: float) -> "Timetable":
-        """The whole trains whose first hold starts at `start` or later, and before `end`."""
-        return self.of_trains((self.departures >= start) & (self.departures < end))
+        """The whole trains that enter at `start` or later, and before `end`."""
+        return self.of_trains((self.entries >= start) & (self.entries < end))
 
     def of_trains(self, kept: NDArray[np.bool_]) -> "Timetable":
         """The whole trains for which `kept` is true."""
@@ -153,6 +165,9 @@ class Timetable:
             resource=np.concatenate((self.resource, renumbered[other.resource])),
             start=np.concatenate((self.start, other.start)),
             end=np.concatenate((self.end, other.end)),
+            lead=np.concatenate(
+                [np.zeros(len(each.end)) if each.lead is None else each.lead for each in (self, other)]
+            ),
         )
         return attrs.evolve(both, reuses=self.reuses + other.reuses)
 
@@ -170,6 +185,7 @@ class Timetable:
             end=self.end[rows],
             train_rank=self.train_rank[present],
             reuses=tuple(r for r in self.reuses if r.arriving in known and r.departing in known),
+            lead=None if self.lead is None else read_only(self.lead[rows]),
         )
 
     def __repr__(self) -> str:
@@ -208,6 +224,6 @@ def _rank_by_departure(trains: Sequence[str], train: Indices, start: Seconds) ->
 
 def _sorted(
     train: Indices, resource: Indices, start: Seconds, end: Seconds, rank: Indices
-) -> tuple[Indices, Indices, Seconds, Seconds]:
+) -> tuple[Indices, tuple[Indices, Indices, Seconds, Seconds]]:
     order = order_on_resources(resource, start, end, lambda rows: rank[train[rows]])
-    return train[order], resource[order], start[order], end[order]
+    return order, (train[order], resource[order], start[order], end[order])

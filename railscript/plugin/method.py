@@ -54,12 +54,12 @@ class Context:
             return timetable
         selected = timetable.departing(self.period.start, self.period.end)
         if not selected.trains:
-            first, last = timetable.departures.min(), timetable.departures.max()
+            first, last = timetable.entries.min(), timetable.entries.max()
             where = f" in the area '{area.name}'" if area else ""
             raise InputError(
                 f"the period {self.period} has no trains{where}",
-                hint=f"a train counts if its first hold{where} starts in the period; "
-                f"those run from {format_clock(first)} to {format_clock(last)}",
+                hint=f"a train counts if it enters{' the area' if area else ''} in the period; "
+                f"those times run from {format_clock(first)} to {format_clock(last)}",
                 span=self.period.span,
             )
         return selected

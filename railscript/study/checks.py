@@ -68,7 +68,7 @@ class Checker:
         return attrs.evolve(diagnostic, message=f"{diagnostic.message} (with {variant})") if variant else diagnostic
 
     def _study(self, study: Study, model: Model, problems: Problems) -> Study:
-        context = Context(model=model, period=study.period)
+        context = Context(model=model.in_period(study.period), period=study.period)
         return attrs.evolve(
             study, runs=tuple(checked(run, self._registry.methods, context, problems) for run in study.runs)
         )

@@ -57,7 +57,9 @@ class PointRunner:
         for run in study.runs:
             blank = attrs.evolve(blank_report(task, run, study.period, program), warnings=warnings)
             progress(blank.name)
-            context = Context(model=model, period=study.period, progress=prefixed(progress, blank.name))
+            context = Context(
+                model=model.in_period(study.period), period=study.period, progress=prefixed(progress, blank.name)
+            )
             refusals = Problems()
             ready = run if is_checked else checked(run, self.registry.methods, context, refusals)
             if refusals.errors:

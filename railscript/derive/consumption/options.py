@@ -26,7 +26,9 @@ class ConsumptionOptions:
     buffer: Duration = option(0.0, minimum=0, help="B: the buffer time for each train.")
     single_track: Duration = option(0.0, minimum=0, help="C: the supplement for single track, for the period.")
     maintenance: Duration = option(0.0, minimum=0, help="D: the supplement for maintenance, for the period.")
-    repeat_first: bool = option(False, help="Measure A to the start of the first train, repeated (2013 edition).")
+    repeat_first: bool = option(
+        True, help="Measure A as a closed cycle. With false, it lasts to the end of the last hold."
+    )
     busiest: Duration | None = option(None, minimum=1, help="Rate each section in its busiest window of this length.")
     limit: Ratio | None = option(None, minimum=0.01, maximum=1, help="The limit for lines and whole stations.")
     switch_limit: Ratio | None = option(None, minimum=0.01, maximum=1, help="The limit for switch areas.")

@@ -48,6 +48,7 @@ class Passages:
             resource=timetable.resource,
             start=timetable.start,
             end=timetable.end,
+            lead=timetable.lead,
         )
 
     def _where(self, resource: str) -> str:

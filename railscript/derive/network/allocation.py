@@ -18,8 +18,12 @@ class Visit(NamedTuple):
     ends: Sequence[float]
     tracks: Sequence[Track]
     side: int | None
-    holds: tuple[tuple[int, int], ...]
-    """The trains that take the track, each with the number of its first hold there."""
+    """At a station: 0 or 1, by the train's direction."""
+
+
+def tracks_of_side(tracks: int, side: int) -> list[int]:
+    """Every other track. Both sides share the last of an odd number."""
+    return sorted({*range(side, tracks, 2), *([tracks - 1] if tracks % 2 else [])})
 
 
 class Booked:
@@ -41,9 +45,9 @@ class Booked:
 class Allocator:
     """For the visits to one station or section."""
 
-    def __init__(self, booked: Mapping[str, Booked]) -> None:
+    def __init__(self, booked: Mapping[int, Booked]) -> None:
         self._booked = booked
-        self._free_from: dict[str, float] = {}
+        self._free_from: dict[int, float] = {}
         self.gave_up = False
         """A search for free tracks was cut short, so a conflict may be avoidable."""
 
@@ -67,7 +71,7 @@ class Allocator:
             chosen += picks
         return chosen
 
-    def _ranked(self, visit: Visit, free_from: dict[str, float]) -> list[tuple[float, bool, float, int]]:
+    def _ranked(self, visit: Visit, free_from: dict[int, float]) -> list[tuple[float, bool, float, int]]:
         """At a station, a train keeps to its side, on the track that has been free longest. That spreads the load."""
         ranks = []
         for number, track in enumerate(visit.tracks):
@@ -79,14 +83,15 @@ class Allocator:
             if visit.side is None:
                 ranks.append((overlap, False, 0.0, number))
             else:
-                ranks.append((overlap, number % 2 != visit.side, free_from.get(track[0], -math.inf), number))
+                far_side = number % 2 != visit.side and (number % 2 == 1 or number < len(visit.tracks) - 1)
+                ranks.append((overlap, far_side, free_from.get(track[0], -math.inf), number))
         return ranks
 
     def _search(
-        self, visits: Sequence[Visit], free_from: dict[str, float]
-    ) -> tuple[list[int], dict[str, float]] | None:
+        self, visits: Sequence[Visit], free_from: dict[int, float]
+    ) -> tuple[list[int], dict[int, float]] | None:
         """Depth first. Two choices that leave the same tracks taken for as long have the same future."""
-        stack: list[tuple[list[int], dict[str, float]]] = [([], free_from)]
+        stack: list[tuple[list[int], dict[int, float]]] = [([], free_from)]
         seen: set[object] = set()
         while stack:
             picks, state = stack.pop()
@@ -109,7 +114,7 @@ class Allocator:
 def allocate_open_station(tracks: int, starts: list[float], ends: list[float], sides: list[int]) -> list[int]:
     """What `Allocator` chooses at a station where nothing is booked ahead: the common case, much quicker."""
     free_from, chosen = [-math.inf] * tracks, []
-    of_side, since = (range(0, tracks, 2), range(1, tracks, 2)), free_from.__getitem__
+    of_side, since = (tracks_of_side(tracks, 0), tracks_of_side(tracks, 1)), free_from.__getitem__
     for start, end, side in zip(starts, ends, sides, strict=True):
         pick = side if tracks == 2 else min(of_side[side], key=since)
         if free_from[pick] > start:
@@ -122,7 +127,7 @@ def allocate_open_station(tracks: int, starts: list[float], ends: list[float], s
     return chosen
 
 
-def _take(visit: Visit, pick: int, free_from: dict[str, float]) -> dict[str, float]:
+def _take(visit: Visit, pick: int, free_from: dict[int, float]) -> dict[int, float]:
     for resource, end in zip(visit.tracks[pick], visit.ends, strict=True):
         free_from[resource] = max(end, free_from.get(resource, end))
     return free_from

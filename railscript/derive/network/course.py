@@ -1,129 +1,108 @@
-"""A way through the network with its stops: all that trains on it share, whatever their times."""
+"""A trajectory on tracks and signals: all that the holds of its trains share, whatever their times."""
 
-import math
 from collections.abc import Sequence
 from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from railscript.derive.blocking import Signals, missing_dynamics
-from railscript.derive.motion import Stalled, Stretch, boundaries, fastest_run, steady_run
+from railscript.derive.blocking import Signals, braking_beyond_warning, missing_dynamics
 from railscript.derive.network.layout import Layout, Track
-from railscript.derive.profile import MICROMETRE, Profile
-from railscript.derive.routes import lacking, stall_error
-from railscript.language.wording import quoted
-from railscript.model import Journey, Stock
+from railscript.derive.network.trajectory import Timing, Trajectory
+from railscript.derive.profile import MICROMETRE, Metres
+from railscript.model import Journey, Section
 from railscript.model.columns import Indices, Seconds
 
 
 class Choice(NamedTuple):
-    """The holds from number `hold` on may lie on any of `tracks`, at the station or section `where`."""
+    """The holds from number `hold` on may lie on any of `tracks`, at the place with that number or just after it."""
 
     hold: int
-    where: str
+    place: int
     tracks: Sequence[Track]
-    side: int | None
 
 
 class Course:
     """A train's events are its arrival and its departure at each place, in turn.
 
     A station or junction is a block without length. Every mark of a hold lies a fixed share of the way from one
-    event to the next, by the fastest run, so it follows from a train's times by one multiplication.
+    event to the next, by the trajectory, so it follows from a train's times by one multiplication.
     """
 
-    def __init__(self, layout: Layout, places: tuple[str, ...], stops: tuple[bool, ...], stock: Stock) -> None:
-        """Raises RouteError if the stock cannot run here."""
-        self.places, self.stops = places, np.array(stops)
-        self.sections = [layout.network.neighbours[start][end] for start, end in pairwise(places)]
-        if stock.braking is None and any(section.signalling.approach == "braking" for section in self.sections):
-            raise lacking(stock, ["braking"], "under signalling with 'approach braking'")
-        self.without_speed = None if stock.speed else next((s for s in self.sections if not s.speed), None)
-        """A section on which neither the track nor the stock has a speed. Times then go by distance."""
-        self._positions = np.array(boundaries([section.length for section in self.sections]))
-        self._profile = self._run(stock)
-        self._passing = self._profile.time_at(self._positions)
-        self.running: Seconds = self._passing[1:] - self._passing[:-1]
-        """The fastest run over each section."""
-        self.choices: list[Choice] = []
-        self.place_holds: list[int] = []
-        """The number of the first hold at each place."""
-        self.starts_at_station = layout.network.places[places[0]].kind == "station"
-        self._lay_out(layout, stock)
+    def __init__(self, layout: Layout, trajectory: Trajectory) -> None:
+        self.trajectory, self._layout = trajectory, layout
+        self.sections = [layout.network.neighbours[start][end] for start, end in pairwise(trajectory.places)]
+        self.stations: list[Choice] = []
+        self.lines: list[Choice] = []
+        """The sections with several tracks in this direction."""
+        self.too_short: tuple[Section, float] | None = None
+        """A section in whose blocks the train cannot stop, and the distance that it needs."""
+        self._lay_out(layout)
 
-    def journeys(self, events: Seconds, timetabled: NDArray[np.bool_]) -> list[Journey]:
-        """One for each row of events, on the first of each choice of tracks."""
+    def marks(self, events: Seconds) -> Seconds:
+        """Those of a journey, for each row of events."""
         earlier = events[:, self._event]
         times = earlier + self._share * (events[:, self._event + 1] - earlier)
         times[..., 0] = np.minimum(times[..., 0], times[..., 1])
         times[..., 3] = np.maximum(times[..., 3], times[..., 1] + self._least_occupation)
-        fastest = None if self.without_speed else round(float(self._passing[-1]), 6)
-        return [
-            Journey(
-                places=self.places,
-                positions=self._positions,
-                arrivals=own[0::2],
-                departures=own[1::2],
-                stops=self.stops,
-                timetabled=timetabled,
-                fastest=fastest,
-                resources=self.resources,
-                marks=marks,
-            )
-            for own, marks in zip(events, self._signals.marks(times, self._from_rest), strict=True)
-        ]
+        return self._signals.marks(times, np.where(self._set_off < 0, -np.inf, events[:, self._set_off]))
+
+    def journey(
+        self, timing: Timing, row: int, resources: tuple[str, ...], marks: Seconds, choices: frozenset[int]
+    ) -> Journey:
+        trajectory, events = self.trajectory, timing.events[row]
+        return Journey(
+            places=trajectory.places,
+            positions=trajectory.positions,
+            arrivals=events[0::2],
+            departures=events[1::2],
+            stops=trajectory.stops,
+            timetabled=timing.timetabled,
+            fastest=None if trajectory.fastest is None else round(float(trajectory.fastest.sum()), 6),
+            resources=resources,
+            marks=marks,
+            choices=choices,
+        )
+
+    def on_first_tracks(self, timing: Timing, row: int) -> Journey:
+        """With the first of each choice of tracks."""
+        resources = tuple(map(self._layout.names.__getitem__, self.resources.tolist()))
+        return self.journey(timing, row, resources, self.marks(timing.events[row : row + 1])[0], frozenset())
 
     def holds_at(self, place: int) -> slice:
         """The numbers of the holds at the place with that number."""
-        return slice(self.place_holds[place], self.place_holds[place] + self._counts[2 * place])
+        return slice(self._firsts[2 * place], self._firsts[2 * place + 1])
 
-    def _run(self, stock: Stock) -> Profile:
-        way = [
-            Stretch(
-                section.length,
-                1.0 if self.without_speed else min(section.speed or math.inf, stock.speed or math.inf),
-                section.gradient if section.ends[0] == start else -section.gradient,
-            )
-            for start, section in zip(self.places, self.sections, strict=False)
-        ]
-        if self.without_speed and any(section.signalling.approach == "braking" for section in self.sections):
-            raise lacking(stock, ["speed"], f"on {quoted(self.without_speed.name)}, which has none")
-        if missing_dynamics(stock):
-            return steady_run(way)
-        try:
-            return fastest_run(stock, way, np.flatnonzero(self.stops).tolist(), None)
-        except Stalled as stall:
-            raise stall_error(stock, self.sections[stall.stretch].name, way[stall.stretch].gradient) from None
-
-    def _lay_out(self, layout: Layout, stock: Stock) -> None:
+    def _lay_out(self, layout: Layout) -> None:
         """Holds come in groups: a place, a section, a place and so on."""
-        resources: list[str] = []
+        places = self.trajectory.places
+        resources: list[int] = []
         counts: list[int] = []
         occupations: list[float] = []
-        around = zip((None, *self.places), self.places, (*self.places[1:], None), strict=False)
-        for number, (tracks, side, least_occupation, line_tracks) in enumerate(starmap(layout.step, around)):
-            self.place_holds.append(len(resources))
+        around = zip((None, *places), places, (*places[1:], None), strict=False)
+        for number, (tracks, least_occupation, line_tracks) in enumerate(starmap(layout.step, around)):
             if len(tracks) > 1:
-                self.choices.append(Choice(len(resources), self.places[number], tracks, side))
+                self.stations.append(Choice(len(resources), number, tracks))
             resources += tracks[0]
             counts.append(len(tracks[0]))
             occupations += least_occupation, 0.0
             if len(line_tracks) > 1:
-                self.choices.append(Choice(len(resources), self.sections[number].name, line_tracks, None))
+                self.lines.append(Choice(len(resources), number, line_tracks))
             if line_tracks:
                 resources += line_tracks[0]
                 counts.append(len(line_tracks[0]))
-        self.resources, self._counts = tuple(resources), counts
+        self.resources: Indices = np.array(resources, np.intp)
+        """The first of each choice of tracks."""
+        self._firsts: list[int] = np.cumsum([0, *counts]).tolist()
         group = np.arange(len(counts)).repeat(counts)
         self._least_occupation = np.array(occupations)[group]
         # A place has the signalling of the section that leads to it.
         self._signals = Signals([section.signalling for section in self.sections], np.maximum(group - 1, 0) // 2)
-        self._locate(np.array(counts), group, stock)
+        self._locate(np.array(counts), group)
 
-    def _locate(self, counts: Indices, group: Indices, stock: Stock) -> None:
-        positions, stops, last = self._positions, self.stops, len(self.places) - 1
+    def _locate(self, counts: Indices, group: Indices) -> None:
+        trajectory, stock, profile = self.trajectory, self.trajectory.stock, self.trajectory.profile
+        positions, stops, last = trajectory.positions, trajectory.stops, len(trajectory.places) - 1
         number = np.arange(len(group)) - (counts.cumsum() - counts)[group]
         place, on_line = group // 2, group % 2 == 1
         # Entry p is the length of a block just before place p, and entry p + 1 of one just after it.
@@ -134,8 +113,9 @@ class Course:
         end = np.where(on_line & (number == counts[group] - 1), positions[place + on_line], (signal + length).round(6))
         previous = signal - block[place + (on_line & (number > 0))]
         standing, stops_so_far = np.concatenate(([-np.inf], positions[stops], [np.inf])), stops.cumsum()[place]
-        behind, ahead = standing[stops_so_far - (stops[place] & ~on_line)], standing[stops_so_far + 1]
-        approach = self._signals.approach_points(self._profile, stock, signal, previous, behind)
+        stops_before = stops_so_far - (stops[place] & ~on_line)
+        behind, ahead = standing[stops_before], standing[stops_so_far + 1]
+        approach = self._signals.approach_points(profile, stock, signal, previous, behind)
         # A train that stands at a place has cleared all that lies behind it.
         clear = np.minimum((end + self._signals.overlap + (stock.length or 0.0)).round(6), ahead)
         begins, ends = slice(counts[0] * stops[0]), slice(len(group) - counts[-1] * stops[-1], None)
@@ -145,8 +125,19 @@ class Course:
         marks = np.array((approach, signal, end, clear)).T
         section = positions[1:-1].searchsorted(marks + ahead_by)
         self._event = 2 * section + 1
-        self._share = (self._profile.time_at(marks) - self._passing[section]) / self.running[section]
+        self._share = (profile.time_at(marks) - trajectory.passing[section]) / trajectory.running[section]
         self._event[begins, :2], self._share[begins, :2] = 0, 0.0
         self._event[ends, 2:], self._share[ends, 2:] = 2 * last, 1.0
-        self._from_rest = on_line & (number == 0) & stops[place]
-        self._from_rest[begins] = True
+        # The event at which the train leaves its last stop, or -1.
+        self._set_off = np.append(-1, 2 * np.flatnonzero(stops) + 1)[stops_before]
+        self._set_off[begins] = 0
+        self._check_braking(place[on_line], signal[on_line], end[on_line], behind[on_line])
+
+    def _check_braking(self, section: Indices, signal: Metres, end: Metres, stood: Metres) -> None:
+        trajectory = self.trajectory
+        three_aspect = np.array([each.signalling.approach == "block" for each in self.sections])
+        if not three_aspect.any() or missing_dynamics(trajectory.declared):
+            return
+        needed = braking_beyond_warning(trajectory.profile, trajectory.stock, end, signal, stood)
+        if (needed := needed * three_aspect[section]).any():
+            self.too_short = self.sections[section[needed.argmax()]], float(needed.max())

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from railscript.model import Network, Place, Resource, Section
 
-Track = tuple[str, ...]
-"""Resources in running order."""
+Track = tuple[int, ...]
+"""Resources in running order, by their numbers in the layout."""
 
 
 def block_count(section: Section) -> int:
@@ -24,8 +24,6 @@ class Step(NamedTuple):
     """What a train may take at one place, and on the section that it leaves by, if any."""
 
     tracks: Sequence[Track]
-    side: int | None
-    """At a station, whether the train prefers the odd or the even tracks."""
     least_occupation: float
     line_tracks: Sequence[Track]
 
@@ -40,29 +38,27 @@ class Layout:
         self.resources: dict[str, list[Resource]] = {}
         """Of each place and section."""
         self.step = cache(self._step)
-        self._line_tracks: dict[tuple[str, str], list[Track]] = {}
+        self._line_tracks: dict[tuple[str, str], list[tuple[str, ...]]] = {}
         """The tracks that lead from a place to its neighbour."""
-        self._movements: dict[tuple[str, str | None, str | None], Track] = {}
+        self._movements: dict[tuple[str, str | None, str | None], tuple[str, ...]] = {}
         for place in network.places.values():
             names = [station_track(place.name, track) for track in place.tracks] or self._junction(place)
             self.resources[place.name] = [Resource(name, place=place.name) for name in names]
         for section in network.sections.values():
             self.resources[section.name] = list(self._blocks(section))
+        self.names = [resource.name for resources in self.resources.values() for resource in resources]
+        self.numbers = {name: number for number, name in enumerate(self.names)}
 
     def _step(self, before: str | None, name: str, after: str | None) -> Step:
         place, whole = self.network.places[name], tuple(resource.name for resource in self.resources[name])
-        onward = () if after is None else self._line_tracks[name, after]
+        onward = [] if after is None else [self._numbered(track) for track in self._line_tracks[name, after]]
         if place.kind == "station":
-            return Step([(track,) for track in whole], self._side(name, before, after), 0.0, onward)
+            return Step([(self.numbers[track],) for track in whole], 0.0, onward)
         # A train that begins, ends or turns back at a junction takes all of it.
-        return Step([self._movements.get((name, before, after), whole)], None, place.dwell, onward)
+        return Step([self._numbered(self._movements.get((name, before, after), whole))], place.dwell, onward)
 
-    def _side(self, station: str, before: str | None, after: str | None) -> int:
-        """0 or 1, and not the same for opposite directions. A train prefers every other track, from that one on."""
-        order = list(self.network.neighbours[station])
-        if before is None or after is None or before == after:
-            return int(after == order[0] if before is None else before != order[0])
-        return int(order.index(before) > order.index(after))
+    def _numbered(self, track: tuple[str, ...]) -> Track:
+        return tuple(map(self.numbers.__getitem__, track))
 
     def _blocks(self, section: Section) -> Iterator[Resource]:
         first, second = section.ends

@@ -1,151 +1,142 @@
 """Putting all trains of a network on tracks."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
-from itertools import accumulate, pairwise
-from operator import itemgetter
 
-import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from railscript.derive.network.allocation import Allocator, Booked, Visit, allocate_open_station
 from railscript.derive.network.course import Course
-from railscript.model import Journey
+from railscript.derive.network.holding import Holding
+from railscript.derive.network.layout import Layout, Track
+from railscript.derive.network.sides import Sides
 from railscript.model.columns import Indices, Seconds
 
 
-@attrs.define(eq=False)
-class Movement:
-    """One train. Its journey is replaced as its tracks are chosen."""
-
-    name: str
-    at: float
-    course: Course
-    journey: Journey
-    named: Mapping[int, str]
-    """The station tracks that the file names, by the number of their hold."""
-
-
-def turn_round(arriving: Movement, departing: Movement) -> bool:
-    """If the stock can wait at its station for its next train, lengthen the holds there until they meet."""
-    first, second, last_hold = arriving.journey, departing.journey, len(arriving.journey.resources) - 1
-    arrival, departure = arriving.at + float(first.arrivals[-1]), departing.at
-    tracks = {arriving.named.get(last_hold), departing.named.get(0)} - {None}
-    stands = first.stops[-1] and second.stops[0] and departing.course.starts_at_station
-    if not stands or first.places[-1] != second.places[0] or arrival > departure or len(tracks) > 1:
-        return False
-    handover = max(arrival, departure + float(second.marks[0, 0]))
-    before, after = first.marks.copy(), second.marks.copy()
-    before[-1, 4:], after[0, :4] = round(handover - arriving.at, 6), round(handover - departure, 6)
-    arriving.journey, departing.journey = attrs.evolve(first, marks=before), attrs.evolve(second, marks=after)
-    return True
-
-
 def assign_tracks(
-    movements: Sequence[Movement], turns: Mapping[int, int], others: Iterable[tuple[str, float, float]]
+    holding: Holding, layout: Layout, sides: Sides, others: Iterable[tuple[str, float, float]]
 ) -> list[str]:
-    """Returns the places at which the search for free tracks was cut short.
+    """Returns the places at which the search for free tracks was cut short. `others` are the holds of all else."""
+    assignment = _Assignment(holding, layout, others)
+    assignment.fill_stations(sides)
+    assignment.fill_lines()
+    return assignment.cut_short
 
-    In `turns`, each movement hands its last track on to another. `others` are the holds of all else.
-    """
-    fixed: dict[str, list[tuple[float, float]]] = defaultdict(list)
-    for resource, start, end in others:
-        fixed[resource].append((start, end))
-    # By train, so that the file's order decides no tie.
-    order = sorted(range(len(movements)), key=lambda number: movements[number].name)
-    firsts = [0, *accumulate(len(movement.journey.resources) for movement in movements)]
-    resources = np.array([name for movement in movements for name in movement.journey.resources], object)
-    open_stations = _open_stations(movements, turns, fixed)
-    _fill_open_stations([(movements[number], firsts[number]) for number in order], open_stations, resources)
-    waiting: dict[str, list[Visit]] = defaultdict(list)
-    for where, visit, named in _visits(movements, order, turns, open_stations):
-        if named:
-            fixed[named].append((visit.starts[0], visit.ends[0]))
-            for number, hold in visit.holds:
-                resources[firsts[number] + hold] = named
+
+class _Assignment:
+    def __init__(self, holding: Holding, layout: Layout, others: Iterable[tuple[str, float, float]]) -> None:
+        self._holding, self._layout = holding, layout
+        self._booked: dict[int, list[tuple[float, float]]] = defaultdict(list)
+        for resource, start, end in others:
+            self._booked[layout.numbers[resource]].append((start, end))
+        # By name, so that the file's order decides no tie.
+        movements = holding.movements
+        self._by_name = sorted(range(len(movements)), key=lambda number: movements[number].name)
+        self._where = [resource.place or "" for resources in layout.resources.values() for resource in resources]
+        self.cut_short: list[str] = []
+
+    def _visits(self, of_course: Callable[[Course], list[tuple[int, ...]]], width: int) -> Indices:
+        """The columns that `of_course` gives for all trains. The first is a hold's number, and becomes its row."""
+        holding, table = self._holding, cache(lambda course: np.array(of_course(course), np.intp).reshape(-1, width))
+        parts = [table(holding.courses[number]) for number in self._by_name]
+        visits: Indices = np.concatenate(parts)
+        visits[:, 0] += np.repeat([holding.firsts[number] for number in self._by_name], list(map(len, parts)))
+        return visits[holding.held[visits[:, 0]]].T
+
+    def fill_stations(self, sides: Sides) -> None:
+        def of_course(course: Course) -> list[tuple[int, ...]]:
+            own = sides.along(course.trajectory)
+            return [(hold, tracks[0][0], len(tracks), *own[place]) for hold, place, tracks in course.stations]
+
+        holding = self._holding
+        row, first_track, tracks, side, binding = self._visits(of_course, 5)
+        arriving, departing = np.array(list(holding.handed_on.items()), np.intp).reshape(-1, 2).T
+        # Stock that waits is one visit, which lasts until its next train has left.
+        until, chosen = holding.end.copy(), np.full(len(holding.end), -1)
+        until[arriving] = holding.end[departing]
+        chosen[row[binding > 0]] = (first_track + side)[binding > 0]
+        for named_row, track in self._named():
+            chosen[named_row] = track
+        chosen[arriving] = np.maximum(chosen[arriving], chosen[departing])
+        holding.open[row] = chosen[row] < 0
+        holding.open[departing] = holding.open[arriving]
+        is_visit = np.ones(len(chosen), bool)
+        is_visit[departing] = False
+        undecided = np.isin(first_track, first_track[chosen[row] < 0]) & is_visit[row]
+        for visits in _groups(np.flatnonzero(undecided), first_track):
+            visits = visits[np.lexsort((until[row[visits]], holding.start[row[visits]]))]
+            own = range(first_track[visits[0]], first_track[visits[0]] + tracks[visits[0]])
+            self._fill_station(own, row[visits], side[visits], until, chosen)
+        chosen[departing] = chosen[arriving]
+        np.copyto(holding.resource, chosen, where=chosen >= 0)
+
+    def _named(self) -> Iterator[tuple[int, int]]:
+        holding = self._holding
+        for movement, course, first in zip(holding.movements, holding.courses, holding.firsts, strict=False):
+            for place, track in movement.timing.named.items():
+                yield first + course.holds_at(place).start, self._layout.numbers[track]
+
+    def _fill_station(self, tracks: range, rows: Indices, side: Indices, until: Seconds, chosen: Indices) -> None:
+        start, free = self._holding.start, chosen[rows] < 0
+        for track in tracks if not free.all() else ():
+            taken = rows[chosen[rows] == track]
+            if len(taken):
+                self._booked[track] += zip(start[taken].tolist(), until[taken].tolist(), strict=True)
+        rows = rows[free]
+        starts, ends, sides = start[rows].tolist(), until[rows].tolist(), side[free].tolist()
+        if any(track in self._booked for track in tracks):
+            each: list[Track] = [(track,) for track in tracks]
+            visits = [Visit([a], [b], each, own) for a, b, own in zip(starts, ends, sides, strict=True)]
+            picks = self._allocate(visits, tracks)
         else:
-            waiting[where].append(visit)
-    cut_short = []
-    for where, visits in waiting.items():
-        visits.sort(key=itemgetter(0, 1))
-        at_stake = {resource for visit in visits for track in visit.tracks for resource in track} if fixed else ()
-        allocator = Allocator({resource: Booked(fixed[resource]) for resource in at_stake if resource in fixed})
-        for visit, pick in zip(visits, allocator.allocate(visits), strict=True):
-            for number, hold in visit.holds if pick else ():
-                resources[firsts[number] + hold : firsts[number] + hold + len(visit.starts)] = visit.tracks[pick]
-        cut_short += [where] * allocator.gave_up
-    on_tracks = cache(lambda journey, chosen: attrs.evolve(journey, resources=chosen))
-    for movement, (first, end) in zip(movements, pairwise(firsts), strict=True):
-        if movement.journey.resources != (chosen := tuple(resources[first:end].tolist())):
-            movement.journey = on_tracks(movement.journey, chosen)
-    return cut_short
+            picks = allocate_open_station(len(tracks), starts, ends, sides)
+        chosen[rows] = tracks[0] + np.array(picks, np.intp)
+
+    def fill_lines(self) -> None:
+        sections: dict[str, int] = {}
+        offers: dict[int, Sequence[Track]] = {}
+
+        def of_course(course: Course) -> list[tuple[int, ...]]:
+            offers.update((tracks[0][0], tracks) for _, _, tracks in course.lines)
+            return [
+                (hold, sections.setdefault(self._where[tracks[0][0]], len(sections)), tracks[0][0])
+                for hold, _, tracks in course.lines
+            ]
+
+        holding = self._holding
+        row, section, direction = self._visits(of_course, 3)
+        for own in _groups(np.arange(len(row)), section):
+            own = own[np.lexsort((holding.end[row[own]], holding.start[row[own]]))]
+            rows = row[own, None] + np.arange(len(offers[direction[own[0]]][0]))
+            at_stake = {each for way in set(direction[own].tolist()) for track in offers[way] for each in track}
+            if at_stake.isdisjoint(self._booked.keys()):
+                crowded = self._crowded(rows, direction[own])
+                own, rows = own[crowded], rows[crowded]
+            columns = (holding.start[rows].tolist(), holding.end[rows].tolist(), direction[own].tolist())
+            visits = [Visit(starts, ends, offers[way], None) for starts, ends, way in zip(*columns, strict=True)]
+            if visits:
+                picks = self._allocate(visits, at_stake)
+                holding.resource[rows] = [visit.tracks[pick] for visit, pick in zip(visits, picks, strict=True)]
+
+    def _crowded(self, rows: Indices, direction: Indices) -> Indices:
+        """The visits that may find their first track taken, and those just before them. All others take it."""
+        holding, crowded = self._holding, np.zeros(len(rows), bool)
+        for own in (np.flatnonzero(direction == way) for way in set(direction.tolist())):
+            reach = np.maximum.accumulate(holding.end[rows[own]])
+            blocked = (holding.start[rows[own[1:]]] < reach[:-1]).any(axis=1)
+            crowded[own[1:][blocked]] = crowded[own[:-1][blocked]] = True
+        return np.flatnonzero(crowded)
+
+    def _allocate(self, visits: Sequence[Visit], resources: Iterable[int]) -> list[int]:
+        allocator = Allocator({each: Booked(self._booked[each]) for each in resources if each in self._booked})
+        picks = allocator.allocate(visits)
+        if allocator.gave_up:
+            self.cut_short.append(self._where[visits[0].tracks[0][0]])
+        return picks
 
 
-def _open_stations(
-    movements: Sequence[Movement], turns: Mapping[int, int], fixed: Collection[str]
-) -> dict[str, list[str]]:
-    """The tracks of each station at which none is named, held by something else, or handed on."""
-    courses = dict.fromkeys(movement.course for movement in movements)
-    choices = {choice.where: choice for course in courses for choice in course.choices if choice.side is not None}
-    bound = {movements[number].course.places[-1] for number in turns}
-    bound |= {
-        choice.where for each in movements if each.named for choice in each.course.choices if choice.hold in each.named
-    }
-    stations = {where: [track[0] for track in choice.tracks] for where, choice in choices.items() if where not in bound}
-    return {where: tracks for where, tracks in stations.items() if not any(track in fixed for track in tracks)}
-
-
-def _fill_open_stations(
-    movements: Sequence[tuple[Movement, int]], stations: Mapping[str, list[str]], resources: NDArray[np.object_]
-) -> None:
-    """Each movement comes with the place of its first hold in `resources`. Visits are columns here, for speed."""
-    if not stations:
-        return
-    numbers = {where: number for number, where in enumerate(stations)}
-
-    @cache
-    def visits_of(course: Course) -> Indices:
-        found = [(hold, numbers[where], side) for hold, where, _, side in course.choices if where in numbers]
-        return np.array(found, np.intp).reshape(-1, 3)
-
-    @cache
-    def times_of(journey: Journey, course: Course) -> Seconds:
-        return journey.marks[visits_of(course)[:, 0], ::6]
-
-    visits = [visits_of(each.course) for each, _ in movements]
-    sizes = list(map(len, visits))
-    hold, station, side = np.concatenate(visits).T
-    rows = hold + np.repeat([first for _, first in movements], sizes)
-    times = np.concatenate([times_of(each.journey, each.course) for each, _ in movements]).T
-    start, end = (times + np.repeat([each.at for each, _ in movements], sizes)).round(6)
-    groups = np.split(station.argsort(kind="stable"), np.bincount(station).cumsum()[:-1])
-    for tracks, group in zip(stations.values(), groups, strict=True):
-        own = group[np.lexsort((end[group], start[group]))]
-        picks = allocate_open_station(len(tracks), start[own].tolist(), end[own].tolist(), side[own].tolist())
-        resources[rows[own]] = np.array(tracks, object)[picks]
-
-
-def _visits(
-    movements: Sequence[Movement], order: Iterable[int], turns: Mapping[int, int], settled: Collection[str]
-) -> Iterable[tuple[str, Visit, str | None]]:
-    """To the places that are not `settled`. Each comes with its place, and the track that the file names."""
-    handed_on = set(turns.values())
-    choices_of = cache(lambda course: [choice for choice in course.choices if choice.where not in settled])
-    for number in order:
-        movement = movements[number]
-        if not (choices := choices_of(movement.course)):
-            continue
-        starts, ends = (movement.journey.marks[:, ::6].T + movement.at).round(6).tolist()
-        for hold, where, tracks, side in choices:
-            if hold == 0 and number in handed_on:
-                continue
-            stop, named = hold + len(tracks[0]), movement.named.get(hold)
-            visit = Visit(starts[hold:stop], ends[hold:stop], tracks, side, ((number, hold),))
-            if number in turns and stop == len(starts):
-                following = movements[turns[number]]
-                until = round(following.at + float(following.journey.marks[0, -1]), 6)
-                visit = visit._replace(ends=[until], holds=(*visit.holds, (turns[number], 0)))
-                named = named or following.named.get(0)
-            yield where, visit, named
+def _groups(members: Indices, key: Indices) -> list[Indices]:
+    """Those with the same `key[member]`, in their order."""
+    members = members[key[members].argsort(kind="stable")]
+    return np.split(members, np.flatnonzero(np.diff(key[members])) + 1) if len(members) else []

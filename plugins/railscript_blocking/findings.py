@@ -1,0 +1,45 @@
+"""`run findings`."""
+
+from collections import Counter
+
+from railscript.plugin import Column, Context, Method, Metric, NoOptions, Result, Table, Unit, counted
+
+_METRICS = {
+    "blocks": "shorter_blocks",
+    "section tracks": "more_section_tracks",
+    "station tracks": "more_station_tracks",
+}
+
+
+def run(context: Context, options: NoOptions) -> Result:
+    findings = context.model.estimate.findings
+    kinds = Counter[str](each.kind for each in findings)
+    columns = [
+        Column("statement", [each.statement for each in findings], label="In the network"),
+        Column("kind", [each.kind for each in findings]),
+        Column("place", [each.place for each in findings]),
+        Column("first_train", [each.trains[0] for each in findings]),
+        Column("second_train", [each.trains[1] for each in findings]),
+        Column("reason", [each.reason for each in findings], label="Because"),
+        Column("time_s", [each.time for each in findings], Unit.CLOCK, label="At", decimals=0),
+    ]
+    summary = "No published train needs more than typical infrastructure."
+    if findings:
+        summary = f"The published trains need more than typical infrastructure: {counted(len(findings), 'finding')}."
+    return Result(
+        summary=summary,
+        metrics=[
+            Metric("findings", len(findings), headline="findings"),
+            *(Metric(name, kinds[kind]) for kind, name in _METRICS.items()),
+        ],
+        tables=[Table("findings", columns, title="Findings", preview=len(findings))],
+        notes=["The findings come from all published trains, whatever the period. The real railway may have more."],
+    )
+
+
+METHOD = Method(
+    name="findings",
+    summary="the blocks and tracks that a published timetable proves, each with its two trains",
+    options=NoOptions,
+    run=run,
+)

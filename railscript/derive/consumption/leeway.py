@@ -1,0 +1,74 @@
+"""How far a consumption may be off, where it rests on guessed infrastructure."""
+
+from functools import cache
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from railscript.derive.consumption.occupation import Occupation, occupation
+from railscript.model import Model, Timetable
+
+MORE_TRACKS = 2.0
+"""A station whose tracks are guessed may have this many times as many."""
+
+
+class _Stretching(NamedTuple):
+    """For one resource: the parts of a hold that no distance changes, and the factors for the others."""
+
+    before: float = 0.0
+    after: float = 0.0
+    least_approach: float = 1.0
+    most_approach: float = 1.0
+    least_block: float = 1.0
+    most_block: float = 1.0
+
+
+class Ranges:
+    """The holds are shortened and lengthened as the distances are. That spares deriving them twice more."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._of_place = cache(self._stretching)
+
+    def of(self, timetable: Timetable, *, whole_station: bool) -> tuple[Occupation, Occupation] | None:
+        """The least and the greatest occupation. None if nothing here is guessed."""
+        model = self._model
+        if not (model.estimate.leeway or model.estimate.stations) or not timetable.trains:
+            return None
+        resources = [model.resources[name] for name in timetable.resources]
+        rows = [self._of_place(each.place or "", each.one_way) for each in resources]
+        more_tracks = whole_station and all(each.place in model.estimate.stations for each in resources)
+        if not more_tracks and all(row == _Stretching() for row in rows):
+            return None
+        before, after, *factors = np.array(rows)[timetable.resource].T
+        lead = np.zeros(len(before)) if timetable.lead is None else timetable.lead
+        approach = (lead - before).clip(min=0)
+        # Given holds, such as those of a possession, have no lead and keep their length.
+        running = (timetable.end - timetable.start - lead - after).clip(min=0) * (lead > 0)
+
+        def stretched(approach_factor: float, block_factor: float) -> Occupation:
+            start, end = (
+                timetable.start - approach * (approach_factor - 1),
+                timetable.end + running * (block_factor - 1),
+            )
+            return occupation(attrs.evolve(timetable, start=start, end=end))
+
+        least, most = stretched(*factors[0::2]), stretched(*factors[1::2])
+        if more_tracks:
+            least = Occupation(least.to_last / MORE_TRACKS, least.closed / MORE_TRACKS)
+        return least, most
+
+    def _stretching(self, place: str, one_way: bool) -> _Stretching:
+        network, leeway = self._model.network, self._model.estimate.leeway
+        if place in leeway:
+            signalling = network.sections[place].signalling
+            # On single track, opposing trains wait for the whole run, however it is cut into blocks.
+            block = leeway[place].block if one_way else (1.0, 1.0)
+            return _Stretching(signalling.setup + signalling.sight, signalling.release, *leeway[place].approach, *block)
+        around = [each for each in network.neighbours.get(place, {}).values() if each.name in leeway]
+        if not around:
+            return _Stretching()
+        before = max(each.signalling.setup + each.signalling.sight for each in around)
+        least, most = zip(*(leeway[each.name].approach for each in around), strict=True)
+        return _Stretching(before, 0.0, min(least), min(most))

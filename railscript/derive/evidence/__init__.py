@@ -1,0 +1,1 @@
+"""A published timetable can be run. That tells something of the railway under it."""

@@ -1,0 +1,234 @@
+"""From published trains, and what a network declares, to the whole of the network."""
+
+from collections.abc import Iterator, Mapping, Sequence, Set
+from functools import cache, partial
+from types import MappingProxyType
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from railscript.derive.evidence.lines import Lines
+from railscript.derive.evidence.portions import find_joints
+from railscript.derive.evidence.slack import Room, use_slack
+from railscript.derive.evidence.spacing import Trial
+from railscript.derive.evidence.stays import Need, Stays
+from railscript.derive.evidence.typical import DENSEST_STEP, MODES, STEPS, TYPICAL_STEP, Mode, Typical
+from railscript.derive.evidence.visits import Flags, Visits
+from railscript.derive.network.joints import Joint, turns
+from railscript.derive.network.layout import block_count
+from railscript.derive.network.sides import Sides
+from railscript.derive.network.trajectory import Movement
+from railscript.language.spelling import spell_name
+from railscript.language.units import format_number
+from railscript.model import Estimate, Finding, Network, Place, Section, Signalling
+from railscript.model.columns import Indices, group_starts
+from railscript.model.estimate import FindingKind, Leeway
+from railscript.model.network import MAX_STATION_TRACKS
+
+LEAST_SHARE = 0.5
+"""The low end of a range takes the guessed distances at this share."""
+
+
+class Line(NamedTuple):
+    """What is typical of a section, by the trains on it."""
+
+    mode: str
+    speed: float
+    typical: Typical
+
+
+class Estimation:
+    """`declared` has the properties that the file gives, for each place and section. They are never changed.
+
+    The tracks are found under typical signalling, whatever is declared. So a scenario with other blocks gets no tracks.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        declared: Mapping[str, Set[str]],
+        trains: Sequence[Movement],
+        modes: Sequence[str],
+        reuses: Sequence[tuple[str, str]],
+    ) -> None:
+        self._declared = declared
+        self.visits = visits = Visits(network, trains)
+        self.joints: list[Joint] = find_joints(visits, [MODES[mode].has_portions for mode in modes])
+        for joint in self.joints:
+            visits.runs[visits.firsts[joint.portion] + joint.portion_place :][: joint.legs] = False
+        self._mode = np.array([list(MODES).index(mode) for mode in modes])
+        self.lines = self._lines()
+        """By the number of each section that the trains use."""
+        self._trial = cache(self._make_trial)
+        self._tracks = np.array([each.tracks if "tracks" in declared[each.name] else 0 for each in visits.sections])
+        fixed = np.array([each.kind != "station" or "tracks" in declared[each.name] for each in visits.places])
+        self.moved = use_slack(visits, self._room(fixed))
+        visits.write_back(self.moved)
+
+        stays = Stays(visits, Sides(network, trains), self.joints, turns(network, trains, reuses))
+        lines = Lines(visits, stays, self._trial, self._tracks, fixed)
+        self._steps, self._proofs = lines.steps(self._trial, typical=True)
+        self._sparsest = lines.sparsest(self._trial, self._steps)
+        at_least = np.where(fixed, 0, [len(each.tracks) for each in visits.places])
+        self._station_needs = stays.needs(self._trial_at(self._steps), at_least, lines.doubtful)
+        self._section_needs = lines.needs
+        self._shorten_for_declared_signalling(lines)
+
+        self._findings: list[Finding] = []
+        self._leeway: dict[str, Leeway] = {}
+        self.network = Network(
+            places=MappingProxyType({**network.places, **self._stations()}),
+            sections=MappingProxyType({**network.sections, **{each.name: each for each in self._sections()}}),
+        )
+        guessed = (visits.places[number].name for number in np.unique(visits.place).tolist() if not fixed[number])
+        self.estimate = Estimate(
+            findings=tuple(self._findings), leeway=MappingProxyType(self._leeway), stations=frozenset(guessed)
+        )
+
+    def _main_modes(self, group: Indices, rows: Indices) -> list[str]:
+        """For each number of a group, the mode of most of its rows."""
+        key = group * len(MODES) + self._mode[self.visits.train[rows]]
+        counts = np.bincount(key, minlength=(group.max() + 1) * len(MODES)).reshape(-1, len(MODES))
+        names = list(MODES)
+        return [names[each] for each in counts.argmax(axis=1).tolist()]
+
+    def _lines(self) -> dict[int, Line]:
+        """A section's speed is the median of its trains'."""
+        visits, legs = self.visits, np.flatnonzero(self.visits.lane >= 0)
+        section, speed = visits.lane[legs] // 2, visits.speeds(legs).clip(max=999.0)
+        modes = self._main_modes(section, legs)
+        ordered = np.sort(section * 1000 + speed)
+        firsts = group_starts(ordered // 1000)
+        medians = ordered[(firsts + np.r_[firsts[1:], len(legs)]) // 2].tolist()
+        speeds = {int(each // 1000): round(each % 1000, 3) for each in medians}
+        return {number: Line(modes[number], own, MODES[modes[number]].at(own)) for number, own in speeds.items()}
+
+    def _make_trial(self, step: int) -> Trial:
+        columns = np.ones((len(self.visits.sections), len(Trial._fields)))
+        for number, line in self.lines.items():
+            mode = MODES[line.mode]
+            columns[number] = *_distances(line.typical, step), 0.0, mode.setup, mode.sight, mode.release
+        return Trial(*np.ascontiguousarray(columns.T))
+
+    def _trial_at(self, steps: Indices) -> Trial:
+        trials = np.array([self._trial(step) for step in range(len(STEPS))])
+        return Trial(*np.ascontiguousarray(trials[steps, :, np.arange(len(steps))].T))
+
+    def _room(self, fixed: Flags) -> Room:
+        headways = np.ones((2, len(self.visits.sections)))
+        for number, line in self.lines.items():
+            headways[:, number] = [_headway(MODES[line.mode], line, step) for step in (TYPICAL_STEP, DENSEST_STEP)]
+        no_loop = [len(each.tracks) < 3 and not each.crossovers for each in self.visits.places]
+        single = {end for each in self.visits.sections if each.tracks == 1 for end in each.ends}
+        is_loop = [len(each.tracks) == 2 and each.name in single for each in self.visits.places]
+        return Room(
+            np.where(self._tracks > 0, self._tracks, 2), headways[0], headways[1], fixed & no_loop & ~np.array(is_loop)
+        )
+
+    def _shorten_for_declared_signalling(self, lines: Lines) -> None:
+        """A signalling that is slower than the typical one may need shorter blocks."""
+        sections, declared = self.visits.sections, self._declared
+        signalled = [n for n in self.lines if {"signalling", "approach"} & declared[sections[n].name]]
+        if own := [number for number in signalled if "block" not in declared[sections[number].name]]:
+            steps, proofs = lines.steps(partial(self._declared_trial, own), typical=False)
+            for number in own:
+                if steps[number] > self._steps[number]:
+                    self._steps[number], self._proofs[number] = steps[number], proofs[number]
+                    self._sparsest[number] = steps[number]
+
+    def _declared_trial(self, numbers: list[int], step: int) -> Trial:
+        columns = np.array(self._trial(step))
+        for number in numbers:
+            section, line = self._at_step(number, step), self.lines[number]
+            system = section.signalling
+            by_rule = {
+                "block": section.length / block_count(section),
+                "braking": line.speed**2 / 2 / line.typical.braking,
+            }
+            approach = by_rule[system.approach] if isinstance(system.approach, str) else system.approach
+            columns[1:, number] = approach, system.overlap, system.setup, system.sight, system.release
+        return Trial(*columns)
+
+    def _at_step(self, number: int, step: int) -> Section:
+        section, line = self.visits.sections[number], self.lines[number]
+        declared, (block, approach) = self._declared[section.name], _distances(line.typical, step)
+        signalling = section.signalling
+        if "signalling" not in declared:
+            signalling = _signalling(line.mode, signalling.approach if "approach" in declared else approach)
+        need = self._section_needs.get(number)
+        return attrs.evolve(
+            section,
+            block=section.block if "block" in declared else block,
+            signalling=signalling,
+            tracks=need.tracks if need else section.tracks,
+        )
+
+    def _sections(self) -> Iterator[Section]:
+        for number, line in self.lines.items():
+            section = self._at_step(number, int(self._steps[number]))
+            declared = self._declared[section.name]
+            own_block, own_approach = "block" in declared, bool({"signalling", "approach"} & declared)
+            head = f"section {' -- '.join(map(spell_name, section.ends))}"
+            if need := self._section_needs.get(number):
+                self._find(
+                    "section tracks", section.name, f"{head} {{ tracks {need.tracks} }}", need, self._clash(need)
+                )
+            raised = []
+            if not own_block and section.block != line.typical.block and block_count(section) > 1:
+                raised.append(f"block {format_number(section.block or 0)}m")
+            if not own_approach and section.signalling.approach != line.typical.approach:
+                raised.append(f"approach {format_number(float(section.signalling.approach))}m")
+            if raised:
+                need = Need(0, *self._proofs[number])
+                self._find("blocks", section.name, f"{head} {{ {'; '.join(raised)} }}", need, "follows closely")
+            if not (own_block and own_approach):
+                longest = block_count(section) / block_count(self._at_step(number, int(self._sparsest[number])))
+                self._leeway[section.name] = Leeway(
+                    block=(1.0, 1.0) if own_block else (LEAST_SHARE, longest),
+                    approach=(1.0, 1.0) if own_approach else (LEAST_SHARE, 1.0),
+                )
+            yield section
+
+    def _clash(self, need: Need) -> str:
+        arrival = self.visits.arrival
+        return "overtakes" if arrival[need.second + 1] < arrival[need.first + 1] else "runs beside"
+
+    def _stations(self) -> dict[str, Place]:
+        visits, found = self.visits, {}
+        modes = self._main_modes(visits.place, np.arange(len(visits.place)))
+        for number in np.unique(visits.place).tolist():
+            place = visits.places[number]
+            if place.kind == "station" and "dwell" not in self._declared[place.name]:
+                place = attrs.evolve(place, dwell=MODES[modes[number]].dwell)
+            if need := self._station_needs.get(number):
+                tracks = min(need.tracks, MAX_STATION_TRACKS)
+                place = attrs.evolve(place, tracks=tuple(str(track + 1) for track in range(tracks)))
+                statement = f"station {spell_name(place.name)} {{ tracks {tracks} }}"
+                self._find("station tracks", place.name, statement, need, "is there with")
+            found[place.name] = place
+        return found
+
+    def _find(self, kind: FindingKind, place: str, statement: str, need: Need, relation: str) -> None:
+        visits = self.visits
+        first, second = visits.name(need.first), visits.name(need.second)
+        time = float((visits.arrival if kind == "station tracks" else visits.departure)[need.second])
+        reason = f"{second} follows {first} closely" if kind == "blocks" else f"{second} {relation} {first}"
+        self._findings.append(
+            Finding(kind=kind, place=place, statement=statement, trains=(first, second), time=time, reason=reason)
+        )
+
+
+def _distances(typical: Typical, step: int) -> tuple[float, float]:
+    """The block and the approach."""
+    return round(typical.block * STEPS[step].block, 3), round(typical.approach * STEPS[step].approach, 3)
+
+
+def _headway(mode: Mode, line: Line, step: int) -> float:
+    distance = sum(_distances(line.typical, step)) + line.typical.length
+    return mode.setup + mode.sight + mode.release + distance / max(line.speed, 10.0)
+
+
+@cache
+def _signalling(mode: str, approach: float) -> Signalling:
+    return MODES[mode].signalling(approach)

@@ -1,0 +1,94 @@
+"""Values that are typical of a mode and a speed. All are assumptions, in SI."""
+
+import math
+from typing import NamedTuple
+
+import attrs
+
+from railscript.model import Signalling, Stock
+
+
+class Typical(NamedTuple):
+    speed: float
+    """The highest for which the others hold."""
+    block: float
+    approach: float
+    length: float
+    acceleration: float
+    braking: float
+
+
+class Mode(NamedTuple):
+    dwell: float
+    setup: float
+    sight: float
+    release: float
+    by_speed: tuple[Typical, ...]
+    has_portions: bool = False
+    """Its trains may be joined and split on the way."""
+
+    def at(self, speed: float) -> Typical:
+        return next(each for each in self.by_speed if speed <= each.speed)
+
+    def signalling(self, approach: float) -> Signalling:
+        return Signalling(name=GUESSED, setup=self.setup, sight=self.sight, release=self.release, approach=approach)
+
+
+GUESSED = "(typical)"
+"""The name of every signalling that is guessed."""
+
+MODES = {
+    "rail": Mode(
+        dwell=30.0,
+        setup=10.0,
+        sight=12.0,
+        release=6.0,
+        by_speed=(
+            Typical(70 / 3.6, block=1000.0, approach=400.0, length=100.0, acceleration=0.8, braking=0.8),
+            Typical(110 / 3.6, block=1500.0, approach=700.0, length=150.0, acceleration=0.7, braking=0.7),
+            Typical(180 / 3.6, block=2000.0, approach=1000.0, length=250.0, acceleration=0.5, braking=0.6),
+            Typical(math.inf, block=2000.0, approach=5000.0, length=400.0, acceleration=0.35, braking=0.5),
+        ),
+        has_portions=True,
+    ),
+    "metro": Mode(
+        dwell=25.0,
+        setup=4.0,
+        sight=5.0,
+        release=3.0,
+        by_speed=(
+            Typical(70 / 3.6, block=400.0, approach=250.0, length=120.0, acceleration=1.0, braking=1.0),
+            Typical(math.inf, block=700.0, approach=500.0, length=150.0, acceleration=1.0, braking=1.0),
+        ),
+    ),
+    "tram": Mode(
+        dwell=20.0,
+        setup=0.0,
+        sight=3.0,
+        release=0.0,
+        by_speed=(Typical(math.inf, block=200.0, approach=60.0, length=35.0, acceleration=1.2, braking=1.2),),
+    ),
+}
+
+
+class Step(NamedTuple):
+    """Factors on the typical distances."""
+
+    block: float
+    approach: float
+
+
+STEPS = (Step(2, 1), Step(1.5, 1), Step(1, 1), Step(0.7, 1), Step(0.5, 1), Step(0.35, 0.7), Step(0.25, 0.5))
+"""From the sparsest signalling that is thought possible to the densest."""
+TYPICAL_STEP = STEPS.index(Step(1, 1))
+DENSEST_STEP = len(STEPS) - 1
+
+
+def completed(stock: Stock, typical: Typical) -> Stock:
+    """With typical values for those that it leaves out."""
+    return attrs.evolve(
+        stock,
+        length=stock.length or typical.length,
+        acceleration=stock.acceleration if stock.effort else stock.acceleration or typical.acceleration,
+        braking=stock.braking or typical.braking,
+    )

@@ -1,0 +1,111 @@
+"""What an estimate rests on, in words. Every run repeats it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+
+import numpy as np
+
+from railscript.derive.evidence.estimation import Estimation
+from railscript.derive.evidence.slack import MOST_GAIN
+from railscript.derive.evidence.typical import MODES
+from railscript.language.units import format_clock, format_length, format_number, format_percent
+from railscript.language.wording import counted, listed
+from railscript.model import Finding
+
+MOST_FINDINGS_NAMED = 6
+_KINDS = {
+    "blocks": ("shorter blocks on", "section"),
+    "section tracks": ("more tracks on", "section"),
+    "station tracks": ("more tracks at", "station"),
+}
+
+
+def describe_estimation(result: Estimation, declared: Mapping[str, Set[str]], modes: Sequence[str]) -> Iterator[str]:
+    yield from _typical_values(result, declared, modes)
+    yield from _findings(result.estimate.findings)
+    yield from _single_track(result, declared)
+    visits = result.visits
+    if pairs := [
+        f"{visits.movements[each.portion].name} in {visits.movements[each.leader].name}" for each in result.joints
+    ]:
+        yield (
+            "Trains that leave a place together and reach a later one together are portions of one train, which holds "
+            f"the track once ({counted(len(pairs), 'time')}): {listed(pairs, 3)}."
+        )
+    moved = ""
+    if len(result.moved):
+        moved = (
+            f" Those of {counted(len(result.moved), 'train')} are moved to keep clear of others, saving up to "
+            f"{format_percent(MOST_GAIN).replace('.0', '')} of the time on a section."
+        )
+    yield (
+        "Published trains keep their times. Where no speed is given, they run at one speed from stop to stop, and that "
+        f"gives their passing times.{moved}"
+    )
+
+
+def _typical_values(result: Estimation, declared: Mapping[str, Set[str]], modes: Sequence[str]) -> Iterator[str]:
+    visits = result.visits
+    mode_of = {movement.trajectory: mode for movement, mode in zip(visits.movements, modes, strict=True)}
+    for name, _ in Counter(modes).most_common():
+        mode, values = MODES[name], []
+        lines = [
+            (line.typical, declared[visits.sections[n].name]) for n, line in result.lines.items() if line.mode == name
+        ]
+        if blocks := [typical.block for typical, given in lines if "block" not in given]:
+            values.append(f"blocks of {_lengths(blocks)}")
+        if approaches := [typical.approach for typical, given in lines if not {"signalling", "approach"} & given]:
+            values.append(f"an approach of {_lengths(approaches)}")
+        if any("signalling" not in given for _, given in lines):
+            setup, sight, release = map(format_number, (mode.setup, mode.sight, mode.release))
+            values.append(f"setup {setup} s, sight {sight} s, release {release} s")
+        own = [each for each, its_mode in mode_of.items() if its_mode == name]
+        if lengths := [each.stock.length or 0.0 for each in own if not each.declared.length]:
+            values.append(f"trains of {_lengths(lengths)}")
+        if rates := [
+            each.stock.acceleration or 0.0 for each in own if each.stock.acceleration != each.declared.acceleration
+        ]:
+            values.append(f"acceleration {' to '.join(map(format_number, sorted({min(rates), max(rates)})))} m/s2")
+        if any("dwell" not in declared[place] for each in own for place in each.places):
+            values.append(f"{format_number(mode.dwell)} s at a stop that has only one time")
+        if values:
+            yield f"What the study does not declare is estimated. Typical of {name}, by speed: {'; '.join(values)}."
+
+
+def _lengths(lengths: Iterable[float]) -> str:
+    ordered = sorted(lengths)
+    return " to ".join(map(format_length, dict.fromkeys((ordered[0], ordered[-1]))))
+
+
+def _findings(findings: Sequence[Finding]) -> Iterator[str]:
+    if not findings:
+        return
+    counts = Counter[str](each.kind for each in findings)
+    kinds = [f"{what} {counted(counts[kind], noun)}" for kind, (what, noun) in _KINDS.items() if counts[kind]]
+    more = " 'run findings' lists all." if len(findings) > MOST_FINDINGS_NAMED else ""
+    yield f"The timetable proves {listed(kinds)}. To correct one, paste it into the network and change it.{more}"
+    # Tracks change a figure most.
+    for each in sorted(findings, key=lambda each: each.kind != "section tracks")[:MOST_FINDINGS_NAMED]:
+        yield f"{each.statement}  # {each.reason} at {format_clock(round(each.time) % 86_400)}"
+
+
+def _single_track(result: Estimation, declared: Mapping[str, Set[str]]) -> Iterator[str]:
+    visits = result.visits
+    guessed = {n: line for n, line in result.lines.items() if "tracks" not in declared[visits.sections[n].name]}
+    if not guessed:
+        return
+    legs = np.flatnonzero(visits.runs)
+    lane, entry, leaving = visits.lane[legs], visits.departure[legs], visits.arrival[legs + 1]
+    entered = np.sort(visits.key(lane, entry)).searchsorted(visits.key(lane ^ 1, leaving))
+    left = np.sort(visits.key(lane, leaving)).searchsorted(visits.key(lane ^ 1, entry), "right")
+    double = set(np.unique(lane[entered > left] // 2).tolist())
+    trains = np.bincount(lane // 2, minlength=len(visits.sections))
+    doubtful = [n for n in guessed if n not in double and result.network.sections[visits.sections[n].name].tracks == 2]
+    doubtful.sort(key=lambda number: -trains[number] * visits.sections[number].length)
+    note = "Sections without 'tracks' are taken as double track."
+    if doubtful:
+        note += (
+            f" On {len(doubtful):,} of {len(guessed):,}, no opposing trains meet, so they may be single track and far "
+            f"fuller: {listed([visits.sections[number].name for number in doubtful], 3)}."
+        )
+    yield f"{note} 'line A -- B {{ tracks 1 }}' in the network corrects a whole stretch."

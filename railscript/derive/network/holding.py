@@ -1,0 +1,90 @@
+"""The holds of all trains on the network, as columns."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+
+import numpy as np
+
+from railscript.derive.network.course import Course
+from railscript.derive.network.joints import Joint, shared_visits
+from railscript.derive.network.layout import Layout
+from railscript.derive.network.trajectory import Movement, Timing, Trajectory
+from railscript.model import Journey
+from railscript.model.columns import Seconds
+
+
+class Holding:
+    """Train n has the rows from `firsts[n]` up to `firsts[n + 1]`. They begin on the first of each choice of tracks."""
+
+    def __init__(self, movements: Sequence[Movement], course_of: Callable[[Trajectory], Course]) -> None:
+        self.movements = movements
+        self.courses = [course_of(each.trajectory) for each in movements]
+        marks_of: Callable[[Timing], list[Seconds]] = cache(
+            lambda timing: list(course_of(timing.trajectory).marks(timing.events))
+        )
+        self._marks = [marks_of(each.timing)[each.row] for each in movements]
+        sizes = [len(course.resources) for course in self.courses]
+        self.firsts: list[int] = np.cumsum([0, *sizes]).tolist()
+        self.train = np.arange(len(sizes)).repeat(sizes)
+        self.resource = np.concatenate([course.resources for course in self.courses])
+        at = np.array([each.at for each in movements])[self.train]
+        start, entry, end = (np.concatenate([marks[:, mark] for marks in self._marks]) for mark in (0, 3, 6))
+        self.start, self.end = (start + at).round(6), (end + at).round(6)
+        self.lead = np.maximum(entry, 0.0) - start
+        self.held = np.ones(len(at), bool)
+        """False where a portion runs in another train."""
+        self.open = np.zeros(len(at), bool)
+        """Another track of the station would do."""
+        self.handed_on: dict[int, int] = {}
+        """The row of a train's last hold, and the first of the train that its stock forms."""
+
+    def couple(self, joints: Sequence[Joint]) -> None:
+        """Of trains that run as one, only the leading one holds the track. It does so until the last has left."""
+        for joint in joints:
+            course, first = self.courses[joint.portion], self.firsts[joint.portion]
+            holds = course.holds_at(joint.portion_place).start, course.holds_at(joint.portion_place + joint.legs).stop
+            self.held[first + holds[0] : first + holds[1]] = False
+        for (portion, portion_place), (leader, place) in shared_visits(joints):
+            for hold in range(self.courses[leader].holds_at(place).start, self.courses[leader].holds_at(place).stop):
+                own = self._clock_marks(leader, hold)
+                other = self._clock_marks(portion, self.courses[portion].holds_at(portion_place).start)
+                earlier, later = min(own, other, key=lambda marks: marks[0]), max(own, other, key=lambda m: m[-1])
+                self._set_marks(leader, hold, np.maximum.accumulate(np.r_[earlier[:4], later[4:]]))
+
+    def turn_round(self, arriving: int, departing: int) -> None:
+        """Lengthen the two trains' holds of the station until they meet."""
+        last_hold = len(self._marks[arriving]) - 1
+        last, first = self.firsts[arriving] + last_hold, self.firsts[departing]
+        if not (self.held[last] and self.held[first]):
+            return
+        before, after = self._clock_marks(arriving, last_hold), self._clock_marks(departing, 0)
+        before[4:] = after[:4] = max(self.movements[arriving].arrival, after[0])
+        self._set_marks(arriving, last_hold, before)
+        self._set_marks(departing, 0, after)
+        self.handed_on[last] = first
+
+    def journeys(self, layout: Layout) -> Iterable[Journey]:
+        """One for each train, on the tracks that it has now. Trains that are alike share one."""
+        names, made = np.array(layout.names, object), dict[object, Journey]()
+        state = np.where(self.held, self.resource * 2 + self.open, -1).astype(np.int32)
+        for number, (movement, marks) in enumerate(zip(self.movements, self._marks, strict=True)):
+            rows = slice(self.firsts[number], self.firsts[number + 1])
+            key = id(marks), state[rows].tobytes()
+            if key not in made:
+                held = self.held[rows]
+                kept = slice(None) if held.all() else held
+                resources = tuple(names[self.resource[rows][kept]].tolist())
+                choices = frozenset(self.open[rows][kept].nonzero()[0].tolist())
+                made[key] = self.courses[number].journey(movement.timing, movement.row, resources, marks[kept], choices)
+            yield made[key]
+
+    def _clock_marks(self, train: int, hold: int) -> Seconds:
+        marks: Seconds = self._marks[train][hold] + self.movements[train].at
+        return marks
+
+    def _set_marks(self, train: int, hold: int, on_the_clock: Seconds) -> None:
+        marks = self._marks[train] = self._marks[train].copy()
+        marks[hold] = (on_the_clock - self.movements[train].at).round(6)
+        row = self.firsts[train] + hold
+        self.start[row], self.end[row] = on_the_clock[[0, -1]].round(6)
+        self.lead[row] = max(marks[hold, 3], 0.0) - marks[hold, 0]

@@ -1,0 +1,41 @@
+"""What was guessed about the railway under a published timetable. Values are in SI."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+import attrs
+
+FindingKind = Literal["blocks", "section tracks", "station tracks"]
+
+
+@attrs.frozen(kw_only=True)
+class Finding:
+    """Infrastructure beyond the typical, and the two trains that could not run without it."""
+
+    kind: FindingKind
+    place: str
+    """A station or a section."""
+    statement: str
+    """What a `network` would say of it."""
+    trains: tuple[str, str]
+    time: float
+    reason: str
+
+
+class Leeway(NamedTuple):
+    """The least and the greatest factor by which a guessed distance may be off."""
+
+    block: tuple[float, float]
+    approach: tuple[float, float]
+
+
+@attrs.frozen(kw_only=True, eq=False, repr=False)
+class Estimate:
+    findings: tuple[Finding, ...] = ()
+    leeway: Mapping[str, Leeway] = attrs.field(factory=dict)
+    """For each section whose blocks or signalling are guessed."""
+    stations: frozenset[str] = frozenset()
+    """Those whose tracks are guessed."""
+
+    def __repr__(self) -> str:
+        return f"<Estimate: {len(self.leeway)} sections, {len(self.findings)} findings>"
