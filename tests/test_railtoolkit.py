@@ -131,6 +131,51 @@ def test_vehicles_from_another_file():
     assert load(trains, 'vehicles "v.yaml"').model.stock["timber"].mass == 564_000
 
 
+def path_of(rows):
+    return file_of("running-path", paths=[{"id": "ridge", "characteristic_sections": rows}])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_descending_path_equals_its_mirror_image(seed):
+    draw = random.Random(seed)
+    positions = sorted(draw.sample(range(-900, 9000), draw.randrange(2, 7)))
+    rows = [[position, draw.randrange(30, 160), draw.randrange(-9, 9)] for position in positions]
+    project = load(path_of([[5000 - position, *values] for position, *values in rows]))
+    assert sections(project) == [(after[0] - row[0], *row[1:]) for row, after in pairwise(rows)]
+    assert not project.warnings
+    assert "run towards lower positions" in "".join(project.model.notes)
+
+
+def test_a_descending_path_with_a_row_out_of_order():
+    project = load(path_of([[900, 80, 1], [300, 60, 3], [700, 999999, 2], [100, 50, 4], [0, 50, 0]]))
+    assert sections(project) == [(200, 80, 1), (400, 3600, 2), (200, 60, 3), (100, 50, 4)]
+    assert [each.span.text for each in project.warnings] == ["[700, 999999, 2]"]
+
+
+@pytest.mark.parametrize(
+    ("fidelity", "options", "length", "ignored"),
+    [
+        ("simplified", 'vehicles "v.yaml"', 90, []),
+        ("detailed", 'vehicles "v.yaml"', 20, ["loading_factor"]),
+        ("detailed", "", 90, ["formation"]),
+    ],
+)
+def test_a_train_with_a_formation_and_simplified_values(fidelity, options, length, ignored):
+    unit = {"id": "u", "vehicle_type": "multiple unit", "length": 20, "mass": 50}
+    Path("v.yaml").write_text(file_of("rolling-stock", vehicles=[unit]))
+    simple = {"speed_limit": 72, "length": 90, "acceleration": 0.8, "deceleration": -0.6}
+    train = {"id": "S", "simplified_characteristics": simple, "formation": ["u"], "loading_factor": [0.5]}
+    project = load(file_of("rolling-stock", "2024.07", model_fidelity=fidelity, trains=[train]), options)
+    assert project.model.stock["S"].length == length
+    assert [each.message.split("'")[1] for each in project.warnings] == ignored
+
+
+def test_the_effort_of_a_wagon_is_warned_of():
+    project = load(STOCK.replace("mass: 22", "mass: 22\n    tractive_effort: [[0, 9000], [9, 8000], [20, 7000]]"))
+    assert project.model.stock == load(STOCK).model.stock
+    assert "ignores the 'tractive_effort' of the freight vehicle flat" in project.warnings[0].message
+
+
 def test_the_draft_version():
     rows = [{"position": 0, "speed": 80, "resistance": 2}, {"position": 500, "speed": 60}, {"position": 900}]
     path = file_of("running-path", "2024.07", paths=[{"id": "ridge", "characteristic_sections": rows}])

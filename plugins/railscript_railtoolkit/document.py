@@ -54,6 +54,9 @@ class Value:
     def error(self, message: str, hint: str | None) -> InputError:
         return InputError(message, hint=hint, span=self.span)
 
+    def warn(self, message: str, hint: str) -> None:
+        self._document.context.warn(message, hint=hint, span=self.span)
+
     def get(self, key: str) -> "Value | None":
         _, value = self.entries().get(key, (None, None))
         return None if value is None or value._node.tag.endswith(":null") else value

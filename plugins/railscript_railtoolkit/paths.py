@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from railscript.plugin import ImportContext, counted, spell_name
+from railscript.plugin import ImportContext, counted, listed, spell_name
 from railscript_railtoolkit.document import Value, spell
 
 MAX_POSITION = 5e6
+_FASTEST = 3600.0
+"""In km/h. A higher speed stands for no limit."""
 
 
 class _Row(NamedTuple):
@@ -23,17 +25,18 @@ class Paths:
     def __init__(self, context: ImportContext) -> None:
         self._context = context
         self._any = False
+        self._descending: list[str] = []
 
     def route(self, name: str, path: Value) -> list[str]:
         path.skip_all_but("id", "characteristic_sections")
         lines, names = [], list[str]()
         speed, gradient = math.nan, 0.0
         for row, following in pairwise(self._rows(name, path["characteristic_sections"])):
-            speed = row.speed.number(1, 3600, "km/h") if row.speed else speed
+            speed = min(row.speed.number(1, 1e9, "km/h"), _FASTEST) if row.speed else speed
             gradient = row.resistance.number(-1000, 1000, "permille") if row.resistance else gradient
             if math.isnan(speed):
                 raise row.entry.error("the first section has no 'speed'", "add it, in km/h")
-            if length := round(following.position - row.position, 3):
+            if length := round(abs(following.position - row.position), 3):
                 names.append(spell_name(f"{name}/{len(names) + 1}"))
                 slope = f"; gradient {spell(gradient)}permille" if gradient else ""
                 lines.append(f"resource {names[-1]} {{ length {spell(length)}m; speed {spell(speed)}km/h{slope} }}")
@@ -46,10 +49,15 @@ class Paths:
 
     def _rows(self, name: str, sections: Value) -> list[_Row]:
         given = [_row(entry) for entry in sections.elements("the section", 2)]
-        if back := [row for before, row in pairwise(given) if row.position < before.position]:
-            message = f"the positions of the path {name} do not rise, so its sections are sorted"
-            self._context.warn(message, hint="a path runs towards higher positions", span=back[0].entry.span)
-        rows = sorted(given, key=lambda row: row.position)
+        rising = [row for before, row in pairwise(given) if row.position > before.position]
+        falling = [row for before, row in pairwise(given) if row.position < before.position]
+        descends = len(falling) > len(rising)
+        if descends:
+            self._descending.append(name)
+        if astray := rising if descends else falling:
+            message = f"the positions of the path {name} do not {'fall' if descends else 'rise'}, so they are sorted"
+            self._context.warn(message, hint="list the sections in the order of travel", span=astray[0].entry.span)
+        rows = sorted(given, key=lambda row: row.position, reverse=descends)
         if empty := [row for row, following in pairwise(rows) if row.position == following.position]:
             message = f"skipped {counted(len(empty), 'section')} without length in the path {name}"
             self._context.warn(message, hint="give each position once", span=empty[0].entry.span)
@@ -60,6 +68,11 @@ class Paths:
             yield (
                 "railtoolkit: a path runs from standstill to standstill, and its resistance acts as a gradient. "
                 "It has no signals, so it is one block."
+            )
+        if self._descending:
+            yield (
+                "railtoolkit: these paths run towards lower positions, and a positive resistance still slows "
+                f"the train: {listed(self._descending)}."
             )
 
 

@@ -30,8 +30,9 @@ def read(context: ImportContext, more_vehicles: Sequence[Path]) -> Imported:
         if not (each.get("trains") or each.get("vehicles")):
             raise each.error("the file has neither 'trains' nor 'vehicles'", "add them")
     detailed = [each for each in (*stock, *others) if _has_detailed_vehicles(each, skipped)]
-    fleet, paths = Fleet(dict(_by_id(_entries(detailed, "vehicles"), context))), Paths(context)
-    trains = _entries(stock, "trains")
+    fidelities = {train: _fidelity(each) for each in stock for train in _entries([each], "trains")}
+    fleet, paths = Fleet(dict(_by_id(_entries(detailed, "vehicles"), context)), fidelities), Paths(context)
+    trains = list(fidelities)
     lines = fleet.single_vehicles() if stock and not trains else []
     path_entries = [path for each in routes for path in each["paths"].elements("the path")]
     for entries, declare in ((trains, fleet.train), (path_entries, paths.route)):
@@ -58,6 +59,10 @@ def _kind(document: Value) -> str:
     if version.text() not in (RELEASED, DRAFT):
         raise version.error(f"version {version.text()} is not supported", f"write the file in version {RELEASED}")
     return kind[1]
+
+
+def _fidelity(document: Value) -> str:
+    return given.text() if (given := document.get("model_fidelity")) else ""
 
 
 def _has_detailed_vehicles(document: Value, skipped: Counter[str]) -> bool:

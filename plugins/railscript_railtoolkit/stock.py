@@ -19,8 +19,9 @@ _ASSUMED = {
 
 
 class Fleet:
-    def __init__(self, entries: dict[str, Value]) -> None:
-        self._entries = entries
+    def __init__(self, entries: dict[str, Value], fidelities: dict[Value, str]) -> None:
+        """`fidelities` has the `model_fidelity` of each train's file."""
+        self._entries, self._fidelities = entries, fidelities
         self._read: dict[str, Vehicle] = {}
         self._used: set[str] = set()
         self._remarks: dict[str, list[str]] = defaultdict(list)
@@ -34,11 +35,17 @@ class Fleet:
         return [line for name in powered for line in self._stock(name, Counter([name]))]
 
     def train(self, name: str, train: Value) -> list[str]:
-        simple = train.get("simplified_characteristics")
-        if simple and not (self._entries and train.get("formation")):
+        simple, fidelity = train.get("simplified_characteristics"), self._fidelities[train]
+        if simple and (fidelity == "simplified" or not (self._entries and train.get("formation"))):
+            if fidelity != "simplified" and train.get("formation"):
+                message = f"the result ignores the 'formation' of the train {name}, and takes its simplified values"
+                train["formation"].warn(message, "give its vehicles in version 2022.05, with the option 'vehicles'")
             train.skip_all_but("id", "simplified_characteristics")
             return _simplified(name, simple)
         train.skip_all_but("id", "formation")
+        if factors := train.get("loading_factor"):
+            message = f"the result ignores the 'loading_factor' of the train {name}, so it is fully loaded"
+            factors.warn(message, "lower the 'load_limit' of its vehicles")
         formation = train["formation"]
         members = formation.elements("the vehicle's id")
         if len(members) > MAX_VEHICLES:

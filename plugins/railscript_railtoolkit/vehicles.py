@@ -59,7 +59,11 @@ def read_vehicle(entry: Value) -> Vehicle:
     else:
         terms_in_t = _expanded(base * loaded, 0, air * loaded, 0)
     constant, linear, square = (term * GRAVITY / 1000 for term in terms_in_t)
-    curve = entry.get("tractive_effort") if powered else None
+    curve = entry.get("tractive_effort")
+    if curve and not powered:
+        message = f"the result ignores the 'tractive_effort' of the {kind} vehicle {entry['id'].text()}"
+        curve.warn(message, "if it is powered, make it a traction unit or a multiple unit")
+        curve = None
     unneeded = "rolling_resistance" if driving == empty else None
     return Vehicle(
         kind=kind,
