@@ -92,12 +92,24 @@ def train(name, *sequences, kind="operational", **attributes):
     return tag("train", *reversed(list(steps)), id=name, type=kind, **attributes)
 
 
-def timetable(*parts, trains=(), periods=(), dates=("2026-03-02", "2026-03-15"), holidays=(), tracks=(), more=""):
-    """The dates begin on a Monday."""
-    places = tag("operationControlPoints", *(tag("ocp", id=name) for name in "ABCDE"))
+def timetable(
+    *parts,
+    trains=(),
+    periods=(),
+    dates=("2026-03-02", "2026-03-15"),
+    holidays=(),
+    tracks=(),
+    more="",
+    ocps=(),
+    within="",
+):
+    """The dates begin on a Monday. `ocps` add to those from A to E, and `within` goes into the timetable."""
+    places = tag("operationControlPoints", *(tag("ocp", id=name) for name in "ABCDE"), *ocps)
     free = tag("holidays", *(tag("holiday", holidayDate=day) for day in holidays))
     whole = tag("timetablePeriod", free, id="year", startDate=dates[0], endDate=dates[1]) if dates else ""
     content = tag("timetablePeriods", whole), tag("operatingPeriods", *periods), tag("trainParts", *parts)
     return railml(
-        tag("infrastructure", tag("tracks", *tracks), places), more, tag("timetable", *content, tag("trains", *trains))
+        tag("infrastructure", tag("tracks", *tracks), places),
+        more,
+        tag("timetable", *content, tag("trains", *trains), within),
     )

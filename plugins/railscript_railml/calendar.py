@@ -27,6 +27,7 @@ class Period:
     """`day in period` tells whether its trains run."""
 
     def __init__(self, element: Element, timetable: Element | None) -> None:
+        self.element, self.timetable = element, timetable
         whole, own = _days(timetable), _days(element)
         self.offset = round(element.optional("dayOffset", -99, 99) or 0)
         self._days = range(max(whole.start, own.start), min(whole.stop, own.stop))
@@ -64,31 +65,80 @@ class Period:
         return code[(day - 1) % 7] == "1"
 
 
+class _Narrowed(Period):
+    """A period as a trainPart's reference changes it, with dates and special services of its own."""
+
+    def __init__(self, period: Period, reference: Element) -> None:
+        super().__init__(period.element, period.timetable)
+        self._own_days = _days(reference)
+        self._own_specials = [(_days(each), _includes(each)) for each in reference.all("specialService")]
+        for days in (self._own_days, *(days for days, _ in self._own_specials)):
+            self.bounds |= {days.start, days.stop - 1} - {1, _LAST_DAY}
+
+    def __contains__(self, day: int) -> bool:
+        for days, included in reversed(self._own_specials):
+            if day in days:
+                return included
+        return day in self._own_days and super().__contains__(day)
+
+
 Rule = frozenset[tuple[Period | None, int]]
 """A train runs on a day if any of these periods holds that many days later. None always holds."""
 
 
-def read_periods(root: Element) -> dict[str, Period]:
-    timetables = by_id(root.all("timetable/timetablePeriods/timetablePeriod"))
-    only = next(iter(timetables.values())) if len(timetables) == 1 else None
-    return {
-        name: Period(
-            each,
-            each.target("timetablePeriodRef", timetables, "timetablePeriod")
-            if each.get("timetablePeriodRef")
-            else only,
-        )
-        for name, each in by_id(root.all("timetable/operatingPeriods/operatingPeriod")).items()
-    }
+class Calendar:
+    def __init__(self, root: Element) -> None:
+        self._timetables = by_id(root.all("timetable/timetablePeriods/timetablePeriod"))
+        self._elements = by_id(root.all("timetable/operatingPeriods/operatingPeriod"))
+        self._periods = {name: Period(each, self._timetable(each)) for name, each in self._elements.items()}
+        self._of_parts: dict[object, Period] = {}
+
+    def of_part(self, part: Element) -> Period | None:
+        """None if it runs every day. Parts that say the same get the same object."""
+        whole = self._timetables.get(part.get("timetablePeriodRef")) if len(self._timetables) > 1 else None
+        if not (reference := part.first("operatingPeriodRef")):
+            return self._of_parts.setdefault(whole, Period(whole, whole)) if whole else None
+        period = reference.target("ref", self._periods, "operatingPeriod")
+        if whole and not period.timetable:
+            period = self._of_parts.setdefault((period, whole), Period(period.element, whole))
+        changes = [(_days(each), each.get("type")) for each in (reference, *reference.all("specialService"))]
+        if changes == [(_days(None), "")]:
+            return period
+        return self._of_parts.setdefault((period, *changes), _Narrowed(period, reference))
+
+    def holds(self, name: str, day: int) -> bool | None:
+        """None if the file lacks that period, or if the period has dates and the day is only a weekday."""
+        period = self._periods.get(name)
+        return day in period if period and (_is_date(day) or not period.bounds) else None
+
+    def within_dates(self, element: Element, day: int) -> bool:
+        return day in _days(element) or not _is_date(day)
+
+    def _timetable(self, period: Element) -> Element | None:
+        if period.get("timetablePeriodRef"):
+            return period.target("timetablePeriodRef", self._timetables, "timetablePeriod")
+        return next(iter(self._timetables.values())) if len(self._timetables) == 1 else None
+
+
+def named_date(wanted: str | None) -> int | None:
+    """The option `date`, unless it is a weekday."""
+    return _parse_date(wanted) if wanted and wanted.lower() not in WEEKDAYS else None
+
+
+def _is_date(day: int) -> bool:
+    """A file without dates has one week that stands for all. Its trains may begin some days before it."""
+    return abs(day - _SOME_MONDAY) > 100
 
 
 def choose_day(rules: Mapping[Rule, int], wanted: str | None) -> tuple[int, str]:
     """From the number of trains under each rule: the day, and a sentence that names it."""
     periods = {period for rule in rules for period, _ in rule if period}
     weekday = WEEKDAYS.index(wanted.lower()) if wanted and wanted.lower() in WEEKDAYS else None
-    fixed = _parse_date(wanted) if wanted and weekday is None else None
+    fixed = named_date(wanted)
     if not periods:
-        return _SOME_MONDAY, "the trains have no operating days, so all are taken for one day."
+        return fixed or _SOME_MONDAY + (
+            weekday or 0
+        ), "the trains have no operating days, so all are taken for one day."
     bounds = {day for period in periods for day in period.bounds}
     first = min(bounds, default=_SOME_MONDAY)
     # A week beyond the dates shows the periods that have no end.

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from typing import TypeVar
 
@@ -12,8 +12,10 @@ from railscript.plugin import InputError, Source, Span, suggest
 Item = TypeVar("Item")
 
 MAX_METRES = 1e7
+DAY = 86400
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_DURATION = re.compile(r"P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?", re.ASCII)
 _ATTRIBUTE = re.compile(r"""\s+([^\s=<>]+)\s*=\s*(?:"[^"]*"|'[^']*')""")
 
 
@@ -33,6 +35,20 @@ class Element:
             for each in found:
                 each.read = True
         return found
+
+    def peek(self, path: str) -> list["Element"]:
+        """As `all`, but nothing counts as read."""
+        found = [self]
+        for tag in path.split("/"):
+            found = [child for parent in found for child in parent.children if child.tag == tag]
+        return found
+
+    def walk(self) -> Iterator["Element"]:
+        """Itself and all inside it, in the file's order."""
+        waiting = [self]
+        while waiting:
+            yield (each := waiting.pop())
+            waiting += reversed(each.children)
 
     def first(self, path: str) -> "Element | None":
         return next(iter(self.all(path)), None)
@@ -76,6 +92,23 @@ class Element:
 
     def flag(self, attribute: str) -> bool:
         return self.get(attribute).lower() in ("true", "1")
+
+    def denies(self, attribute: str) -> bool:
+        """Whether a flag is given as false."""
+        return self.get(attribute).lower() in ("false", "0")
+
+    def duration(self, attribute: str, default: float = 0.0) -> float:
+        """In seconds."""
+        if not (text := self.get(attribute)):
+            return default
+        match = _DURATION.fullmatch(text)
+        sizes = zip(match.groups("0"), (DAY, 3600, 60, 1), strict=True) if match else ()
+        seconds = sum(float(amount) * size for amount, size in sizes)
+        if not match or seconds > 10 * DAY:
+            raise self.error(
+                f"'{text}' is not a duration of up to 10 days", "write it like PT30S or PT1M30S", attribute
+            )
+        return seconds
 
     def number(self, attribute: str, least: float = -MAX_METRES, most: float = MAX_METRES) -> float:
         text = self[attribute]

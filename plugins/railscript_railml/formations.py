@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from railscript_railml.element import Element, by_id
 from railscript_railml.names import labels
+from railscript_railml.remarks import Remarks
 
 _MAX_LENGTH, _MAX_SPEED = 100_000, 3600
 
@@ -19,7 +20,8 @@ _UNKNOWN = Formation("", None, None)
 
 
 class Formations:
-    def __init__(self, root: Element) -> None:
+    def __init__(self, root: Element, remarks: Remarks) -> None:
+        self._remarks = remarks
         self._vehicles = by_id(root.all("rollingstock/vehicles/vehicle"))
         self._formations = by_id(root.all("rollingstock/formations/formation"))
         self._names = labels(list(self._formations.values()), "code", "name")
@@ -36,19 +38,45 @@ class Formations:
             known = self._formation(use.target("formationRef", self._formations, "formation"))
         return _as_given(use, known)
 
+    def elements_of(self, parts: list[Element]) -> list[Element]:
+        """The formations and vehicles that these trainParts run with."""
+        names = dict.fromkeys(use.get("formationRef") for part in parts for use in part.peek("formationTT"))
+        formations = [self._formations[name] for name in names if name in self._formations]
+        references = [each for formation in formations for each in formation.peek("trainOrder/vehicleRef")]
+        return formations + [vehicle for each in references if self._vehicles for vehicle in self._family(each)]
+
     def _formation(self, element: Element) -> Formation:
         if element not in self._read:
             element.read = True
             members: list[Formation | None] = []
             for each in element.all("trainOrder/vehicleRef") if self._vehicles else ():
-                vehicle = each.target("vehicleRef", self._vehicles, "vehicle")
-                vehicle.read = True
-                members += [_as_given(vehicle, _UNKNOWN)] * round(each.optional("vehicleCount", 0, 1000) or 1)
-            summed = coupled(members) or _UNKNOWN
-            if (summed.length or 0) > _MAX_LENGTH:
+                vehicle = _UNKNOWN
+                for relative in reversed(self._family(each)):
+                    vehicle = _as_given(relative, vehicle)
+                members += [vehicle] * round(each.optional("vehicleCount", 0, 1000) or 1)
+            one = _as_given(element, (coupled(members) or _UNKNOWN)._replace(name=self._names[element]))
+            length = one.length and one.length * round(element.optional("formationCount", 0, 1000) or 1)
+            if (length or 0) > _MAX_LENGTH:
                 raise element.error("the formation is longer than 100 km", "give its vehicles' lengths in metres")
-            self._read[element] = _as_given(element, summed._replace(name=self._names[element]))
+            if not length and any(each and each.length for each in members):
+                text = "no length is known for {}, since a vehicle lacks one"
+                self._remarks.doubt(element, text, "give the formation or all its vehicles a length")
+            self._read[element] = one._replace(length=length)
         return self._read[element]
+
+    def _family(self, reference: Element) -> list[Element]:
+        """A vehicle, and then those from which it takes what it does not give itself."""
+        family = [reference.target("vehicleRef", self._vehicles, "vehicle")]
+        while name := family[-1].get("vehicleFamilyRef"):
+            if name not in self._vehicles:
+                text = "the result ignores the 'vehicleFamilyRef' of {}, which names no vehicle of the file"
+                self._remarks.doubt(family[-1], text, "add that vehicle", "vehicleFamilyRef")
+            if name not in self._vehicles or self._vehicles[name] in family:
+                break
+            family.append(self._vehicles[name])
+        for each in family:
+            each.read = True
+        return family
 
 
 def coupled(members: list[Formation | None]) -> Formation | None:

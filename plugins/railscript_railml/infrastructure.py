@@ -10,6 +10,7 @@ from railscript_railml.options import Options
 from railscript_railml.remarks import Remarks
 from railscript_railml.resources import Resources, Stretch
 from railscript_railml.routes import Finder, Way
+from railscript_railml.speeds import Speeds
 from railscript_railml.tracks import SWITCH_REACH
 
 MAX_NODE_ROUTES = 500
@@ -18,9 +19,9 @@ _SIGNALLING = "signalling railml { setup 10s; sight 12s; release 6s; approach 10
 
 def declare_infrastructure(layout: Layout, options: Options, remarks: Remarks) -> list[str]:
     if not (ways := Finder(layout, options.variants, remarks).ways()):
-        hint = "a route needs a track with a length, and a main signal or a track end to start from"
+        hint = "a route needs an open track with a length, and a main signal or a track end to start from"
         raise layout.tracks[0].element.error("the tracks give no route", hint)
-    resources = Resources(layout, ways, round(options.speed * 3.6, 3), options.prefix)
+    resources = Resources(layout, Speeds(layout, remarks), ways, round(options.speed * 3.6, 3), options.prefix)
     braking = math.floor(options.braking * 1000 + 1e-6) / 1000
     stock = f"stock railml {{ length 200m; speed 160km/h; acceleration 0.5m/s2; braking {spell(braking)}m/s2 }}"
     names = [spell_name(options.prefix + way.name) for way in ways]

@@ -2,17 +2,21 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from networkx.utils import UnionFind
 
 from railscript.plugin import InputError
+from railscript_railml.calendar import named_date
 from railscript_railml.element import Element, by_id
+from railscript_railml.ignored import warn_of_ignored
 from railscript_railml.limits import DOWN, UP, Limits
 from railscript_railml.names import plain_labels
+from railscript_railml.options import Options
 from railscript_railml.remarks import Remarks
-from railscript_railml.tracks import Track, detectors
+from railscript_railml.states import States
+from railscript_railml.tracks import Track
 
 _BRANCHES = {"outgoing": UP, "incoming": DOWN}
 """The direction in which a train can turn off into a switch's branch."""
@@ -40,6 +44,8 @@ class Move(NamedTuple):
     leaves: Element
     enters: Element
     """The switches, crossings or track ends on the two tracks."""
+    points: tuple[tuple[Track, int], ...]
+    """The cuts that it passes."""
 
 
 class _Port(NamedTuple):
@@ -49,13 +55,13 @@ class _Port(NamedTuple):
 
 
 class Layout:
-    def __init__(self, root: Element, profiles: Sequence[str], remarks: Remarks) -> None:
-        elements, limits = root.all("infrastructure/tracks/track"), Limits(root, profiles, remarks)
-        self._remarks = remarks
-        self.tracks = [
-            Track(each, name, limits, remarks) for each, name in plain_labels(elements, "code", "name").items()
-        ]
-        self.detected = any(map(detectors, elements))
+    def __init__(self, root: Element, options: Options, remarks: Remarks) -> None:
+        states = States(root, named_date(options.date), options.states, remarks)
+        elements, limits = root.all("infrastructure/tracks/track"), Limits(root, options.profiles, states, remarks)
+        self._remarks, self._states = remarks, states
+        names = plain_labels(elements, "code", "name")
+        self.tracks = [Track(each, name, limits, states, remarks) for each, name in names.items()]
+        self.detected = any(track.detectors for track in self.tracks)
         owners = {
             connection: (track, owner)
             for track in self.tracks
@@ -74,17 +80,24 @@ class Layout:
             for direction in self._exits(connection):
                 self.moves[Heading(port.track, port.cut, direction)] += self._through(connection, ())
         self._sections = self._join_sections()
+        groups = [*root.peek("infrastructure/infraAttrGroups"), *root.peek("infrastructure/controllers")]
+        harmless = () if options.states else ("states/state",)
+        warn_of_ignored([*elements, *groups], remarks, alone=root.peek("infrastructure"), harmless=harmless)
 
     def section(self, track: Track, piece: int) -> object:
         """The same for all pieces of one section."""
         return self._sections[track, "piece", piece]
+
+    def section_at(self, track: Track, cut: int) -> object:
+        """That of a switch or a crossing."""
+        return self._sections[track, "cut", cut]
 
     def switches(self) -> dict[object, list[Element]]:
         """By section."""
         found = defaultdict(list)
         for track in self.tracks:
             for switch, position in track.switches.items():
-                found[self._sections[track, "cut", track.cut_at(position)]].append(switch)
+                found[self.section_at(track, track.cut_at(position))].append(switch)
         return found
 
     def _exits(self, connection: Element) -> list[int]:
@@ -92,7 +105,9 @@ class Layout:
         owner = self._ports[connection].owner
         if owner.tag in ("trackBegin", "trackEnd"):
             return [UP if owner.tag == "trackEnd" else DOWN]
-        if connection.get("passable") in ("false", "0") or (owner.tag == "crossing" and not self._has_slips(owner)):
+        if not self._states.in_use([owner]):
+            return []
+        if connection.denies("passable") or (owner.tag == "crossing" and not self._has_slips(owner)):
             return []
         if (direction := _BRANCHES.get(connection.get("orientation"))) is None:
             hint = 'give its connection the orientation "incoming" or "outgoing"'
@@ -102,7 +117,7 @@ class Layout:
     def _has_slips(self, crossing: Element) -> bool:
         if crossing.get("type") != "simpleSwitchCrossing":
             return crossing.get("type") == "doubleSwitchCrossing"
-        if not (told := any(each.get("passable") in ("false", "0") for each in crossing.all("connection"))):
+        if not (told := any(each.denies("passable") for each in crossing.all("connection"))):
             hint = 'mark the connection without a slip as passable="false"'
             self._remarks.doubt(crossing, "no route turns off at {} whose single slip has no side", hint)
         return told
@@ -118,9 +133,15 @@ class Layout:
             (speed for each in turned if (speed := each.optional("maxSpeed", 0, 3600) or 0) >= 1), default=math.inf
         )
         leaves = self._ports[passed[0] if passed else connection].owner
+        points = tuple((self._ports[each].track, self._ports[each].cut) for each in (*passed, connection, entry))
         for direction in self._exits(entry):
-            yield Move(Heading(track, cut, -direction), limit, bool(turned), leaves, owner)
-        if owner.tag == "crossing" and connection not in passed and len(passed) < 20:
+            yield Move(Heading(track, cut, -direction), limit, bool(turned), leaves, owner, points)
+        if (
+            owner.tag == "crossing"
+            and not self._states.is_closed(owner)
+            and connection not in passed
+            and len(passed) < 20
+        ):
             side = _BRANCHES.get(entry.get("orientation"))
             others = [each for each in owner.all("connection") if each is not entry]
             opposite = [each for each in others if side is None or _BRANCHES.get(each.get("orientation")) != side]
@@ -129,7 +150,7 @@ class Layout:
 
     def _join_sections(self) -> "UnionFind[object]":
         sections: UnionFind[object] = UnionFind()
-        loose = defaultdict(list)
+        loose, crossovers = defaultdict(list), []
         for track in self.tracks:
             for cut, position in enumerate(track.cuts):
                 pieces = [(track, "piece", piece) for piece in (cut - 1, cut) if 0 <= piece < len(track.cuts) - 1]
@@ -139,13 +160,23 @@ class Layout:
                     loose[switch.get("id") or switch].append((switch, (track, "cut", track.cut_at(position))))
         for connection, port in self._ports.items():
             other = self._ports[self._partner[connection]]
-            sections.union((port.track, "cut", port.cut), (other.track, "cut", other.cut))
+            if self._is_one_point(port.owner, other.owner):
+                sections.union((port.track, "cut", port.cut), (other.track, "cut", other.cut))
+            else:
+                crossovers.append(port.owner.get("id") or port.owner.tag)
+        self._remarks.about(crossovers, "end", "a crossover without a track of its own has no length, at {}")
         # Some producers put one crossing on both its tracks, in place of connections.
         for places in loose.values():
             sections.union(*(point for _, point in places))
             if len(places) == 1:
                 self._remarks.doubt(places[0][0], "no other track meets {} without a connection", "add its connections")
         return sections
+
+    def _is_one_point(self, first: Element, second: Element) -> bool:
+        """Two switches that name each other are the ends of a crossover. Two such crossings may be the same one."""
+        if first.tag == second.tag == "crossing":
+            return all(self._ports[self._partner[each]].owner is second for each in first.all("connection"))
+        return not {first.tag, second.tag} <= {"switch", "crossing"}
 
 
 def _cut_of(track: Track, owner: Element) -> int:

@@ -8,7 +8,9 @@ from statistics import median, median_low
 import networkx as nx
 
 from railscript_railml.element import MAX_METRES, Element
+from railscript_railml.places import Places
 from railscript_railml.remarks import Remarks
+from railscript_railml.states import States
 from railscript_railml.trains import Train
 from railscript_railml.ways import Hop, hops_of, legs_of, pair, short_times
 
@@ -22,11 +24,14 @@ _PARALLEL = 1.2
 class Survey:
     """The places on the file's tracks. Faults in the tracks are left to the reader of the infrastructure."""
 
-    def __init__(self, root: Element) -> None:
+    def __init__(self, root: Element, places: Places, states: States, remarks: Remarks) -> None:
+        self._states, self._remarks = states, remarks
+        self._elements = root.all("infrastructure/tracks/track")
         self._graph: nx.Graph[object] = nx.Graph()
-        self._tracks_at: dict[str, set[int]] = defaultdict(set)
+        self._tracks_at: dict[str, dict[int, float]] = defaultdict(dict)
+        """A place's position on each of its tracks."""
         links: dict[str, tuple[object, str]] = {}
-        for number, track in enumerate(root.all("infrastructure/tracks/track")):
+        for number, track in enumerate(self._elements):
             paths = (
                 "trackBegin",
                 "trackEnd",
@@ -38,9 +43,10 @@ class Survey:
             for point in points:
                 node = number, point.number("pos")
                 links |= {each.get("id"): (node, each.get("ref")) for each in point.all("connection")}
-                for place in filter(None, (each.get("ocpRef") for each in (point, *point.all("macroscopicNode")))):
+                ocps = filter(None, (each.get("ocpRef") for each in (point, *point.all("macroscopicNode"))))
+                for place in map(places.station_of, ocps):
                     self._graph.add_edge(node, place, weight=0.0)
-                    self._tracks_at[place].add(number)
+                    self._tracks_at[place][number] = node[1]
             for low, high in pairwise(sorted({point.number("pos") for point in points})):
                 self._graph.add_edge((number, low), (number, high), weight=high - low)
         for start, other in links.values():
@@ -56,7 +62,7 @@ class Survey:
 
     def tracks(self, hop: Hop) -> int:
         """Those that run through both places, or 0 if there may be another that is cut into pieces."""
-        through = self._tracks_at[hop[0]] & self._tracks_at[hop[1]]
+        through = self._tracks_at[hop[0]].keys() & self._tracks_at[hop[1]].keys()
         if not through:
             return 0
 
@@ -66,7 +72,20 @@ class Survey:
 
         reach = _PARALLEL * (self.length(hop) or 0)
         reached = nx.single_source_dijkstra_path_length(self._graph, hop[0], reach, elsewhere)
-        return 0 if hop[1] in reached else len(through)
+        if hop[1] in reached:
+            return 0
+        closed = [self._elements[number] for number in sorted(through) if self._is_closed(number, hop)]
+        for track in closed:
+            if len(closed) < len(through):
+                self._remarks.left_out(track)
+            else:
+                text = "trains run where the 'state' of {} leaves no track open, so one is taken to be"
+                self._remarks.doubt(track, text, "cancel these trains, or mend the state")
+        return max(len(through) - len(closed), 1)
+
+    def _is_closed(self, track: int, hop: Hop) -> bool:
+        low, high = sorted(self._tracks_at[place][track] for place in hop)
+        return any(start < high and low < end for start, end in self._states.closed_stretches(self._elements[track]))
 
 
 def given_lengths(trains: list[Train], survey: Survey, remarks: Remarks) -> dict[Hop, float]:
@@ -77,6 +96,7 @@ def given_lengths(trains: list[Train], survey: Survey, remarks: Remarks) -> dict
             if call.distance:
                 distances[pair(hop)].append(call.distance)
                 example = example or call.element.first("sectionTT")
+    _warn_of_parallel_lines(trains, remarks)
     lengths = {hop: max(median_low(found), 1.0) for hop, found in distances.items()}
     legs = [leg for train in trains for leg in legs_of(train.calls) if leg.time] if lengths else []
     speeds = [sum(lengths.get(pair(hop), math.nan) for hop in hops) / time for hops, time in legs]
@@ -88,6 +108,18 @@ def given_lengths(trains: list[Train], survey: Survey, remarks: Remarks) -> dict
         if hop not in lengths and (length := survey.length(hop)):
             lengths[hop] = length
     return lengths
+
+
+def _warn_of_parallel_lines(trains: list[Train], remarks: Remarks) -> None:
+    lines: dict[Hop, str] = {}
+    for train in trains:
+        for call, hop in zip(train.calls, hops_of(train.calls), strict=False):
+            for section in call.element.peek("sectionTT"):
+                if (line := section.get("lineRef")) and lines.setdefault(pair(hop), line) != line:
+                    text = (
+                        "the result ignores the 'lineRef' of {}, so two lines between the same places are one section"
+                    )
+                    remarks.doubt(section, text, "declare its tracks: section A -- B { tracks 4 }", "lineRef")
 
 
 def assumed_lengths(trains: list[Train], given: dict[Hop, float], speed: float) -> dict[Hop, float]:

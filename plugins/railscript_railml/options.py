@@ -18,6 +18,8 @@ class Options:
         0.5, minimum=0.01, maximum=10, help="The weakest braking that the routes' entry speeds allow for."
     )
     profiles: tuple[str, ...] = option((), help="The ids of the speed profiles that apply. By default all.")
+    states: bool = option(True, help="Leave out what the file marks as closed, disabled or not yet built.")
+    turnarounds: bool = option(True, help="Read which train's stock forms which, as `reuse`.")
     variants: int = option(4, minimum=1, maximum=100, help="The most routes between one start and one end.")
     prefix: str = option("", help="Put before the names of trains, routes, resources and the node.")
 

@@ -2,25 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
 
 import attrs
 
 from railscript.plugin import format_clock
-from railscript_railml.calendar import Period
-from railscript_railml.element import Element, in_order
-
-DAY = 86400
+from railscript_railml.calendar import Calendar, Period
+from railscript_railml.element import DAY, Element, in_order
+from railscript_railml.places import Places
 
 _SCOPES = ("scheduled", "published", "calculated", "expected", "actual", "earliest", "latest")
 _TIME = re.compile(r"([01]?[0-9]|[2-4][0-9]):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?(Z|[-+][01][0-9]:[0-5][0-9])?")
-_DURATION = re.compile(r"P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?", re.ASCII)
+_STOP_TIMES = ("minimalTime", "operationalReserve", "additionalReserve")
 
 
 @attrs.define
 class Call:
     place: str
-    """The ocp's id."""
+    """The id of the ocp, or of the station that it is part of."""
     element: Element
     stops: bool = False
     arrival: float | None = None
@@ -52,15 +50,14 @@ class Part:
 
 
 class Parts:
-    def __init__(self, places: Mapping[str, Element], periods: Mapping[str, Period], scope: str | None) -> None:
-        self._places, self._periods, self._scope = places, periods, scope
+    def __init__(self, places: Places, calendar: Calendar, scope: str | None) -> None:
+        self._places, self._calendar, self._scope = places, calendar, scope
         self._zone: int | None = None
         self.scopes = Counter[str]()
         """How many parts were read with each."""
 
     def read(self, element: Element) -> Part:
-        reference = element.first("operatingPeriodRef")
-        period = reference.target("ref", self._periods, "operatingPeriod") if reference else None
+        period = self._calendar.of_part(element)
         points = in_order(element.all("ocpsTT/ocpTT"), "sequence")
         timed = [
             [each for each in point.all("times") if each.get("arrival") or each.get("departure")] for point in points
@@ -78,17 +75,35 @@ class Parts:
             element, [call.moved(period.offset * DAY) for call in calls] if period and period.offset else calls, period
         )
 
+    def on_day(self, call: Call, day: int) -> Call:
+        """With the stop and the station track that it has on that day of its part's period."""
+        if not (stop := call.element.first("stopDescription")):
+            return call
+        if self._calendar.holds(stop.get("operatingPeriodRef"), day) is False:
+            call = attrs.evolve(call, stops=False, dwell=None)
+        for each in () if call.element.get("trackRef") else stop.all("trackInfo"):
+            if each.get("track") and self._calendar.holds(each.get("operatingPeriodRef"), day) is not False:
+                return attrs.evolve(call, track=self._track(call.element, each.get("track")))
+        return call
+
+    def _track(self, point: Element, name: str) -> str:
+        """Each part of a station has tracks of its own."""
+        ocp = point["ocpRef"]
+        return name if self._places.station_of(ocp) == ocp else f"{ocp}/{name}"
+
     def _call(self, point: Element, times: Element | None) -> Call:
-        if self._places:
-            point.target("ocpRef", self._places, "ocp")
-        call = Call(point["ocpRef"], point, track=point.get("trackRef") or point.get("trackInfo"))
+        if self._places.ocps:
+            point.target("ocpRef", self._places.ocps, "ocp")
+        track = point.get("trackRef") or self._track(point, point.get("trackInfo"))
+        call = Call(self._places.station_of(point["ocpRef"]), point, track=track)
         if times:
             call.arrival, call.departure = self._time(times, "arrival"), self._time(times, "departure")
         stop, kind = point.first("stopDescription"), point.get("ocpType")
         call.stops = kind != "pass" if kind else bool(stop or call.arrival is not None)
         call.stops &= bool(kind or stop) or call.arrival != call.departure
-        if stop and (lengths := stop.first("stopTimes")) and lengths.get("minimalTime"):
-            call.dwell = _duration(lengths, "minimalTime")
+        call.stops |= point.flag("trainReverse")
+        if stop and (lengths := stop.first("stopTimes")) and any(map(lengths.get, _STOP_TIMES)):
+            call.dwell = sum(map(lengths.duration, _STOP_TIMES))
         if section := point.first("sectionTT"):
             call.distance = section.optional("distance", 0) or None
             call.line_tracks = frozenset(each["ref"] for each in section.all("trackRef"))
@@ -127,12 +142,3 @@ def order_times(calls: list[Call]) -> bool:
                 )
             latest = time
     return moved
-
-
-def _duration(element: Element, attribute: str) -> float:
-    match = _DURATION.fullmatch(element[attribute])
-    sizes = zip(match.groups("0"), (DAY, 3600, 60, 1), strict=True) if match else ()
-    seconds = sum(float(amount) * size for amount, size in sizes)
-    if not match or seconds > 10 * DAY:
-        raise element.error("this is not the length of a stop", "write it like PT30S or PT1M30S", attribute)
-    return seconds

@@ -23,7 +23,7 @@ def read(context: ImportContext, options: Options) -> Imported:
         routed = False
     lines = declare_timetable(root, options, remarks) if timetabled else []
     if routed:
-        lines += declare_infrastructure(Layout(root, options.profiles, remarks), options, remarks)
+        lines += declare_infrastructure(Layout(root, options, remarks), options, remarks)
     if tracks and not routed:
         remarks.note(f"only the distances between places are read from its {counted(len(tracks), 'track')}.")
     if routed and timetabled:

@@ -10,7 +10,8 @@ class Remarks:
     def __init__(self, context: ImportContext) -> None:
         self.context = context
         self.notes: list[str] = []
-        self._doubts: dict[tuple[str, str, str], dict[Element, None]] = defaultdict(dict)
+        self._doubts: dict[tuple[str, str, str], dict[Element, str]] = defaultdict(dict)
+        self._left_out: dict[str, dict[Element, None]] = defaultdict(dict)
 
     def note(self, text: str) -> None:
         self.notes.append(f"{self.context.path.name}: {text}")
@@ -20,13 +21,29 @@ class Remarks:
         if names:
             self.note(f"{text.replace('{}', counted(len(names), noun))}: {listed(names, 4)}.")
 
-    def doubt(self, element: Element, text: str, hint: str) -> None:
+    def doubt(self, element: Element, text: str, hint: str, attribute: str = "") -> None:
         """A warning whose `{}` stands for the count of such elements."""
-        self._doubts[element.tag, text, hint][element] = None
+        self._doubts[element.tag, text, hint][element] = attribute
+
+    def left_out(self, element: Element) -> None:
+        """It is out of use."""
+        self._left_out[element.tag][element] = None
 
     def warn(self) -> None:
-        for (tag, text, hint), elements in self._doubts.items():
-            names = listed([each.get("id") for each in elements if each.get("id")], 4)
-            count = f"{len(elements):,} switches" if tag == "switch" and len(elements) > 1 else None
-            message = text.replace("{}", count or counted(len(elements), tag)) + f": {names}" * bool(names)
-            self.context.warn(message, hint=hint, span=next(iter(elements)).span())
+        for closed in self._left_out.values():
+            self.note(_told("left out what is closed or not yet built, of {}", list(closed)) + ".")
+        for (_, text, hint), elements in self._doubts.items():
+            first, attribute = next(iter(elements.items()))
+            self.context.warn(_told(text, list(elements)), hint=hint, span=first.span(attribute))
+
+
+def _told(text: str, elements: list[Element]) -> str:
+    tag = elements[0].tag
+    count = counted(len(elements), tag)
+    if tag.endswith(("s", "TT", "Other", "Operational")):
+        count = counted(len(elements), f"{tag} element")
+    elif tag == "switch" and len(elements) > 1:
+        count = f"{len(elements):,} switches"
+    names = listed([each.get("id") for each in elements if each.get("id")], 4)
+    message = text.replace("{}", count)
+    return f"{message}: {names}" if names else message

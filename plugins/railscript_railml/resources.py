@@ -5,7 +5,6 @@ own resource is the last stretch of every way through it, and what lies before i
 held exactly until the tail has left the section.
 """
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import groupby
@@ -13,9 +12,10 @@ from typing import NamedTuple
 
 from railscript.plugin import spell_name
 from railscript_railml.element import spell
-from railscript_railml.layout import Heading, Layout
+from railscript_railml.layout import Layout
 from railscript_railml.names import distinct, plain_labels
 from railscript_railml.routes import Step, Way
+from railscript_railml.speeds import Speeds
 
 _POINT = 1.0
 """The length that stands for a point."""
@@ -35,9 +35,8 @@ class _Passage(NamedTuple):
 
 
 class Resources:
-    def __init__(self, layout: Layout, ways: list[Way], speed: float, prefix: str) -> None:
-        self._layout, self._speed = layout, speed
-        self._known: dict[Heading, float | None] = {}
+    def __init__(self, layout: Layout, speeds: Speeds, ways: list[Way], speed: float, prefix: str) -> None:
+        self._layout, self._speeds, self._speed = layout, speeds, speed
         self.without_speed: dict[str, None] = {}
         """The tracks on which the assumed speed is used."""
         self._passages = {way.name: list(self._split(way)) for way in ways}
@@ -70,37 +69,35 @@ class Resources:
         return [(self._names[number], self._stretches[number]) for number in members]
 
     def _split(self, way: Way) -> Iterator[_Passage]:
-        for section, steps in groupby(way.steps, lambda step: self._layout.section(step.heading.track, step.piece)):
-            stretches = [stretch for step in steps for stretch in self._along(step) if stretch.length]
+        for section, found in groupby(self._stretches_of(way), lambda each: each[0]):
+            stretches = [stretch for _, stretch in found if stretch.length]
             alike = groupby(stretches, lambda stretch: stretch[1:])
             joined = (Stretch(round(sum(each.length for each in run), 3), *values) for values, run in alike)
             yield _Passage(section, tuple(joined))
 
+    def _stretches_of(self, way: Way) -> Iterator[tuple[object, Stretch]]:
+        """With their sections. One that the way crosses over no distance gets a point of the piece after it."""
+        previous = None
+        for step in way.steps:
+            section = self._layout.section(step.heading.track, step.piece)
+            first, *rest = self._along(step)
+            crossed = [each for each in dict.fromkeys(step.crossed) if each not in (previous, section)]
+            point = max(round(min(_POINT, first.length / (len(crossed) + 2)), 3), 0.001)
+            for each in crossed:
+                yield each, first._replace(length=point)
+            yield section, first._replace(length=max(round(first.length - point * len(crossed), 3), 0.001))
+            yield from ((section, each) for each in rest)
+            previous = section
+
     def _along(self, step: Step) -> list[Stretch]:
         track, _, direction = step.heading
-        if (speed := self._speed_ahead(step.heading)) is None:
+        if (speed := self._speeds.ahead(step.heading)) is None:
             self.without_speed[track.name] = None
         whole = Stretch(track.length(step.piece), speed or self._speed, track.gradient(step.piece, direction))
         if step.limit >= whole.speed:
             return [whole]
         point = min(_POINT, whole.length)
         return [whole._replace(length=point, speed=step.limit), whole._replace(length=round(whole.length - point, 3))]
-
-    def _speed_ahead(self, heading: Heading) -> float | None:
-        """Before a track's first speedChange, that of the track which it continues."""
-        passed: dict[Heading, None] = {}
-        at: Heading | None = heading
-        while at and at not in self._known and at not in passed:
-            passed[at] = None
-            if at.piece is not None and (speed := at.track.speed(at.piece, at.direction)):
-                self._known[at] = speed if speed < math.inf else None
-            elif at.cut != at.track.end_cut(-at.direction):
-                at = at._replace(cut=at.cut - at.direction)
-            else:
-                back = self._layout.moves.get(at._replace(direction=-at.direction), ())
-                at = next((move.to._replace(direction=-move.to.direction) for move in back if not move.turns), None)
-        self._known |= dict.fromkeys(passed, self._known.get(at) if at else None)
-        return self._known[heading]
 
     def _titles(self) -> dict[object, str]:
         """After its first switch, or else its track and its number along that."""
@@ -113,6 +110,7 @@ class Resources:
                     counts[track.name] += section not in switches
                     plain = f"{track.name}.{counts[track.name]}"
                     titles[section] = names[switches[section][0]] if section in switches else plain
+        titles |= {section: names[found[0]] for section, found in switches.items() if section not in titles}
         return titles
 
 

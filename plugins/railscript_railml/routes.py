@@ -23,6 +23,8 @@ class Step(NamedTuple):
     heading: Heading
     piece: int
     limit: float
+    crossed: tuple[object, ...] = ()
+    """The sections of the switches that lie at its start, on any track."""
 
 
 class Way(NamedTuple):
@@ -40,6 +42,7 @@ class _Trail(NamedTuple):
     step: Step | None = None
     limit: float = math.inf
     entered: Element | None = None
+    crossed: tuple[object, ...] = ()
 
     def backwards(self) -> Iterator["_Trail"]:
         trail: _Trail | None = self
@@ -105,14 +108,15 @@ class Finder:
                     found[end].append(steps)
                 if signal:
                     continue
-            if (piece := heading.piece) is not None:
+            if (piece := heading.piece) is not None and not heading.track.is_closed(piece):
                 ahead = heading._replace(cut=heading.cut + heading.direction)
-                onward = _Trail(ahead, trail, Step(heading, piece, trail.limit))
+                onward = _Trail(ahead, trail, Step(heading, piece, trail.limit, trail.crossed))
                 heapq.heappush(waiting, (turns, length + heading.track.length(piece), next(order), onward))
             for move in self._layout.moves.get(heading, ()):
                 # Straight over a double slip is one move, not two turns.
                 if move.leaves is not trail.entered or move.leaves.tag != "crossing":
-                    onward = _Trail(move.to, trail, None, min(trail.limit, move.limit), move.enters)
+                    crossed = (*trail.crossed, *(self._layout.section_at(*point) for point in move.points))
+                    onward = _Trail(move.to, trail, None, min(trail.limit, move.limit), move.enters, crossed)
                     heapq.heappush(waiting, (turns + move.turns, length, next(order), onward))
         return found
 

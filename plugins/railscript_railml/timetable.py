@@ -5,22 +5,24 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from railscript.plugin import spell_clock, spell_name
-from railscript_railml.element import Element, by_id, spell
+from railscript_railml.element import DAY, Element, spell
 from railscript_railml.formations import Formation
 from railscript_railml.lengths import Survey, assumed_lengths, given_lengths, track_counts
 from railscript_railml.names import distinct, labels
 from railscript_railml.options import Options
-from railscript_railml.parts import DAY, Call
+from railscript_railml.parts import Call
+from railscript_railml.places import USUAL_TRACKS, Places
 from railscript_railml.remarks import Remarks
-from railscript_railml.trains import Train, trains_of_day
+from railscript_railml.states import States
+from railscript_railml.trains import Schedule, Train
+from railscript_railml.turnarounds import declare_turnarounds
 from railscript_railml.ways import Detours, Hop, apply_dwells, hops_of, pair, time_the_ends
-
-MAX_STATION_TRACKS = 200
 
 
 def declare_timetable(root: Element, options: Options, remarks: Remarks) -> list[str]:
-    places = by_id(root.all("infrastructure/operationControlPoints/ocp"))
-    trains, survey = trains_of_day(root, places, options, remarks), Survey(root)
+    places = Places(root, remarks)
+    schedule = Schedule(root, places, options, remarks)
+    trains, survey = schedule.trains, Survey(root, places, States(root, schedule.day, options.states, remarks), remarks)
     names = _place_names(trains, places, remarks)
 
     def titles(hops: Mapping[Hop, object]) -> list[str]:
@@ -41,7 +43,8 @@ def declare_timetable(root: Element, options: Options, remarks: Remarks) -> list
     remarks.about(titles(single), "section", "the file has a single track on {}")
     timed = [train.name for train in trains if time_the_ends(train.calls, lengths, _speed(train, options))]
     remarks.about(timed, "train", f"a missing first or last time is that of a run at {speed}, in {{}}")
-    lines = ["network railml {", *_places(trains, places, names, remarks)]
+    reuses = declare_turnarounds(root, schedule, options.prefix, remarks) if options.turnarounds else []
+    lines = ["network railml {", *_places(trains, places, names, tracks, remarks)]
     sections: dict[Hop, Hop] = {}
     for hop in (hop for train in trains for hop in hops_of(train.calls)):
         sections.setdefault(pair(hop), hop)
@@ -59,19 +62,23 @@ def declare_timetable(root: Element, options: Options, remarks: Remarks) -> list
         lines.append(f"train {spell_name(options.prefix + train.name)} {{")
         lines += [f"  stock {stock[train.formation]}"] if train.formation else []
         lines += [*_calls(train.calls, names), "}"]
-    return lines
+    return lines + reuses
 
 
 def _speed(train: Train, options: Options) -> float:
     return min(options.speed, ((train.formation and train.formation.speed) or math.inf) / 3.6)
 
 
-def _place_names(trains: list[Train], places: Mapping[str, Element], remarks: Remarks) -> dict[str, str]:
+def _place_names(trains: list[Train], places: Places, remarks: Remarks) -> dict[str, str]:
     used = dict.fromkeys(call.place for train in trains for call in train.calls)
-    if places:
-        named = labels(list(places.values()), "code", "abbrevation", "abbreviation", "name")
-        names = {place: named[element] for place, element in places.items()}
-        remarks.about([names[each] for each in places if each not in used], "ocp", "left out {} that no train meets")
+    if places.ocps:
+        stations = {place: each for place, each in places.ocps.items() if places.station_of(place) == place}
+        named = labels(list(stations.values()), "code", "abbrevation", "abbreviation", "name")
+        names = {place: named[element] for place, element in stations.items()}
+        remarks.about(
+            [name for each, name in names.items() if each not in used], "ocp", "left out {} that no train meets"
+        )
+        names |= {place: place for place in used if place not in names}
     else:
         names = {place: place for place in used}
         remarks.note("the file has no ocps, so places are named by the trains' ocpRefs.")
@@ -80,23 +87,28 @@ def _place_names(trains: list[Train], places: Mapping[str, Element], remarks: Re
 
 
 def _places(
-    trains: list[Train], places: Mapping[str, Element], names: Mapping[str, str], remarks: Remarks
+    trains: list[Train], places: Places, names: Mapping[str, str], line_tracks: Mapping[Hop, int], remarks: Remarks
 ) -> Iterator[str]:
     calls = defaultdict(list)
     for call in (call for train in trains for call in train.calls):
         calls[call.place].append(call)
+    beside = defaultdict(list)
+    for hop, count in line_tracks.items():
+        for place in hop:
+            beside[place].append(count)
     for place, found in calls.items():
-        name, element = names[place], places.get(place)
+        name, element = names[place], places.ocps.get(place)
         title = next(
             (text for key in ("name", "description") if element and (text := element.get(key)) not in ("", name)), ""
         )
         kind = element.first("propOperational") if element else None
         stood_at = any(call.stops or len(set(call.times)) > 1 for call in found)
         is_junction = kind and kind.get("operationalType") == "junction" and not stood_at
-        tracks = min(len({call.track for call in found if call.track}), MAX_STATION_TRACKS)
+        named = len({call.track for call in found if call.track})
+        tracks = USUAL_TRACKS if is_junction else places.tracks(place, named, beside[place])
         line = f"  {'junction' if is_junction else 'station'} {spell_name(name)}"
         line += ' "' + title.replace('"', '""') + '"' if title else ""
-        yield line + f" {{ tracks {tracks} }}" * (tracks > 2 and not is_junction)
+        yield line if tracks == USUAL_TRACKS else f"{line} {{ tracks {tracks} }}"
     remarks.note("a station has 2 tracks, or as many as its trains name; a train takes any free one.")
 
 

@@ -5,37 +5,47 @@ from bisect import bisect_left
 from itertools import pairwise
 
 from railscript_railml.element import Element, spell
-from railscript_railml.limits import DOWN, UP, Limits
+from railscript_railml.limits import DOWN, UP, Limits, Profile
 from railscript_railml.remarks import Remarks
+from railscript_railml.states import States
 
 SWITCH_REACH = 50.0
 """How far the section of a switch is taken to extend, in a file without detectors."""
 
 _DIRECTIONS = {"up": (UP,), "down": (DOWN,), "both": (UP, DOWN)}
 _BOARDS = {"speed", "etcs", "levelCrossing", "milepost", "braking", "trainRadio", "catenary", "line"}
+_FUNCTIONS = ("exit", "home", "blocking", "intermediate")
 
 
 def main_signals(track: Element) -> list[Element]:
     """The other signals count as skipped."""
     signals = track.all("ocsElements/signals/signal")
     for each in signals:
-        untyped = not each.get("type") and (each.get("function") or _BOARDS.isdisjoint(c.tag for c in each.children))
-        each.read = each.get("type") in ("main", "combined") or bool(untyped)
+        each.read = each.get("type") in ("main", "combined") if each.get("type") else _acts_as_main(each)
     return [each for each in signals if each.read]
 
 
+def _acts_as_main(signal: Element) -> bool:
+    """For a signal without a type."""
+    if signal.get("function"):
+        return signal.get("function") in _FUNCTIONS
+    is_board = any(each.tag in _BOARDS or each.tag == "board of another schema" for each in signal.children)
+    return not (is_board or signal.denies("switchable"))
+
+
 def detectors(track: Element) -> list[Element]:
-    return [
-        each
-        for tag in ("trainDetector", "trackCircuitBorder")
-        for each in track.all(f"ocsElements/trainDetectionElements/{tag}")
-    ]
+    """Those that detect obstacles count as skipped."""
+    tags = "trainDetector", "trackCircuitBorder"
+    found = [each for tag in tags for each in track.all(f"ocsElements/trainDetectionElements/{tag}")]
+    for each in found:
+        each.read = each.get("detectionObject") != "obstacle"
+    return [each for each in found if each.read]
 
 
 class Track:
     """Piece i lies between the cuts i and i + 1."""
 
-    def __init__(self, element: Element, name: str, limits: Limits, remarks: Remarks) -> None:
+    def __init__(self, element: Element, name: str, limits: Limits, states: States, remarks: Remarks) -> None:
         self.element, self.name, self._remarks = element, name, remarks
         begin, end = element.first("trackTopology/trackBegin"), element.first("trackTopology/trackEnd")
         if not (begin and end):
@@ -53,11 +63,16 @@ class Track:
                 hint = f"the track runs from {spell(self.low)} to {spell(self.high)}"
                 raise each.error(f"the {each.tag} lies beyond its track's ends", hint, "pos")
         self.signals: list[tuple[Element, float, int]] = []
-        for each, position in self._placed(main_signals(element)):
+        for each, position in self._placed(states.in_use(main_signals(element))):
+            if not (each.get("type") or each.get("function")):
+                remarks.doubt(each, "took {} without a type for a main signal", 'add type="main" or its real type')
             self.signals += [(each, position, direction) for direction in _DIRECTIONS.get(each.get("dir"), ())]
             if each.get("dir") not in _DIRECTIONS:
                 remarks.doubt(each, "skipped {} without a direction", 'add dir="up" or dir="down"')
-        self._detectors = [position for _, position in self._placed(detectors(element))]
+        self.detectors = [position for _, position in self._placed(states.in_use(detectors(element)))]
+        self._closed = states.closed_stretches(element)
+        if self._closed:
+            remarks.left_out(element)
         self._speeds = {direction: limits.speeds(element, direction) for direction in (UP, DOWN)}
         self.usual_speed, self._gradients = limits.usual_speed(element), limits.gradients(element)
         self.borders: set[float] = set()
@@ -67,7 +82,7 @@ class Track:
         """`branching` names the ends that are legs of a switch. Unless `detected`, each switch gets its own section."""
         busy = {*self.switches.values(), *(self.high if end == UP else self.low for end in branching)}
         marks = sorted({self.low, self.high, *busy})
-        borders = {*self._detectors, *(position for _, position, _ in self.signals)}
+        borders = {*self.detectors, *(position for _, position, _ in self.signals)}
         for low, high in () if detected else pairwise(marks):
             reach = min(SWITCH_REACH, (high - low) / 2)
             borders |= {position for end, position in ((low, low + reach), (high, high - reach)) if end in busy}
@@ -80,7 +95,8 @@ class Track:
             borders.remove(position)
             borders.add(position + side * min(1.0, abs(marks[marks.index(position) + side] - position) / 2))
         self.borders = {round(position, 3) for position in borders} - busy
-        changes = [at for steps in (*self._speeds[UP], *self._speeds[DOWN], self._gradients) for at in steps.positions]
+        series = [self._gradients, *(steps for found in self._speeds.values() for _, steps in found)]
+        changes = [at for steps in series for at in steps.positions] + [at for ends in self._closed for at in ends]
         inner = {position for position in changes if self.low < position < self.high}
         self.cuts = sorted({*marks, *self.borders, *inner, *(position for _, position, _ in self.signals)})
 
@@ -93,11 +109,21 @@ class Track:
     def length(self, piece: int) -> float:
         return round(self.cuts[piece + 1] - self.cuts[piece], 3)
 
-    def speed(self, piece: int, direction: int) -> float | None:
-        """In km/h, if this track gives one. Infinity where a restriction has ended and nothing else is given."""
+    def is_closed(self, piece: int) -> bool:
+        return any(start < self.cuts[piece + 1] and self.cuts[piece] < end for start, end in self._closed)
+
+    def speeds(self, piece: int, direction: int) -> dict[Profile, float]:
+        """In km/h, as far as this track gives them. Infinity where a restriction has ended."""
         middle = self.cuts[piece] + self.length(piece) / 2
-        lowest = min(filter(None, (steps.at(middle) for steps in self._speeds[direction])), default=None)
-        return lowest if lowest and lowest < math.inf else self.usual_speed or lowest
+        found: dict[Profile, float] = {}
+        for profile, steps in self._speeds[direction]:
+            if speed := steps.at(middle):
+                found[profile] = min(speed, found.get(profile, math.inf))
+        return found
+
+    def ending_first(self, direction: int) -> set[Profile]:
+        """The profiles whose first change on it is the end of a restriction."""
+        return {profile for profile, steps in self._speeds[direction] if steps.values[0] == math.inf}
 
     def gradient(self, piece: int, direction: int) -> float:
         return (self._gradients.at(self.cuts[piece] + self.length(piece) / 2) or 0.0) * direction + 0.0

@@ -1,30 +1,38 @@
 """Trains from their parts, on one day."""
 
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import attrs
 
 from railscript.plugin import InputError, counted, listed
-from railscript_railml.calendar import Rule, choose_day, read_periods
-from railscript_railml.element import Element, by_id, in_order
+from railscript_railml.calendar import Calendar, Rule, choose_day
+from railscript_railml.element import DAY, Element, by_id, in_order
 from railscript_railml.formations import Formation, Formations, coupled
+from railscript_railml.ignored import warn_of_ignored
 from railscript_railml.names import distinct, labels
 from railscript_railml.options import Options
-from railscript_railml.parts import DAY, Call, Part, Parts, order_times
+from railscript_railml.parts import Call, Part, Parts, order_times
+from railscript_railml.places import Places
 from railscript_railml.remarks import Remarks
 
 FEW_TRAINS, FEW_SHARE = 3, 0.1
 _NAMED_BY = ("trainNumber", "name", "code")
+_NO_PATH = ("cancelled", "canceled", "notAvailable")
+_NOT_RAIL = re.compile(r"\b(?:(?:auto|ersatz)?buss?|sev|schienenersatzverkehr|taxi|ferry|ship)\b", re.IGNORECASE)
+"""railML 2 has no mode of transport, so a category tells it only by its name."""
 
 
-@attrs.define
+@attrs.define(eq=False)
 class Train:
     element: Element
     calls: list[Call]
     formation: Formation | None
     name: str = ""
+    parts: list[Element] = attrs.field(factory=list)
+    """The trainParts that run in it on its day."""
 
 
 class _Leg(NamedTuple):
@@ -37,49 +45,138 @@ class _Leg(NamedTuple):
 
 
 _Plan = list[list[_Leg]]
+_Step = tuple[Element, list[Element]]
+"""A trainPartSequence and its trainParts."""
 
 
-def trains_of_day(root: Element, places: Mapping[str, Element], options: Options, remarks: Remarks) -> list[Train]:
-    parts, formations = Parts(places, read_periods(root), options.scope), Formations(root)
-    plans: dict[Element, _Plan] = {}
-    broken: dict[Element, InputError] = {}
-    cancelled: list[str] = []
-    for element, sequences in _members(root, broken):
-        try:
-            if plan := _plan(element, sequences, parts, formations):
-                plans[element] = plan
-            else:
+class Schedule:
+    """The trains of the chosen day."""
+
+    def __init__(self, root: Element, places: Places, options: Options, remarks: Remarks) -> None:
+        self._remarks = remarks
+        self.calendar = Calendar(root)
+        self._parts, self._formations = Parts(places, self.calendar, options.scope), Formations(root, remarks)
+        self._plans: dict[Element, _Plan] = {}
+        broken: dict[Element, InputError] = {}
+        cancelled = self._plan_all(root, broken)
+        total, resting, overnight = len(self._plans) + len(broken), [], []
+        self.day, choice = choose_day(Counter(map(_rule, self._plans.values())), options.date)
+        self.trains: list[Train] = []
+        for element, plan in self._plans.items():
+            try:
+                runs = _runs(element, plan, self.day, self._parts)
+                if sum(map(_check, runs)):
+                    overnight.append(_title(element))
+                if not runs:
+                    resting.append(_title(element))
+                self.trains += runs
+            except InputError as error:
+                broken[element] = error
+        _tell_of_broken(broken, total, bool(self.trains), remarks)
+        if not self.trains:
+            raise root.error("every train of the file is cancelled, or is no train", "export the trains that run")
+        self._broken = set(broken)
+        names = labels(list(dict.fromkeys(train.element for train in self.trains)), *_NAMED_BY)
+        for train, name in zip(self.trains, distinct(names[train.element] for train in self.trains), strict=True):
+            train.name = name
+        remarks.note(f"{choice[:-1]}: {counted(len(self.trains), 'train')}.")
+        scopes = (+self._parts.scopes).items()
+        kinds = [f"{scope or 'without a scope'} ({counted(count, 'part')})" for scope, count in scopes]
+        remarks.note(f"the times are those {listed(kinds)}.")
+        remarks.about(resting, "train", "left out {} of other days")
+        remarks.about(cancelled, "train", "left out {} as cancelled")
+        remarks.about(overnight, "train", "a time that goes back by over 12 hours is the next day's, in {}")
+        split = [names[each] for each, count in Counter(train.element for train in self.trains).items() if count > 1]
+        remarks.about(split, "train", "parts that do not meet run as trains of their own, in {}")
+        self._warn_of_ignored(root, places)
+
+    def trains_of_day_before(self) -> list[Train]:
+        """Those that still run at 24:00 or later, with that day's times. No train of either day shares a name."""
+        trains: list[Train] = []
+        for element, plan in self._plans.items():
+            try:
+                runs = _runs(element, plan, self.day - 1, self._parts)
+                for run in runs:
+                    _check(run)
+            except InputError as error:
+                if element not in self._broken:
+                    _tell_of_skipped(f"{_title(element)} of the day before", error, self._remarks)
+                continue
+            trains += [run for run in runs if max(time for call in run.calls for time in call.times) >= DAY]
+        titles = labels(list(dict.fromkeys(train.element for train in trains)), *_NAMED_BY)
+        today = [train.name for train in self.trains]
+        names = distinct([*today, *(f"{titles[train.element]} (day before)" for train in trains)])
+        for train, name in zip(trains, names[len(today) :], strict=True):
+            train.name = name
+        return trains
+
+    def _plan_all(self, root: Element, broken: dict[Element, InputError]) -> list[str]:
+        """Returns the titles of the cancelled trains."""
+        not_rail = {
+            name for name, each in by_id(root.all("timetable/categories/category")).items() if _is_not_rail(each)
+        }
+        cancelled = []
+        for element, steps in _members(root, broken):
+            running = [
+                (step, [part for part in parts if not any(map(_is_cancelled, (element, step, part)))])
+                for step, parts in steps
+            ]
+            by_rail = [
+                [part for part in parts if not_rail.isdisjoint((step.get("categoryRef"), part.get("categoryRef")))]
+                for step, parts in running
+            ]
+            if by_rail != [parts for _, parts in running]:
+                text = "left out the parts whose category is a bus or a ship, of {}"
+                self._remarks.doubt(element, text, "if they are trains, rename the category")
+            elif not any(by_rail):
                 cancelled.append(_title(element))
-        except InputError as error:
-            broken[element] = error
-    total, trains, resting, overnight = len(plans) + len(broken), list[Train](), [], []
-    day, choice = choose_day(Counter(map(_rule, plans.values())), options.date)
-    for element, plan in plans.items():
-        try:
-            runs = _runs(element, plan, day)
-            overnight += [_title(element)] * (sum(map(_check, runs)) > 0)
-            trains += runs
-            resting += [_title(element)] * (not runs)
-        except InputError as error:
-            broken[element] = error
-    _tell_of_broken(broken, total, bool(trains), remarks)
-    if not trains:
-        raise root.error("every train of the file is cancelled", "export the trains that run")
-    names = labels(list(dict.fromkeys(train.element for train in trains)), *_NAMED_BY)
-    for train, name in zip(trains, distinct(names[train.element] for train in trains), strict=True):
-        train.name = name
-    remarks.note(f"{choice[:-1]}: {counted(len(trains), 'train')}.")
-    scopes = [f"{scope or 'without a scope'} ({counted(count, 'part')})" for scope, count in (+parts.scopes).items()]
-    remarks.note(f"the times are those {listed(scopes)}.")
-    remarks.about(resting, "train", "left out {} of other days")
-    remarks.about(cancelled, "train", "left out {} as cancelled")
-    remarks.about(overnight, "train", "a time that goes back by over 12 hours is the next day's, in {}")
-    split = [names[each] for each, count in Counter(train.element for train in trains).items() if count > 1]
-    remarks.about(split, "train", "parts that do not meet run as trains of their own, in {}")
-    return trains
+            try:
+                if plan := _plan(by_rail, self._parts, self._formations):
+                    self._plans[element] = plan
+            except InputError as error:
+                broken[element] = error
+        return cancelled
+
+    def _warn_of_ignored(self, root: Element, places: Places) -> None:
+        parts = [part for train in self.trains for part in train.parts]
+        periods = {
+            leg.part.period: None for train in self.trains for step in self._plans[train.element] for leg in step
+        }
+        met = {each.get("ocpRef") for part in parts for each in part.peek("ocpsTT/ocpTT")}
+        met |= set(map(places.station_of, met))
+        used = [
+            *(train.element for train in self.trains if train.element.tag == "train"),
+            *parts,
+            *(each for period in periods if period for each in (period.element, period.timetable) if each),
+            *self._formations.elements_of(parts),
+            *(each for name, each in places.ocps.items() if name in met),
+            *root.peek("timetable/rosterings"),
+        ]
+        harmless = [] if _has_doubles(self.trains) else ["scope"]
+        if all(train.formation for train in self.trains):
+            harmless += ["formationRef", "vehicleRef"]
+        warn_of_ignored(used, self._remarks, harmless=harmless)
 
 
-def _members(root: Element, broken: dict[Element, InputError]) -> Iterator[tuple[Element, list[list[Element]]]]:
+def _has_doubles(trains: list[Train]) -> bool:
+    """Whether two paths of one train number leave the same place."""
+    numbered = [train for train in trains if train.element.get("trainNumber")]
+    departures = Counter(
+        (train.element.get("trainNumber"), place) for train in numbered for place in {c.place for c in train.calls[:-1]}
+    )
+    return any(count > 1 for count in departures.values())
+
+
+def _is_cancelled(element: Element) -> bool:
+    statuses = (element.get(name).removeprefix("other:") for name in ("pathStatus", "processStatus"))
+    return element.flag("cancellation") or any(status in _NO_PATH for status in statuses)
+
+
+def _is_not_rail(category: Element) -> bool:
+    return any(_NOT_RAIL.search(category.get(name)) for name in ("code", "abbreviation", "name", "trainUsage"))
+
+
+def _members(root: Element, broken: dict[Element, InputError]) -> Iterator[tuple[Element, list[_Step]]]:
     """Each train with its sequences of parts. Commercial trains and lone parts count only for what is left."""
     elements = root.all("timetable/trainParts/trainPart")
     known, taken = by_id(elements), set[Element]()
@@ -97,16 +194,17 @@ def _members(root: Element, broken: dict[Element, InputError]) -> Iterator[tuple
             broken[train] = error
             continue
         if named - others:
-            yield train, [[part for part in step if part not in others] for step in sequences]
-    yield from ((part, [[part]]) for part in elements if part not in taken)
+            own = ([part for part in parts if part not in others] for parts in sequences)
+            yield train, list(zip(steps, own, strict=True))
+    yield from ((part, [(part, [part])]) for part in elements if part not in taken)
 
 
-def _plan(train: Element, sequences: list[list[Element]], parts: Parts, formations: Formations) -> _Plan:
-    """Empty if all is cancelled. The train starts on day 0."""
+def _plan(sequences: list[list[Element]], parts: Parts, formations: Formations) -> _Plan:
+    """The train starts on day 0."""
     plan: _Plan = []
     latest, later, shift = None, 0, 0
-    for step in [] if train.flag("cancellation") else sequences:
-        if not (found := [parts.read(each) for each in step if not each.flag("cancellation")]):
+    for step in sequences:
+        if not (found := [parts.read(each) for each in step]):
             continue
         if timed := next((part for part in found if part.times), None):
             start = next(call.times[-1] for call in timed.calls if call.times)
@@ -125,7 +223,7 @@ def _rule(plan: _Plan) -> Rule:
     return frozenset((leg.part.period, leg.later) for step in plan for leg in step)
 
 
-def _runs(element: Element, plan: _Plan, day: int) -> list[Train]:
+def _runs(element: Element, plan: _Plan, day: int, parts: Parts) -> list[Train]:
     runs: list[Train] = []
     for step in plan:
         if not (legs := [leg for leg in step if leg.part.period is None or day + leg.later in leg.part.period]):
@@ -139,8 +237,9 @@ def _runs(element: Element, plan: _Plan, day: int) -> list[Train]:
             runs.append(Train(element, [], formation))
         run = runs[-1]
         run.formation = max(run.formation, formation, key=lambda each: (each.length or 0) if each else -1)
+        run.parts += [leg.part.element for leg in legs]
         for call in calls:
-            _append(run.calls, call.moved(lead.shift * DAY))
+            _append(run.calls, parts.on_day(call, day + lead.later).moved(lead.shift * DAY))
     return runs
 
 
@@ -172,11 +271,15 @@ def _tell_of_broken(broken: dict[Element, InputError], total: int, any_left: boo
             context.report(error)
         context.stop_if_failed()
     for element, error in list(broken.items())[:10]:
-        cause = error.diagnostics[0]
-        context.warn(f"the train {_title(element)} is skipped: {cause.message}", hint=cause.hint, span=cause.span)
+        _tell_of_skipped(_title(element), error, remarks)
     if broken:
         message = f"skipped {counted(len(broken), 'broken train')} of {total:,}: {listed(list(map(_title, broken)))}"
         context.warn(message, hint="the results lack these trains; mend them in the file")
+
+
+def _tell_of_skipped(title: str, error: InputError, remarks: Remarks) -> None:
+    cause = error.diagnostics[0]
+    remarks.context.warn(f"the train {title} is skipped: {cause.message}", hint=cause.hint, span=cause.span)
 
 
 def _title(train: Element) -> str:
