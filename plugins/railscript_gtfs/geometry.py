@@ -25,6 +25,15 @@ def distance(first: Points, second: Points) -> float:
     return 2 * EARTH_RADIUS * math.asin(min(1.0, math.dist(first.tolist(), second.tolist()) / (2 * EARTH_RADIUS)))
 
 
+def turn(before: Points, at: Points, after: Points) -> Points:
+    """The change of direction in degrees, for one corner or many: 0 is straight on."""
+    into, out = at - before, after - at
+    lengths = np.sqrt((into * into).sum(-1) * (out * out).sum(-1))
+    cosine = np.divide((into * out).sum(-1), lengths, out=np.ones_like(lengths), where=lengths > 0)
+    degrees: Points = np.degrees(np.arccos(np.clip(cosine, -1.0, 1.0)))
+    return degrees
+
+
 class Foot(NamedTuple):
     """The nearest point of a curve."""
 
@@ -43,6 +52,10 @@ class Curve:
             np.append(0.0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()) if marks is None else marks
         )
         self.length = float(self._marks[-1])
+
+    @property
+    def longest_step(self) -> float:
+        return float(self._steps.max())
 
     def reversed(self) -> "Curve":
         return Curve(self.points[::-1], self.length - self._marks[::-1])

@@ -9,11 +9,14 @@ import polars as pl
 from railscript.plugin import ImportContext, InputError, listed, suggest
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import among, dangling, invalid, repeated, whole
-from railscript_gtfs.modes import mode_of
+from railscript_gtfs.modes import MODES, mode_of
 from railscript_gtfs.options import Options
+from railscript_gtfs.road import REPLACEMENT_BUS, is_named_as_bus
 from railscript_gtfs.skipped import warn_of
+from railscript_gtfs.table import Table
 
 _NAMES = ("route_id", "route_short_name", "route_long_name")
+_ON_RAILS = pl.col("code").is_in(MODES["rail"] | MODES["metro"] | MODES["monorail"] | MODES["tram"])
 
 
 class Line(NamedTuple):
@@ -26,14 +29,25 @@ class Lines(NamedTuple):
     chosen: dict[str, Line]
     left_out: dict[str, str]
     """The mode of each other one."""
+    named_as_buses: list[str]
+    """The names of the routes among those that only their name shows to be buses."""
+    of_trips: dict[str, Line]
+    """For the wanted trips whose mode is not that of their route."""
+    trips_left_out: dict[str, int]
+    """The route_type of the other trips of chosen routes."""
 
 
-def choose_lines(context: ImportContext, feed: Feed, options: Options) -> Lines:
+def choose_lines(context: ImportContext, feed: Feed, trips: Table, options: Options) -> Lines:
     table = feed.table("routes.txt", ("route_id", "route_type"), ("agency_id", *_NAMES[1:]))
     every = table.frame.with_columns(code=whole("route_type"))
     no_code = invalid(pl.col("code").is_null(), "route_type", "a code", "write 2 for rail, 1 for metro or 3 for bus")
     table.require(every, [no_code])
-    routes = every.filter(pl.col("code").is_in(options.codes()))
+    is_wanted = pl.col("code").is_in(options.codes())
+    is_bus = is_named_as_bus(short_name="route_short_name", long_name="route_long_name") & _ON_RAILS
+    named = every.filter(is_bus & is_wanted)
+    every = every.with_columns(code=pl.when(is_bus).then(REPLACEMENT_BUS).otherwise("code"))
+    typed = _own_types(context, trips, every)
+    routes = every.filter(is_wanted | among("route_id", typed.filter(is_wanted)["route_id"]))
     if routes.is_empty():
         message = f"routes.txt has no route of the type {' or '.join(options.types)}"
         raise InputError(message, hint=_other_types(every), option="types")
@@ -56,7 +70,27 @@ def choose_lines(context: ImportContext, feed: Feed, options: Options) -> Lines:
         for route, short, long, code in routes.select(*_NAMES, "code").rows()
     }
     others = every.filter(~among("route_id", chosen)).select("route_id", "code")
-    return Lines(chosen, {route: mode_of(code) for route, code in others.rows()})
+    typed = typed.filter(among("route_id", chosen))
+    return Lines(
+        chosen,
+        {route: mode_of(code) for route, code in others.rows()},
+        [short or long for route, short, long in named.select(_NAMES).rows() if route not in chosen],
+        {trip: chosen[route]._replace(mode=mode_of(code)) for trip, route, code in typed.filter(is_wanted).rows()},
+        dict(typed.filter(~is_wanted).select("trip_id", "code").rows()),
+    )
+
+
+def _own_types(context: ImportContext, trips: Table, routes: pl.DataFrame) -> pl.DataFrame:
+    """The id, route and code of all trips of each route in which some trip has a type of its own."""
+    given, is_bus = pl.col("trip_route_type") != "", is_named_as_bus(short_name="trip_short_name")
+    marked = trips.frame.filter(given | is_bus)
+    hint = "write 2 for rail or 3 for bus, or leave it empty"
+    no_code = invalid(given & whole("trip_route_type").is_null(), "trip_route_type", "a code", hint)
+    warn_of(context, trips.faults(marked, "trip_id", [no_code]), "trip", "took the route's type for")
+    codes = routes.select("route_id", "code").unique("route_id", keep="first")
+    rows = trips.frame.filter(among("route_id", marked["route_id"].unique()))
+    own = pl.coalesce(whole("trip_route_type"), pl.when(is_bus & _ON_RAILS).then(REPLACEMENT_BUS), "code")
+    return rows.join(codes, on="route_id", maintain_order="left").select("trip_id", "route_id", code=own)
 
 
 def count_modes(modes: Sequence[str]) -> str:

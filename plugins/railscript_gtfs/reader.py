@@ -4,11 +4,13 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from railscript.plugin import ImportContext, Imported, InputError, suggest
+from railscript_gtfs.coaches import bus_notes, without_coaches
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.hops import Pair, Run, measure_hops
 from railscript_gtfs.lines import choose_lines
 from railscript_gtfs.notes import day_notes, network_notes, time_notes
 from railscript_gtfs.options import Options
+from railscript_gtfs.section_notes import speed_notes
 from railscript_gtfs.sections import Network, infer_network
 from railscript_gtfs.skipped import skip_broken
 from railscript_gtfs.stations import Station, find_stations
@@ -16,16 +18,17 @@ from railscript_gtfs.stop_times import Pattern, read_patterns
 from railscript_gtfs.stops import Stops
 from railscript_gtfs.text import Writer
 from railscript_gtfs.timing import one_call_a_station, with_running_times
-from railscript_gtfs.trips import Schedule, Trip, read_schedule
+from railscript_gtfs.trips import Schedule, Trip, read_schedule, read_trips
 
 MAX_CALLS = 10_000_000
 
 
 def read_feed(context: ImportContext, options: Options) -> Imported:
     feed = Feed(context, options.encoding)
-    lines = choose_lines(context, feed, options)
-    schedule = read_schedule(context, feed, lines, options)
-    patterns, stations = _calls_at_stations(context, feed, schedule)
+    trips = read_trips(feed)
+    lines = choose_lines(context, feed, trips, options)
+    schedule = read_schedule(context, feed, trips, lines, options)
+    patterns, stations, coaches = _calls_at_stations(context, feed, schedule, options)
     skip_broken(context, schedule.broken, len(schedule.trips), f"on {schedule.day}", options.max_skipped)
     spread = 0
     for pattern in patterns:
@@ -42,7 +45,9 @@ def read_feed(context: ImportContext, options: Options) -> Imported:
         text=Writer(context, stations, network, options).text(patterns),
         notes=[
             *day_notes(context.path.name, schedule, lines, options),
+            *bus_notes(lines, coaches, options),
             *network_notes(network, stations, options),
+            *speed_notes(network),
             *time_notes(spread),
         ],
     )
@@ -53,11 +58,11 @@ def _departure(timed: tuple[int, Trip]) -> tuple[int, str]:
 
 
 def _calls_at_stations(
-    context: ImportContext, feed: Feed, schedule: Schedule
-) -> tuple[list[Pattern], Mapping[str, Station]]:
-    """The patterns that can be used, and the station of each stop. The trips of the others are broken."""
+    context: ImportContext, feed: Feed, schedule: Schedule, options: Options
+) -> tuple[list[Pattern], Mapping[str, Station], int]:
+    """The usable patterns, the station of each stop, and the number of coaches. All other trips are broken."""
     table = Stops(feed)
-    patterns = read_patterns(context, feed, schedule, table.ids)
+    patterns, coaches = without_coaches(read_patterns(context, feed, schedule, table.ids), schedule, options)
     stops, faults = table.read(context, dict.fromkeys(call.stop for pattern in patterns for call in pattern.calls))
     for pattern in patterns if faults else ():
         if fault := next((faults[call.stop] for call in pattern.calls if call.stop in faults), None):
@@ -70,7 +75,7 @@ def _calls_at_stations(
         for _, trip in pattern.trips if len(pattern.calls) == 1 else ():
             cause = f"the trip '{trip.id}' never leaves the station '{stations[pattern.calls[0].stop].name}'"
             schedule.broken[trip.id] = schedule.fault(trip, "trip_id", cause, "check its stops and their stations")
-    return _sound(patterns, schedule), stations
+    return _sound(patterns, schedule), stations, coaches
 
 
 def _merged(pattern: Pattern, stations: Mapping[str, Station]) -> Iterator[Pattern]:

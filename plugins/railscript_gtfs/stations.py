@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count, takewhile
+from itertools import count, pairwise, takewhile
 from typing import NamedTuple
 
 import networkx as nx
@@ -40,7 +40,7 @@ def find_stations(
     graph: nx.Graph[str] = nx.Graph()
     graph.add_nodes_from(visits)
     graph.add_edges_from(_by_parent(stops, lines))
-    graph.add_edges_from(_by_position(stops, lines, visits))
+    graph.add_edges_from(_by_position(stops, lines, visits, {step for _, run in runs for step in pairwise(run)}))
     groups = sorted(map(sorted, nx.connected_components(graph)))
     labels = []
     for group in groups:
@@ -83,7 +83,10 @@ def _by_parent(stops: Mapping[str, Stop], lines: Mapping[str, set[Line]]) -> Ite
 
 
 def _by_position(
-    stops: Mapping[str, Stop], lines: Mapping[str, set[Line]], visits: Mapping[str, set[int]]
+    stops: Mapping[str, Stop],
+    lines: Mapping[str, set[Line]],
+    visits: Mapping[str, set[int]],
+    steps: set[tuple[str, str]],
 ) -> Iterator[tuple[str, str]]:
     """Many feeds have a stop for each direction or platform, and no parent stations."""
     loose = [stop for stop in lines if not stops[stop].parent]
@@ -95,7 +98,10 @@ def _by_position(
             same = share_a_line or (share_a_mode and bool(one.code and other.code))
         else:
             close = distance(one.point, other.point) <= SAME_PLACE_WITHIN
-            same = close and share_a_line and visits[first].isdisjoint(visits[second])
+            # A train that turns back may call at one station twice, under two names.
+            is_alias = one.name.startswith(f"{other.name} ") or other.name.startswith(f"{one.name} ")
+            twice = is_alias and {(first, second), (second, first)}.isdisjoint(steps)
+            same = close and share_a_line and (twice or visits[first].isdisjoint(visits[second]))
         if same:
             yield first, second
 

@@ -51,9 +51,13 @@ class Schedule:
         return Fault(self.table, trip.row, column, cause, hint)
 
 
-def read_schedule(context: ImportContext, feed: Feed, lines: Lines, options: Options) -> Schedule:
-    table = feed.table("trips.txt", ("trip_id", "route_id", "service_id"), ("shape_id",))
-    wanted = table.frame.filter(~among("route_id", lines.left_out))
+def read_trips(feed: Feed) -> Table:
+    optional = ("shape_id", "trip_route_type", "trip_short_name")
+    return feed.table("trips.txt", ("trip_id", "route_id", "service_id"), optional)
+
+
+def read_schedule(context: ImportContext, feed: Feed, table: Table, lines: Lines, options: Options) -> Schedule:
+    wanted = table.frame.filter(~among("route_id", lines.left_out), ~among("trip_id", lines.trips_left_out))
     calendar = Calendar(feed, wanted["service_id"].unique())
     checks = [
         dangling("route_id", lines.chosen, "routes.txt"),
@@ -68,7 +72,8 @@ def read_schedule(context: ImportContext, feed: Feed, lines: Lines, options: Opt
     for name, route, service, shape, row in wanted.select(
         "trip_id", "route_id", "service_id", "shape_id", "row"
     ).rows():
-        services[service].append(Trip(name, row, lines.chosen[route], shape, windows.get(name, [])))
+        line = lines.of_trips.get(name) or lines.chosen[route]
+        services[service].append(Trip(name, row, line, shape, windows.get(name, [])))
     day = calendar.choose(options.day(), {name: sum(each.trains for each in services[name]) for name in services})
     trips = {trip.id: trip for name in services if name in day.services for trip in services[name]}
     if sum(trip.trains for trip in trips.values()) > MAX_TRAINS:

@@ -1,0 +1,52 @@
+"""Leaving out the trips whose stops show that they are coaches, and the notes on all trips of another mode."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from railscript.plugin import InputError, counted, listed
+from railscript_gtfs.lines import Lines
+from railscript_gtfs.modes import mode_of
+from railscript_gtfs.options import Options
+from railscript_gtfs.road import REPLACEMENT_BUS
+from railscript_gtfs.stop_times import Pattern
+from railscript_gtfs.trips import Schedule
+
+_COACH_STOP = "StopPoint:OCECar "
+"""SNCF has a stop for each kind of vehicle at a station."""
+
+
+def without_coaches(patterns: list[Pattern], schedule: Schedule, options: Options) -> tuple[list[Pattern], int]:
+    """Also takes their trips out of the schedule, and counts them."""
+    if REPLACEMENT_BUS in options.codes():
+        return patterns, 0
+    trains, coaches = [], 0
+    for pattern in patterns:
+        if pattern.line.mode == "bus" or not all(call.stop.startswith(_COACH_STOP) for call in pattern.calls):
+            trains.append(pattern)
+            continue
+        coaches += len(pattern.trips)
+        for _, trip in pattern.trips:
+            del schedule.trips[trip.id]
+    if coaches and not schedule.trips:
+        hint = f"choose another date or other routes, or take them in with: {_types(options, REPLACEMENT_BUS)}"
+        raise InputError(f"all trips on {schedule.day} call only at coach stops", hint=hint)
+    return trains, coaches
+
+
+def bus_notes(lines: Lines, coaches: int, options: Options) -> Iterator[str]:
+    back = _types(options, REPLACEMENT_BUS)
+    if names := lines.named_as_buses:
+        routes = f"{counted(len(names), 'route')} ({listed(names, 3)})"
+        yield f"Left out as buses, by their names: {routes}. '{back}' takes them in."
+    if codes := Counter(lines.trips_left_out.values()):
+        counts = listed([f"{count:,} {mode_of(code)}" for code, count in codes.most_common()])
+        yield (
+            f"Trips left out of the chosen routes by their own type or name, on all days: {counts}. "
+            f"'{_types(options, *sorted(codes))}' takes them in."
+        )
+    if coaches:
+        yield f"Left out as buses, by their stops: {counted(coaches, 'trip')}. '{back}' takes them in."
+
+
+def _types(options: Options, *more: int) -> str:
+    return f"types {', '.join([*options.types, *map(str, more)])}"

@@ -1,0 +1,65 @@
+"""How fast trains run on each section, which tells a high-speed line from the old line beside it."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from railscript_gtfs.evidence import LEAST_FAST_LINE, Evidence, is_timed
+from railscript_gtfs.hops import Hop, Pair, pair
+from railscript_gtfs.speeds import HIGH_SPEED, KMH, MAIN_LINE_SPEED, TOP_SPEED, credible_speed, cruising_speed
+
+_ROUNDING = 30.0
+_SLOW_SHARE = 0.6
+"""A train that is this much slower than a fast line keeps to an old one if it can."""
+_CRAWL = 30 * KMH
+
+
+class LineSpeeds:
+    def __init__(self, hops: Mapping[Pair, Hop], evidence: Evidence) -> None:
+        self._known = {key: cruising_speed(hop.length, hop.time) for key, hop in hops.items() if hop.time}
+        self._high_speed = {key for key in hops if evidence.has_high_speed_train(key)}
+
+    def is_fast(self, section: Pair) -> bool:
+        return self._known.get(section, 0.0) > HIGH_SPEED
+
+    def allow(self, hop: Hop, sections: Sequence[Hop], whole: float, *, on_shape: bool) -> bool:
+        """Whether the hop can keep its time on those sections, as a part of a way that is `whole` metres long."""
+        if whole < LEAST_FAST_LINE or hop.length > TOP_SPEED * hop.time:
+            return True
+        high_speed = pair(*hop.ends) in self._high_speed
+        least_time = sum(
+            each.length / credible_speed(self._speed(each), high_speed_train=high_speed, on_shape=on_shape)
+            for each in sections
+        )
+        return least_time <= sum(each.length for each in sections) / cruising_speed(whole, hop.time + _ROUNDING)
+
+    def cost(self, hop: Hop, section: Hop) -> float:
+        """Of that section as a part of the hop's way. Fast trains choose fast lines, and slow trains slow ones."""
+        if not is_timed(hop) or not (known := self._speed(section)):
+            return section.length
+        own = cruising_speed(hop.length, hop.time)
+        if own > MAIN_LINE_SPEED:
+            return section.length * max(1.0, own / max(known, _CRAWL))
+        if known > MAIN_LINE_SPEED and own < _SLOW_SHARE * known:
+            return section.length * known / own
+        return section.length
+
+    def record(self, hop: Hop, stations: Sequence[str], length: float) -> None:
+        """An ordinary express shows that a line allows more than its locals do."""
+        if is_timed(hop) and pair(*hop.ends) not in self._high_speed:
+            speed = min(cruising_speed(length, hop.time), MAIN_LINE_SPEED)
+            for step in pairwise(stations):
+                key = pair(*step)
+                self._known[key] = max(speed, self._known.get(key, 0.0))
+
+    def part(self, hop: Hop, part: Hop, whole: float) -> Hop:
+        """A part of the hop, with the time in which it would be run at the hop's speed."""
+        if not hop.time or not part.length:
+            return part
+        key, speed = pair(*part.ends), cruising_speed(whole, hop.time)
+        self._known.setdefault(key, speed)
+        if pair(*hop.ends) in self._high_speed:
+            self._high_speed.add(key)
+        return part._replace(time=hop.time - (whole - part.length) / speed)
+
+    def _speed(self, section: Hop) -> float:
+        return self._known.get(pair(*section.ends), 0.0)
