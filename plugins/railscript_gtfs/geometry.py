@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 EARTH_RADIUS = 6_371_008.8
 _THRIFT = 0.01
 """Of two fits to a curve that are about as close, this makes the shorter win."""
+_LONG_STEP = 1_000.0
 
 Points = NDArray[np.float64]
 
@@ -57,6 +58,9 @@ class Curve:
     def longest_step(self) -> float:
         return float(self._steps.max())
 
+    def length_in_steps_over(self, least: float) -> float:
+        return float(self._steps[self._steps > least].sum())
+
     def reversed(self) -> "Curve":
         return Curve(self.points[::-1], self.length - self._marks[::-1])
 
@@ -77,8 +81,13 @@ class Curve:
         """Those with the least total distance that keep their order, since a curve may pass a place twice."""
         along, off = self._feet(points)
         cost = off.copy()
-        cost[0] -= _THRIFT * along[0]
-        cost[-1] += _THRIFT * along[-1]
+        first, last = along[0], along[-1]
+        if self.longest_step > _LONG_STEP:
+            # Otherwise it would pay to put a point far from its place, to save the way to a stray point and back.
+            capped = np.append(0.0, np.minimum(self._steps, _LONG_STEP).cumsum())
+            first, last = np.interp(first, self._marks, capped), np.interp(last, self._marks, capped)
+        cost[0] -= _THRIFT * first
+        cost[-1] += _THRIFT * last
         # Two feet on one piece may be out of order too.
         backwards = np.maximum(along[:-1] - along[1:], 0.0)
         for row, back in enumerate(backwards):

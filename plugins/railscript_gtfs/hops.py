@@ -21,6 +21,7 @@ from railscript_gtfs.trips import Schedule, Trip
 
 NEAR_SHAPE = 300.0
 """A station further from a shape than this is not on it."""
+_LEAP = 20_000.0
 _MOST_FITS = 5_000_000
 """Stops times shape points, which bounds the memory for fitting one to the other."""
 
@@ -35,6 +36,18 @@ class Hop(NamedTuple):
     rail: bool
     time: float = 0.0
     """Of the quickest run, or 0 if that is not known."""
+
+    @property
+    def drawn(self) -> Curve | None:
+        """A shape that only joins the stops, or leaps most of a long way, says nothing of the way between them."""
+        shape = self.shape
+        if not shape or shape.length <= distance(shape.points[0], shape.points[-1]) + 1.0:
+            return None
+        is_leap = shape.length > _LEAP and shape.longest_step > max(_LEAP, 0.75 * shape.length)
+        return None if is_leap else shape
+
+    def reversed(self) -> "Hop":
+        return self._replace(ends=self.ends[::-1], shape=self.shape and self.shape.reversed())
 
 
 class Run(NamedTuple):

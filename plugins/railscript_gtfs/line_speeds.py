@@ -8,8 +8,10 @@ from railscript_gtfs.hops import Hop, Pair, pair
 from railscript_gtfs.speeds import HIGH_SPEED, KMH, MAIN_LINE_SPEED, TOP_SPEED, credible_speed, cruising_speed
 
 _ROUNDING = 30.0
-_SLOW_SHARE = 0.6
-"""A train that is this much slower than a fast line keeps to an old one if it can."""
+_SHORT_CUT = 1.2
+"""A line of its own explains a short run's time only if the other way is this much longer."""
+_SLOW_SHARE, _TOO_SLOW_SHARE = 0.6, 0.45
+"""Of a fast line's speed. Below the first a train keeps to an old line if there is one, below the second always."""
 _CRAWL = 30 * KMH
 
 
@@ -21,24 +23,29 @@ class LineSpeeds:
     def is_fast(self, section: Pair) -> bool:
         return self._known.get(section, 0.0) > HIGH_SPEED
 
-    def allow(self, hop: Hop, sections: Sequence[Hop], whole: float, *, on_shape: bool) -> bool:
+    def allow(self, hop: Hop, sections: Sequence[Hop], whole: float) -> bool:
         """Whether the hop can keep its time on those sections, as a part of a way that is `whole` metres long."""
-        if whole < LEAST_FAST_LINE or hop.length > TOP_SPEED * hop.time:
+        if hop.length > TOP_SPEED * hop.time:
             return True
-        high_speed = pair(*hop.ends) in self._high_speed
+        if whole < LEAST_FAST_LINE:
+            return whole < _SHORT_CUT * hop.length or whole <= HIGH_SPEED * (hop.time + 2 * _ROUNDING)
+        high_speed, on_shape = pair(*hop.ends) in self._high_speed, hop.drawn is not None
         least_time = sum(
             each.length / credible_speed(self._speed(each), high_speed_train=high_speed, on_shape=on_shape)
             for each in sections
         )
         return least_time <= sum(each.length for each in sections) / cruising_speed(whole, hop.time + _ROUNDING)
 
-    def cost(self, hop: Hop, section: Hop) -> float:
-        """Of that section as a part of the hop's way. Fast trains choose fast lines, and slow trains slow ones."""
+    def cost(self, hop: Hop, section: Hop) -> float | None:
+        """Of that section on the hop's way, or None. Fast trains choose fast lines, and slow trains slow ones."""
         if not is_timed(hop) or not (known := self._speed(section)):
             return section.length
         own = cruising_speed(hop.length, hop.time)
         if own > MAIN_LINE_SPEED:
             return section.length * max(1.0, own / max(known, _CRAWL))
+        is_ordinary = pair(*hop.ends) not in self._high_speed and not hop.drawn
+        if is_ordinary and known > HIGH_SPEED and own < _TOO_SLOW_SHARE * known:
+            return None
         if known > MAIN_LINE_SPEED and own < _SLOW_SHARE * known:
             return section.length * known / own
         return section.length

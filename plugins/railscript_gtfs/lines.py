@@ -71,6 +71,10 @@ def choose_lines(context: ImportContext, feed: Feed, trips: Table, options: Opti
     }
     others = every.filter(~among("route_id", chosen)).select("route_id", "code")
     typed = typed.filter(among("route_id", chosen))
+    if 0 < typed.filter(~is_wanted).height == trips.frame.filter(among("route_id", chosen)).height:
+        hint = f"take them in like this: types {', '.join(options.types)}, {typed['code'][0]}"
+        message = "in trips.txt, all trips of the chosen routes have another type, by trip_route_type or their name"
+        raise InputError(message, hint=hint, option="types")
     return Lines(
         chosen,
         {route: mode_of(code) for route, code in others.rows()},

@@ -1,0 +1,67 @@
+"""The sections that have been laid so far, and the ways that a hop could take over them."""
+
+import heapq
+from collections.abc import Callable, Mapping
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from railscript_gtfs.evidence import Evidence
+from railscript_gtfs.geometry import Points, turn
+from railscript_gtfs.hops import Hop, Pair, pair
+from railscript_gtfs.line_speeds import LineSpeeds
+
+SHARPEST_TURN = 120
+"""Degrees. A train that changed its direction by more at a station would have to stop there."""
+
+
+class Way(NamedTuple):
+    stations: list[str]
+    length: float
+
+
+class Laid:
+    def __init__(self, points: Mapping[str, Points], evidence: Evidence, speeds: LineSpeeds) -> None:
+        self._points, self._evidence, self._speeds = points, evidence, speeds
+        self.neighbours: dict[str, dict[str, float]] = {name: {} for name in points}
+        self.sections: dict[Pair, Hop] = {}
+
+    def add(self, hop: Hop) -> list[str]:
+        start, end = hop.ends
+        self.sections[pair(start, end)] = hop
+        self.neighbours[start][end] = self.neighbours[end][start] = hop.length
+        return [start, end]
+
+    def allows(self, hop: Hop, way: Way, whole: float) -> bool:
+        """The hop, if it is `whole` metres long in all, is not too fast for that part of it."""
+        steps = [self.sections[pair(*step)] for step in pairwise(way.stations)]
+        return self._speeds.allow(hop, steps, whole)
+
+    def search(self, hop: Hop, most: float, allowed: Callable[[str], bool]) -> dict[str, Way]:
+        """The best ways from the start of the hop, up to that length, by allowed stations.
+
+        This is Dijkstra's search, in which the next step also depends on the last one.
+        """
+        ways: dict[str, Way] = {}
+        start, may_turn, is_allowed = hop.ends[0], hop.drawn is not None, cache(allowed)
+        queue = [(0.0, Way([start], 0.0))]
+        while queue:
+            cost, way = heapq.heappop(queue)
+            if (last := way.stations[-1]) in ways:
+                continue
+            ways[last] = way
+            for name, length in self.neighbours[last].items():
+                if name in ways or way.length + length > most or not is_allowed(name):
+                    continue
+                if not may_turn and last != start and self._turns_back(way.stations[-2], last, name):
+                    continue
+                if (step := self._speeds.cost(hop, self.sections[pair(last, name)])) is not None:
+                    heapq.heappush(queue, (cost + step, Way([*way.stations, name], way.length + length)))
+        del ways[start]
+        return ways
+
+    def _turns_back(self, before: str, at: str, after: str) -> bool:
+        """Unless a train shows that the line runs so."""
+        if self._evidence.is_run(before, at, after):
+            return False
+        return bool(turn(self._points[before], self._points[at], self._points[after]) > SHARPEST_TURN)
