@@ -3,16 +3,17 @@
 Hops are laid shortest first. One that can follow the sections laid so far does, and the rest of it is a new section.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
-from railscript_gtfs.evidence import Evidence
+from railscript_gtfs.evidence import Evidence, is_high_speed
 from railscript_gtfs.geometry import Curve, Points, distance
 from railscript_gtfs.hops import NEAR_SHAPE, Hop, Pair, Run, pair
+from railscript_gtfs.laid import Laid, Way
+from railscript_gtfs.line_speeds import LineSpeeds
 
 # How much longer than a hop its way over other sections may be.
 DETOUR_ON_SHAPE = 1.1
@@ -21,6 +22,12 @@ DETOUR_OF_LOCAL = 2.0
 # How far a station may lie beside a straight hop, over its distance from the nearer end.
 ASIDE = 0.15
 ASIDE_IF_REJOINING = 0.35
+# A hop that follows known sections in part may be this much longer for it, even if they bend away from its line.
+DETOUR_IN_PART = 1.1
+LEAST_RUN_BETWEEN_TERMINI = 200_000.0
+NEAR_TERMINUS = 0.03
+"""As a share of the run's length."""
+_COARSE_STEP = 2_000.0
 _MOST_ROUNDS = 10
 
 
@@ -28,6 +35,8 @@ class Network(NamedTuple):
     sections: dict[Pair, Hop]
     ways: dict[Pair, list[str]]
     """The stations from one stop to the next, with both. Each hop is here in both directions."""
+    fast: frozenset[Pair] = frozenset()
+    """The sections whose trains are too fast for the sections beside them."""
 
 
 def infer_network(
@@ -36,20 +45,23 @@ def infer_network(
     """`direct` are the hops that are sections whatever lies beside them."""
     sections, ways = dict(hops), {key: list(key) for key in hops}
     evidence = Evidence(runs, hops)
+    speeds = LineSpeeds(hops, evidence)
+    fast: set[Pair] = set()
     for _ in range(_MOST_ROUNDS):
-        laying, steps = _Laying(points, evidence), {}
+        laying, steps = _Laying(points, evidence, speeds), {}
         for key in sorted(sections, key=lambda key: (max(sections[key].length, evidence.way_of_local(key)), key)):
             hop = sections[key]
-            way = laying.add(hop) if key in direct or key in laying.sections else laying.lay(hop)
+            way = laying.laid.add(hop) if key in direct or key in laying.laid.sections else laying.lay(hop)
             steps[hop.ends], steps[hop.ends[::-1]] = way, way[::-1]
         ways = {key: _joined([steps[step] for step in pairwise(way)]) for key, way in ways.items()}
+        fast |= laying.fast
         # A new section may split one that was laid before it.
-        settled, sections = laying.sections.keys() <= sections.keys(), laying.sections
+        settled, sections = laying.laid.sections.keys() <= sections.keys(), laying.laid.sections
         if settled:
             break
     used = {pair(*step) for way in ways.values() for step in pairwise(way)}
     both_ways = ways | {(end, start): way[::-1] for (start, end), way in ways.items()}
-    return Network({key: hop for key, hop in sections.items() if key in used}, both_ways)
+    return Network({key: hop for key, hop in sections.items() if key in used}, both_ways, frozenset(fast & used))
 
 
 def _joined(parts: list[list[str]]) -> list[str]:
@@ -61,33 +73,37 @@ def _joined(parts: list[list[str]]) -> list[str]:
 
 
 class _Laying:
-    def __init__(self, points: Mapping[str, Points], evidence: Evidence) -> None:
-        self._points, self._evidence = points, evidence
-        self._graph: nx.Graph[str] = nx.Graph()
-        self._graph.add_nodes_from(points)
-        self.sections: dict[Pair, Hop] = {}
-
-    def add(self, hop: Hop) -> list[str]:
-        self.sections[pair(*hop.ends)] = hop
-        self._graph.add_edge(*hop.ends, length=hop.length)
-        return list(hop.ends)
+    def __init__(self, points: Mapping[str, Points], evidence: Evidence, speeds: LineSpeeds) -> None:
+        self._points, self._evidence, self._speeds = points, evidence, speeds
+        self.laid = Laid(points, evidence, speeds)
+        self.fast: set[Pair] = set()
 
     def lay(self, hop: Hop) -> list[str]:
         """The stations on its way."""
-        if pair(*hop.ends) in self.sections:
+        if pair(*hop.ends) in self.laid.sections:
             return list(hop.ends)
-        if way := self._whole_way(hop):
-            return way
-        if found := self._first_part(hop):
-            return found[0][:-1] + self.lay(found[1])
-        if found := self._first_part(hop._replace(ends=hop.ends[::-1], shape=hop.shape and hop.shape.reversed())):
-            return (found[0][:-1] + self.lay(found[1]))[::-1]
-        return self.add(hop)
+        way = self._whole_way(hop)
+        if way and self.laid.allows(hop, way, way.length):
+            self._speeds.record(hop, way.stations, way.length)
+            return way.stations
+        stations = self._lay_in_parts(hop, too_fast=way is not None) or self.laid.add(hop)
+        if way:
+            # What is left of it runs beside the line that was too slow.
+            old = {pair(*step) for step in pairwise(way.stations)}
+            self.fast |= {key for step in pairwise(stations) if (key := pair(*step)) not in old}
+        return stations
 
-    def _whole_way(self, hop: Hop) -> list[str] | None:
+    def _lay_in_parts(self, hop: Hop, *, too_fast: bool) -> list[str] | None:
+        if found := self._first_part(hop, too_fast):
+            return found[0][:-1] + self.lay(found[1])
+        if found := self._first_part(hop.reversed(), too_fast):
+            return (found[0][:-1] + self.lay(found[1]))[::-1]
+        return self._between_own_termini(hop)
+
+    def _whole_way(self, hop: Hop) -> Way | None:
         (start, end), points = hop.ends, self._points
-        if shape := _drawn(hop):
-            most = DETOUR_ON_SHAPE * hop.length + NEAR_SHAPE
+        if shape := hop.drawn:
+            most = _most_on_shape(hop)
         elif self._evidence.locals_of(hop.ends):
             most = max(DETOUR_OF_LOCAL * hop.length, DETOUR_ON_SHAPE * self._evidence.way_of_local(hop.ends))
         elif hop.rail:
@@ -101,11 +117,14 @@ class _Laying:
                 return False
             return name == end or not shape or _is_on(shape, points[name])
 
-        return self._search(start, most, is_beside)[1].get(end)
+        return self.laid.search(hop, most, is_beside).get(end)
 
-    def _first_part(self, hop: Hop) -> tuple[list[str], Hop] | None:
-        """The way to the furthest station that the hop passes on known sections, and the hop from there on."""
-        (start, end), points, shape = hop.ends, self._points, _drawn(hop)
+    def _first_part(self, hop: Hop, too_fast: bool) -> tuple[list[str], Hop] | None:
+        """The way to the furthest station that the hop passes on known sections, and the hop from there on.
+
+        A fast train leaves the known sections at the end of a fast one. One that is `too_fast` for the rest has to.
+        """
+        (start, end), points, shape = hop.ends, self._points, hop.drawn
         curve = shape or Curve(np.array([points[start], points[end]]))
 
         def is_passed(name: str) -> bool:
@@ -118,40 +137,63 @@ class _Laying:
             beside = _is_on(shape, points[name]) if shape else off <= room * (ASIDE_IF_REJOINING if rejoins else ASIDE)
             return room > NEAR_SHAPE and beside
 
-        lengths, ways = self._search(start, hop.length, is_passed)
-        reached = [(curve.foot(points[name]).along, name) for name in ways if name != start]
-        direct = [(along, name) for along, name in reached if lengths[name] <= DETOUR * along + NEAR_SHAPE]
-        if not direct:
+        def is_on_the_way(name: str) -> bool:
+            by_it = distance(points[start], points[name]) + distance(points[name], points[end])
+            return name != end and hop.rail and not shape and by_it <= DETOUR_IN_PART * hop.length
+
+        ways = self.laid.search(hop, hop.length, lambda name: is_on_the_way(name) or is_passed(name))
+        reached = [(curve.foot(points[name]).along, name) for name in ways if is_passed(name)]
+        if too_fast or is_high_speed(hop):
+            on_fast = [each for each in reached if self._speeds.is_fast(pair(*ways[each[1]].stations[-2:]))]
+            reached = on_fast if on_fast or too_fast else reached
+        for along, last in sorted(reached, reverse=True):
+            if pair(last, end) in self.laid.sections and not self._may_finish(hop, ways[last]):
+                continue
+            way, rest = ways[last], shape and shape.between(along, shape.length)
+            length = rest.length if rest else distance(points[last], points[end])
+            whole = way.length + length
+            is_direct = way.length <= DETOUR * along + NEAR_SHAPE and (
+                whole <= DETOUR_IN_PART * hop.length or all(map(is_passed, way.stations[1:]))
+            )
+            if is_direct and self.laid.allows(hop, way, whole):
+                return way.stations, self._speeds.part(hop, Hop((last, end), length, rest, hop.rail), whole)
+        return None
+
+    def _may_finish(self, hop: Hop, way: Way) -> bool:
+        """On the section from the end of that way to the end of the hop."""
+        length = way.length + self.laid.neighbours[way.stations[-1]][hop.ends[1]]
+        if hop.drawn and length > _most_on_shape(hop):
+            return False
+        return self.laid.allows(hop, Way([*way.stations, hop.ends[1]], length), length)
+
+    def _between_own_termini(self, hop: Hop) -> list[str] | None:
+        """A long run, like that of a car train, may have a terminus of its own beside a line at each end."""
+        if not hop.rail or hop.drawn or any(self.laid.neighbours[name] for name in hop.ends):
             return None
-        along, last = max(direct)
-        rest = shape and shape.between(along, shape.length)
-        length = rest.length if rest else distance(points[last], points[end])
-        return ways[last], Hop((last, end), length, rest, hop.rail)
+        (start, end), points = hop.ends, self._points
+        if hop.length < LEAST_RUN_BETWEEN_TERMINI or self._evidence.has_high_speed_train(hop.ends):
+            return None
 
-    def _search(
-        self, start: str, most: float, allowed: Callable[[str], bool]
-    ) -> tuple[dict[str, float], dict[str, list[str]]]:
-        """The shortest ways from `start`, up to that length, by allowed stations."""
-        known = {start: False}
+        def nearest(terminus: str, other: str) -> tuple[float, str]:
+            ahead = (name for name in points if distance(points[name], points[other]) < hop.length)
+            gaps = ((distance(points[terminus], points[name]), name) for name in ahead if self.laid.neighbours[name])
+            return min(gaps, default=(hop.length, other))
 
-        def length(_: str, station: str, edge: dict[str, float]) -> float | None:
-            if station not in known:
-                known[station] = allowed(station)
-            return edge["length"] if known[station] else None
-
-        # Most hops lie beside no other, and this finds that out sooner.
-        if all(length(start, *step) is None for step in self._graph[start].items()):
-            return {}, {}
-        lengths, ways = nx.single_source_dijkstra(self._graph, start, cutoff=most, weight=length)
-        assert isinstance(lengths, dict)
-        assert isinstance(ways, dict)
-        return lengths, ways
+        (first_gap, first), (last_gap, last) = nearest(start, end), nearest(end, start)
+        if max(first_gap, last_gap) > NEAR_TERMINUS * hop.length:
+            return None
+        way = self._whole_way(Hop((first, last), distance(points[first], points[last]), None, hop.rail))
+        if not way or not self.laid.allows(hop, way, whole := first_gap + way.length + last_gap):
+            return None
+        for ends, gap in (((start, first), first_gap), ((last, end), last_gap)):
+            self.laid.add(self._speeds.part(hop, Hop(ends, gap, None, hop.rail), whole))
+        return [start, *way.stations, end]
 
 
-def _drawn(hop: Hop) -> Curve | None:
-    """A shape that only joins the stops says nothing of the way between them."""
-    shape = hop.shape
-    return shape if shape and shape.length > distance(shape.points[0], shape.points[-1]) + 1.0 else None
+def _most_on_shape(hop: Hop) -> float:
+    """Long steps of the shape are no better than straight lines."""
+    coarse = hop.shape.length_in_steps_over(_COARSE_STEP) if hop.shape else 0.0
+    return DETOUR_ON_SHAPE * (hop.length - coarse) + DETOUR * coarse + NEAR_SHAPE
 
 
 def _is_on(shape: Curve, point: Points) -> bool:
