@@ -24,10 +24,10 @@ def without_coaches(patterns: list[Pattern], schedule: Schedule, options: Option
         if pattern.line.mode == "bus" or not all(call.stop.startswith(_COACH_STOP) for call in pattern.calls):
             trains.append(pattern)
             continue
-        coaches += len(pattern.trips)
+        coaches += sum(trip.runs_today for _, trip in pattern.trips)
         for _, trip in pattern.trips:
             del schedule.trips[trip.id]
-    if coaches and not schedule.trips:
+    if coaches and not any(trip.runs_today for trip in schedule.trips.values()):
         hint = f"choose another date or other routes, or take them in with: {_types(options, REPLACEMENT_BUS)}"
         raise InputError(f"all trips on {schedule.day} call only at coach stops", hint=hint)
     return trains, coaches

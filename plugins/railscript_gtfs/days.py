@@ -66,10 +66,14 @@ class Calendar:
                 f"({counted(len(served), 'day')} in all, from {_date(served[0])} to {_date(served[-1])})",
                 option="date",
             )
+        return Day(_date(day), self.services_on(_date(day)), int((counts == counts[day - origin]).sum()) - 1)
+
+    def services_on(self, date: datetime.date) -> set[str]:
+        day = (date - _EPOCH).days
         services = set(self._weeks.filter(_by_week(pl.lit(day)))["service_id"])
         for service, _, runs in self._dates.filter(day=day).rows():
             (services.add if runs else services.discard)(service)
-        return Day(_date(day), services, int((counts == counts[day - origin]).sum()) - 1)
+        return services
 
     def _trains_by_day(self, trains: Mapping[str, int]) -> tuple[int, NDArray[np.int64]]:
         """From a Monday on. It sums changes from week to week, since some services run until the year 9999."""

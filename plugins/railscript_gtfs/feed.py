@@ -15,7 +15,7 @@ MAX_ARCHIVE_BYTES = 2**31
 
 _REQUIRED = ("routes.txt", "trips.txt", "stops.txt", "stop_times.txt")
 _CALENDARS = ("calendar.txt", "calendar_dates.txt")
-_READ = (*_REQUIRED, *_CALENDARS, "agency.txt", "frequencies.txt", "shapes.txt")
+_READ = (*_REQUIRED, *_CALENDARS, "agency.txt", "frequencies.txt", "shapes.txt", "transfers.txt")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OverflowError, NotImplementedError)
 _PIECE = 2**22
 

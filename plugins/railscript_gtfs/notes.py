@@ -13,16 +13,21 @@ from railscript_gtfs.timing import MOST_SHIFT
 from railscript_gtfs.trips import Schedule
 
 
-def day_notes(feed: str, schedule: Schedule, lines: Lines, options: Options) -> Iterator[str]:
-    trips = [trip for trip in schedule.trips.values() if trip.id not in schedule.broken]
+def day_notes(feed: str, schedule: Schedule, lines: Lines, options: Options, earlier: int) -> Iterator[str]:
+    trips = [trip for trip in schedule.trips.values() if trip.runs_today and trip.id not in schedule.broken]
     size = f"{counted(sum(trip.trains for trip in trips), 'train')} on {counted(len({t.line for t in trips}), 'route')}"
     choice = ""
     if options.date is None:
         ties = f" (the first of {schedule.day.as_busy + 1:,} as busy)" * (schedule.day.as_busy > 0)
         choice = f", the busiest day{ties}; 'date' chooses another"
-    yield f"{feed}: {size} run on {schedule.day}{choice}. Trains of the day before are left out, even after midnight."
+    yield f"{feed}: {size} run on {schedule.day}{choice}."
+    if not options.evidence:
+        yield "Trains of the day before are left out, even after midnight."
+    elif earlier:
+        yield f"Trains of earlier days that run past its midnight ({earlier:,}) count in periods of clock times."
     if schedule.broken:
-        yield f"Broken trips are missing from the results: {len(schedule.broken):,} of {len(schedule.trips):,}."
+        broken = len(schedule.broken)
+        yield f"Broken trips are missing from the results: {broken:,} of {len(trips) + broken:,}."
     if lines.left_out:
         modes = count_modes(list(lines.left_out.values()))
         yield f"Routes left out by 'types', 'routes' or 'agencies': {modes}."
@@ -35,19 +40,19 @@ def day_notes(feed: str, schedule: Schedule, lines: Lines, options: Options) -> 
 
 def network_notes(network: Network, stations: Mapping[str, Station], options: Options) -> Iterator[str]:
     first, second = map(spell_name, min(network.sections))
-    yield (
-        "GTFS has no tracks or signals, and no freight or empty trains. Unless the study says otherwise, a section is "
-        "double track with one block each way. Set all with 'network gtfs { tracks 1; block 1500m }', or one by adding "
-        f"'section {first} -- {second} {{ tracks 1 }}' there. Conflicts in a published timetable mostly mean that "
-        "the real line has shorter blocks or more tracks."
-    )
     places = {station.name: station for station in stations.values()}.values()
     larger = sorted(each.name for each in places if len(set(each.platforms.values())) > USUAL_TRACKS)
-    counts = f", or one for each platform in use where the feed has more ({listed(larger, 3)})" * bool(larger)
-    use = "Trains take any free one; with 'keep-platforms true', the feed's"
-    use = "Trains keep to the feed's platforms" if options.keep_platforms else use
-    change = f"'station {first} {{ tracks 4 }}' in the network changes that"
-    yield f"A station has {USUAL_TRACKS} tracks{counts}; {change}. {use}."
+    counts = f", or one for each platform in use where the feed has more ({listed(larger, 3)})" if larger else ""
+    if options.evidence:
+        yield "GTFS has no tracks or signals, and no freight or empty trains. Correct them in 'network gtfs { }'."
+    else:
+        yield (
+            "GTFS has no tracks or signals, and no freight or empty trains. Unless the study says otherwise, a section "
+            "is double track with one block each way, so conflicts and loads mostly show that the real line has more."
+        )
+    use = "Trains keep to the feed's platforms" if options.keep_platforms else "'keep-platforms true' keeps the feed's"
+    least = "at least " if options.evidence else ""
+    yield f"A station has {least}{USUAL_TRACKS} tracks{counts}; 'station {first} {{ tracks 4 }}' changes that. {use}."
     if joined := sorted(each.name for each in places if each.joined):
         yield f"Stops that lie together without a parent station count as one station: {listed(joined, 3)}."
     shaped = sum(hop.shape is not None for hop in network.sections.values())
@@ -64,11 +69,12 @@ def network_notes(network: Network, stations: Mapping[str, Station], options: Op
         yield f"No train calls at both ends of these sections, which rest on positions alone: {_sections(unseen)}."
 
 
-def time_notes(spread: int) -> Iterator[str]:
-    yield (
-        "Where the feed has one time for a stop, the train stands for the station's 'dwell' before it: 0 s, unless set "
-        "like 'network gtfs { dwell 30s }'. Stock does not wait between trips, unless 'reuse' says so."
-    )
+def time_notes(spread: int, options: Options) -> Iterator[str]:
+    if not options.evidence:
+        yield (
+            "Where the feed has one time for a stop, the train stands for the station's 'dwell' before it: 0 s, unless "
+            "set like 'network gtfs { dwell 30s }'."
+        )
     if spread:
         yield (
             f"Stops with no running time between them are moved apart by up to {MOST_SHIFT} s each, "

@@ -17,6 +17,7 @@ class Options:
     agencies: tuple[str, ...] = option((), help="Only these agencies, by id or name.")
     direct: tuple[str, ...] = option((), help='Runs between two stops that have a line of their own, like "A -- D".')
     keep_platforms: bool = option(False, help="Keep each train to the platform that the feed gives it.")
+    evidence: bool = option(True, help="Estimate the railway from the timetable. With false, nothing is inferred.")
     stock: str | None = option(None, help="The name of a stock of the study, for all trains. Default: none.")
     max_skipped: Ratio | None = option(
         None,

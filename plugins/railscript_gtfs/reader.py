@@ -10,15 +10,17 @@ from railscript_gtfs.hops import Pair, Run, measure_hops
 from railscript_gtfs.lines import choose_lines
 from railscript_gtfs.notes import day_notes, network_notes, time_notes
 from railscript_gtfs.options import Options
+from railscript_gtfs.overnight import skip_broken_of_earlier_days
 from railscript_gtfs.section_notes import speed_notes
 from railscript_gtfs.sections import Network, infer_network
 from railscript_gtfs.skipped import skip_broken
 from railscript_gtfs.stations import Station, find_stations
 from railscript_gtfs.stop_times import Pattern, read_patterns
 from railscript_gtfs.stops import Stops
-from railscript_gtfs.text import Writer
+from railscript_gtfs.text import Writer, reuse_lines
 from railscript_gtfs.timing import one_call_a_station, with_running_times
 from railscript_gtfs.trips import Schedule, Trip, read_schedule, read_trips
+from railscript_gtfs.turnarounds import Turnarounds
 
 MAX_CALLS = 10_000_000
 
@@ -29,7 +31,9 @@ def read_feed(context: ImportContext, options: Options) -> Imported:
     lines = choose_lines(context, feed, trips, options)
     schedule = read_schedule(context, feed, trips, lines, options)
     patterns, stations, coaches = _calls_at_stations(context, feed, schedule, options)
-    skip_broken(context, schedule.broken, len(schedule.trips), f"on {schedule.day}", options.max_skipped)
+    skip_broken_of_earlier_days(context, schedule)
+    today = sum(trip.runs_today for trip in schedule.trips.values())
+    skip_broken(context, schedule.broken, today, f"on {schedule.day}", options.max_skipped)
     spread = 0
     for pattern in patterns:
         pattern.trips.sort(key=_departure)
@@ -41,14 +45,20 @@ def read_feed(context: ImportContext, options: Options) -> Imported:
     hops = measure_hops(context, feed, schedule, runs, points)
     network = infer_network(hops, points, runs, _direct(options.direct, hops))
     _check_size(runs, network)
+    writer = Writer(context, stations, network, options)
+    text, linked = writer.text(patterns), ["Stock does not wait between trips, unless 'reuse' says so."]
+    if options.evidence:
+        turnarounds = Turnarounds(context, feed, writer.workings)
+        text, linked = text + reuse_lines(turnarounds.pairs), list(turnarounds.notes())
     return Imported(
-        text=Writer(context, stations, network, options).text(patterns),
+        text=text,
         notes=[
-            *day_notes(context.path.name, schedule, lines, options),
+            *day_notes(context.path.name, schedule, lines, options, writer.of_earlier_days),
             *bus_notes(lines, coaches, options),
             *network_notes(network, stations, options),
             *speed_notes(network),
-            *time_notes(spread),
+            *time_notes(spread, options),
+            *linked,
         ],
     )
 

@@ -14,12 +14,12 @@ from railscript.plugin import ImportContext
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import TIME_HINT, among, dangling, invalid, repeated, seconds, whole
 from railscript_gtfs.lines import Line
+from railscript_gtfs.overnight import without_finished
 from railscript_gtfs.skipped import warn_of
 from railscript_gtfs.table import Check, Table
-from railscript_gtfs.trips import Schedule, Trip
+from railscript_gtfs.trips import DAY, Schedule, Trip
 
 UNTIMED = -1
-_DAY = 86_400
 _COLUMNS = ("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence")
 _ARRIVAL, _DEPARTURE, _TRIP = pl.col("arrival"), pl.col("departure"), pl.col("trip_id")
 _IS_FIRST, _IS_LAST = _TRIP.ne_missing(_TRIP.shift()), _TRIP.ne_missing(_TRIP.shift(-1))
@@ -62,6 +62,7 @@ def read_patterns(context: ImportContext, feed: Feed, schedule: Schedule, stops:
     strays = table.faults(table.frame.filter(unknown.failed), "trip_id", [unknown])
     warn_of(context, strays, "unknown trip", "skipped the stop times of")
     rows = _timed(table.frame.filter(~unknown.failed, ~among("trip_id", schedule.broken)))
+    rows = without_finished(rows, schedule)
     for name in _missing(schedule.trips, [*rows["trip_id"].unique(), *schedule.broken]):
         cause, hint = (
             f"the trip '{name}' has no row in stop_times.txt",
@@ -91,7 +92,7 @@ def _timed(rows: pl.DataFrame) -> pl.DataFrame:
         )
         .sort("trip_id", "sequence", "row")
         .with_columns(latest=latest)
-        .with_columns(time + _DAY * (pl.col("latest") - time > _DAY // 2) for time in (_ARRIVAL, _DEPARTURE))
+        .with_columns(time + DAY * (pl.col("latest") - time > DAY // 2) for time in (_ARRIVAL, _DEPARTURE))
     )
 
 

@@ -1,5 +1,6 @@
 """trips.txt and frequencies.txt: the trips of the chosen day."""
 
+import datetime
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from railscript_gtfs.options import Options
 from railscript_gtfs.skipped import skip_broken, warn_of
 from railscript_gtfs.table import Check, Fault, Table
 
+DAY = 86_400
+MOST_DAYS_BEFORE = 7
 MAX_TRAINS = 1_000_000
 MAX_TRAINS_PER_WINDOW = 100_000
 
@@ -33,6 +36,10 @@ class Trip(NamedTuple):
     line: Line
     shape: str
     windows: list[Window]
+    block: str = ""
+    runs_today: bool = True
+    days_before: tuple[int, ...] = ()
+    """The earlier days on which it runs, the latest first."""
 
     @property
     def trains(self) -> int:
@@ -43,6 +50,7 @@ class Trip(NamedTuple):
 class Schedule:
     day: Day
     trips: dict[str, Trip]
+    """With those of earlier days."""
     broken: dict[str, Fault]
     """Those of `trips` that cannot be used. Each later step adds to them."""
     table: Table
@@ -52,7 +60,7 @@ class Schedule:
 
 
 def read_trips(feed: Feed) -> Table:
-    optional = ("shape_id", "trip_route_type", "trip_short_name")
+    optional = ("shape_id", "trip_route_type", "trip_short_name", "block_id")
     return feed.table("trips.txt", ("trip_id", "route_id", "service_id"), optional)
 
 
@@ -68,15 +76,21 @@ def read_schedule(context: ImportContext, feed: Feed, table: Table, lines: Lines
     skip_broken(context, strays, wanted["trip_id"].n_unique(), "of the chosen routes", options.max_skipped)
     wanted = wanted.filter(~among("trip_id", strays))
     windows, bad_windows = _read_windows(context, feed, table.frame["trip_id"], wanted["trip_id"])
-    services: dict[str, list[Trip]] = defaultdict(list)
-    for name, route, service, shape, row in wanted.select(
-        "trip_id", "route_id", "service_id", "shape_id", "row"
-    ).rows():
-        line = lines.of_trips.get(name) or lines.chosen[route]
-        services[service].append(Trip(name, row, line, shape, windows.get(name, [])))
-    day = calendar.choose(options.day(), {name: sum(each.trains for each in services[name]) for name in services})
-    trips = {trip.id: trip for name in services if name in day.services for trip in services[name]}
-    if sum(trip.trains for trip in trips.values()) > MAX_TRAINS:
+    rows: dict[str, list[tuple[str, str, str, int, str]]] = defaultdict(list)
+    for service, *cells in wanted.select("service_id", "trip_id", "route_id", "shape_id", "row", "block_id").rows():
+        rows[service].append(tuple(cells))
+    trains = {name: sum(window.trains for window in own) for name, own in windows.items()}
+    day = calendar.choose(options.day(), {name: sum(trains.get(row[0], 1) for row in rows[name]) for name in rows})
+    back = range(1, MOST_DAYS_BEFORE + 1) if options.evidence else ()
+    earlier = {days: calendar.services_on(day.date - datetime.timedelta(days)) for days in back}
+    trips: dict[str, Trip] = {}
+    for service in sorted(rows, key=lambda service: service not in day.services):
+        today, days_before = service in day.services, tuple(days for days in earlier if service in earlier[days])
+        for name, route, shape, row, block in rows[service] if today or days_before else ():
+            if today or name not in trips:
+                line = lines.of_trips.get(name) or lines.chosen[route]
+                trips[name] = Trip(name, row, line, shape, windows.get(name, []), block, today, days_before)
+    if sum(trip.trains for trip in trips.values() if trip.runs_today) > MAX_TRAINS:
         hint = "check headway_secs in frequencies.txt, or choose fewer routes"
         raise InputError(f"the day has more than the limit of {MAX_TRAINS:,} trains", hint=hint)
     broken = {name: fault for name, fault in bad_windows.items() if name in trips}

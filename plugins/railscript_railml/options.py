@@ -20,6 +20,7 @@ class Options:
     profiles: tuple[str, ...] = option((), help="The ids of the speed profiles that apply. By default all.")
     states: bool = option(True, help="Leave out what the file marks as closed, disabled or not yet built.")
     turnarounds: bool = option(True, help="Read which train's stock forms which, as `reuse`.")
+    evidence: bool = option(True, help="Estimate what the file leaves open from its timetable, as for a GTFS feed.")
     variants: int = option(4, minimum=1, maximum=100, help="The most routes between one start and one end.")
     prefix: str = option("", help="Put before the names of trains, routes, resources and the node.")
 

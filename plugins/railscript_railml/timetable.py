@@ -22,7 +22,10 @@ from railscript_railml.ways import Detours, Hop, apply_dwells, hops_of, pair, ti
 def declare_timetable(root: Element, options: Options, remarks: Remarks) -> list[str]:
     places = Places(root, remarks)
     schedule = Schedule(root, places, options, remarks)
-    trains, survey = schedule.trains, Survey(root, places, States(root, schedule.day, options.states, remarks), remarks)
+    overnight = schedule.trains_of_day_before() if options.evidence else []
+    remarks.about([each.name for each in overnight], "train", "periods of clock times also have {} of the day before")
+    trains = [*schedule.trains, *overnight]
+    survey = Survey(root, places, States(root, schedule.day, options.states, remarks), remarks)
     names = _place_names(trains, places, remarks)
 
     def titles(hops: Mapping[Hop, object]) -> list[str]:
@@ -44,7 +47,7 @@ def declare_timetable(root: Element, options: Options, remarks: Remarks) -> list
     timed = [train.name for train in trains if time_the_ends(train.calls, lengths, _speed(train, options))]
     remarks.about(timed, "train", f"a missing first or last time is that of a run at {speed}, in {{}}")
     reuses = declare_turnarounds(root, schedule, options.prefix, remarks) if options.turnarounds else []
-    lines = ["network railml {", *_places(trains, places, names, tracks, remarks)]
+    lines = ["network railml {", *_places(trains, places, names, tracks, remarks, options)]
     sections: dict[Hop, Hop] = {}
     for hop in (hop for train in trains for hop in hops_of(train.calls)):
         sections.setdefault(pair(hop), hop)
@@ -58,9 +61,11 @@ def declare_timetable(root: Element, options: Options, remarks: Remarks) -> list
     lines += ["}", "", *(_stock(name, formation) for formation, name in stock.items()), ""]
     if stock:
         remarks.note("a train has the length and top speed of its longest formation throughout.")
-    for train in trains:
+    for number, train in enumerate(trains):
         lines.append(f"train {spell_name(options.prefix + train.name)} {{")
         lines += [f"  stock {stock[train.formation]}"] if train.formation else []
+        if options.evidence:
+            lines.append("  published rail" if number < len(schedule.trains) else "  published rail days-before 1")
         lines += [*_calls(train.calls, names), "}"]
     return lines + reuses
 
@@ -87,7 +92,12 @@ def _place_names(trains: list[Train], places: Places, remarks: Remarks) -> dict[
 
 
 def _places(
-    trains: list[Train], places: Places, names: Mapping[str, str], line_tracks: Mapping[Hop, int], remarks: Remarks
+    trains: list[Train],
+    places: Places,
+    names: Mapping[str, str],
+    line_tracks: Mapping[Hop, int],
+    remarks: Remarks,
+    options: Options,
 ) -> Iterator[str]:
     calls = defaultdict(list)
     for call in (call for train in trains for call in train.calls):
@@ -108,8 +118,9 @@ def _places(
         tracks = USUAL_TRACKS if is_junction else places.tracks(place, named, beside[place])
         line = f"  {'junction' if is_junction else 'station'} {spell_name(name)}"
         line += ' "' + title.replace('"', '""') + '"' if title else ""
-        yield line if tracks == USUAL_TRACKS else f"{line} {{ tracks {tracks} }}"
-    remarks.note("a station has 2 tracks, or as many as its trains name; a train takes any free one.")
+        more = " or more" if options.evidence and tracks > USUAL_TRACKS else ""
+        yield line if tracks == USUAL_TRACKS else f"{line} {{ tracks {tracks}{more} }}"
+    remarks.note(f"a station has {'at least ' if options.evidence else ''}2 tracks, or as many as its trains name.")
 
 
 def _stock(name: str, formation: Formation) -> str:

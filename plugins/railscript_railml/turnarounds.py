@@ -34,7 +34,7 @@ def declare_turnarounds(root: Element, schedule: Schedule, prefix: str, remarks:
     for arriving, departing, least in find_turnarounds(root, schedule, remarks):
         arriving.calls[-1].stops = departing.calls[0].stops = True
         line = f"reuse {spell_name(prefix + arriving.name)} -> {spell_name(prefix + departing.name)}"
-        lines.append(f"{line} after {spell(least)}s" if least else line)
+        lines.append(f"{line} after {spell(least)}s published" if least else f"{line} published")
     if lines:
         remarks.note(
             f"the file has {counted(len(lines), 'turnaround')}, in which the stock stays on its station track."
