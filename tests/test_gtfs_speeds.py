@@ -60,6 +60,11 @@ def test_a_slow_train_is_not_laid_over_a_high_speed_line():
     assert way(load(feed(trips, {"A": (0, 0), "X": (50, 3), "D": (100, 0)})), "slow") == "AD"
 
 
+def test_a_rounded_time_makes_no_short_section_a_high_speed_line():
+    trips = {"local": "A 07:00, B 07:12, C 07:13, D 07:25", "express": "A 09:00, D 09:23"}
+    assert way(load(feed(trips, {"A": (0, 0), "B": (15, 1), "C": (17.2, 1), "D": (32, 0)})), "express") == "ABCD"
+
+
 def test_a_fast_run_shares_the_new_line_as_far_as_that_is_known():
     trips = {"local": LOCAL, "near": "Z 07:00, A 07:25", "far": "Z 08:00, D 08:48"}
     project = load(feed(trips, LINE | {"Z": (-100, 0)}))

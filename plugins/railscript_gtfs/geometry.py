@@ -54,6 +54,10 @@ class Curve:
         )
         self.length = float(self._marks[-1])
 
+    @cached_property
+    def chord(self) -> float:
+        return distance(self.points[0], self.points[-1])
+
     @property
     def longest_step(self) -> float:
         return float(self._steps.max())

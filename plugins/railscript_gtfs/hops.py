@@ -41,7 +41,7 @@ class Hop(NamedTuple):
     def drawn(self) -> Curve | None:
         """A shape that only joins the stops, or leaps most of a long way, says nothing of the way between them."""
         shape = self.shape
-        if not shape or shape.length <= distance(shape.points[0], shape.points[-1]) + 1.0:
+        if not shape or shape.length <= shape.chord + 1.0:
             return None
         is_leap = shape.length > _LEAP and shape.longest_step > max(_LEAP, 0.75 * shape.length)
         return None if is_leap else shape
@@ -114,14 +114,13 @@ def _measure_along_shapes(
         for index, piece in _cut(shapes[name], run.stations, points):
             if (hop := hops[key := keys[index]]).shape:
                 continue
-            place = f"'{name[:80]}' has {piece.length / 1000:,.1f} km on {' -- '.join(key)}"
             if (curve := mended(piece, times[index], top_speed)) is None:
-                refused.setdefault(key, f"{place}, for {times[index] / 60:.0f} min")
+                refused.setdefault(key, f"{_described(name, key, piece)}, for {times[index] / 60:.0f} min")
                 continue
             ends = run.stations[index], run.stations[index + 1]
             hops[key] = hop._replace(ends=ends, length=max(curve.length, hop.length), shape=curve)
             if curve is not piece:
-                shortened[key] = f"{place}, now {hops[key].length / 1000:,.1f} km"
+                shortened[key] = f"{_described(name, key, piece)}, now {hops[key].length / 1000:,.1f} km"
     for found, effect in (
         (shortened, "left out points that lie far off the line or double back"),
         (refused, "passed over shapes that are too long for the running time"),
@@ -130,6 +129,10 @@ def _measure_along_shapes(
             message = f"shapes.txt: {effect}, between {counted(len(found), 'pair')} of stops"
             hint = "mend the shape, or give the section's length in 'network gtfs'"
             context.warn(f"{message}: {listed([f'({each})' for each in found.values()], 3)}", hint=hint)
+
+
+def _described(shape: str, ends: Pair, piece: Curve) -> str:
+    return f"'{shape[:80]}' has {piece.length / 1000:,.1f} km on {' -- '.join(ends)}"
 
 
 def _most_times(run: Run) -> list[int]:

@@ -2,7 +2,6 @@
 
 import heapq
 from collections.abc import Callable, Mapping
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -43,7 +42,8 @@ class Laid:
         This is Dijkstra's search, in which the next step also depends on the last one.
         """
         ways: dict[str, Way] = {}
-        start, may_turn, is_allowed = hop.ends[0], hop.drawn is not None, cache(allowed)
+        is_allowed: dict[str, bool] = {}
+        start, may_turn = hop.ends[0], hop.drawn is not None
         queue = [(0.0, Way([start], 0.0))]
         while queue:
             cost, way = heapq.heappop(queue)
@@ -51,7 +51,11 @@ class Laid:
                 continue
             ways[last] = way
             for name, length in self.neighbours[last].items():
-                if name in ways or way.length + length > most or not is_allowed(name):
+                if name in ways or way.length + length > most:
+                    continue
+                if name not in is_allowed:
+                    is_allowed[name] = allowed(name)
+                if not is_allowed[name]:
                     continue
                 if not may_turn and last != start and self._turns_back(way.stations[-2], last, name):
                     continue

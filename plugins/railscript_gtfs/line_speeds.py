@@ -20,8 +20,8 @@ class LineSpeeds:
         self._known = {key: cruising_speed(hop.length, hop.time) for key, hop in hops.items() if hop.time}
         self._high_speed = {key for key in hops if evidence.has_high_speed_train(key)}
 
-    def is_fast(self, section: Pair) -> bool:
-        return self._known.get(section, 0.0) > HIGH_SPEED
+    def is_fast(self, section: Hop) -> bool:
+        return section.length >= LEAST_FAST_LINE and self._speed(section) > HIGH_SPEED
 
     def allow(self, hop: Hop, sections: Sequence[Hop], whole: float) -> bool:
         """Whether the hop can keep its time on those sections, as a part of a way that is `whole` metres long."""
@@ -43,12 +43,10 @@ class LineSpeeds:
         own = cruising_speed(hop.length, hop.time)
         if own > MAIN_LINE_SPEED:
             return section.length * max(1.0, own / max(known, _CRAWL))
+        if not self.is_fast(section) or own >= _SLOW_SHARE * known:
+            return section.length
         is_ordinary = pair(*hop.ends) not in self._high_speed and not hop.drawn
-        if is_ordinary and known > HIGH_SPEED and own < _TOO_SLOW_SHARE * known:
-            return None
-        if known > MAIN_LINE_SPEED and own < _SLOW_SHARE * known:
-            return section.length * known / own
-        return section.length
+        return None if is_ordinary and own < _TOO_SLOW_SHARE * known else section.length * known / own
 
     def record(self, hop: Hop, stations: Sequence[str], length: float) -> None:
         """An ordinary express shows that a line allows more than its locals do."""

@@ -96,7 +96,7 @@ class _Laying:
     def _lay_in_parts(self, hop: Hop, *, too_fast: bool) -> list[str] | None:
         if found := self._first_part(hop, too_fast):
             return found[0][:-1] + self.lay(found[1])
-        if found := self._first_part(hop.reversed(), too_fast):
+        if self.laid.neighbours[hop.ends[1]] and (found := self._first_part(hop.reversed(), too_fast)):
             return (found[0][:-1] + self.lay(found[1]))[::-1]
         return self._between_own_termini(hop)
 
@@ -125,6 +125,9 @@ class _Laying:
         A fast train leaves the known sections at the end of a fast one. One that is `too_fast` for the rest has to.
         """
         (start, end), points, shape = hop.ends, self._points, hop.drawn
+        # Most hops lie beside no other, and this finds that out sooner.
+        if all(distance(points[name], points[end]) >= hop.length for name in self.laid.neighbours[start]):
+            return None
         curve = shape or Curve(np.array([points[start], points[end]]))
 
         def is_passed(name: str) -> bool:
@@ -144,7 +147,7 @@ class _Laying:
         ways = self.laid.search(hop, hop.length, lambda name: is_on_the_way(name) or is_passed(name))
         reached = [(curve.foot(points[name]).along, name) for name in ways if is_passed(name)]
         if too_fast or is_high_speed(hop):
-            on_fast = [each for each in reached if self._speeds.is_fast(pair(*ways[each[1]].stations[-2:]))]
+            on_fast = [each for each in reached if self._ends_fast(ways[each[1]])]
             reached = on_fast if on_fast or too_fast else reached
         for along, last in sorted(reached, reverse=True):
             if pair(last, end) in self.laid.sections and not self._may_finish(hop, ways[last]):
@@ -159,6 +162,9 @@ class _Laying:
                 return way.stations, self._speeds.part(hop, Hop((last, end), length, rest, hop.rail), whole)
         return None
 
+    def _ends_fast(self, way: Way) -> bool:
+        return self._speeds.is_fast(self.laid.sections[pair(*way.stations[-2:])])
+
     def _may_finish(self, hop: Hop, way: Way) -> bool:
         """On the section from the end of that way to the end of the hop."""
         length = way.length + self.laid.neighbours[way.stations[-1]][hop.ends[1]]
@@ -168,10 +174,10 @@ class _Laying:
 
     def _between_own_termini(self, hop: Hop) -> list[str] | None:
         """A long run, like that of a car train, may have a terminus of its own beside a line at each end."""
-        if not hop.rail or hop.drawn or any(self.laid.neighbours[name] for name in hop.ends):
+        if hop.length < LEAST_RUN_BETWEEN_TERMINI or not hop.rail or hop.drawn:
             return None
         (start, end), points = hop.ends, self._points
-        if hop.length < LEAST_RUN_BETWEEN_TERMINI or self._evidence.has_high_speed_train(hop.ends):
+        if self.laid.neighbours[start] or self.laid.neighbours[end] or self._evidence.has_high_speed_train(hop.ends):
             return None
 
         def nearest(terminus: str, other: str) -> tuple[float, str]:

@@ -28,8 +28,7 @@ def mended(piece: Curve, time: float, top_speed: float) -> Curve | None:
 
     The train has `time` for it. `top_speed` is its highest mean speed between two stops, in a straight line.
     """
-    chord = math.dist(piece.points[0], piece.points[-1])
-    if piece.length < chord + _LEAST_FAULT:
+    if piece.length < piece.chord + _LEAST_FAULT:
         return piece
 
     def fits(curve: Curve, least_speed: float, factor: float, lost: float = 0.0) -> bool:
@@ -44,7 +43,7 @@ def mended(piece: Curve, time: float, top_speed: float) -> Curve | None:
         if not fits(curve, 60 * KMH, 1.3, reversals * _TIME_TO_REVERSE) or _retraces(curve, forwards):
             curve = forwards
     # If the straight line is hardly shorter, the times are at fault.
-    if not fits(curve, 160 * KMH, 2) and curve.length > 1.25 * chord:
+    if not fits(curve, 160 * KMH, 2) and curve.length > 1.25 * piece.chord:
         return None
     return curve if curve.length < piece.length - _LEAST_FAULT else piece
 
