@@ -1,13 +1,15 @@
 """`reuse`."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from railscript.compile.arguments import Arguments, name_of
 from railscript.compile.published import is_published
 from railscript.compile.scope import Scope
 from railscript.language.diagnostics import InputError
+from railscript.language.source import Span
 from railscript.language.syntax import Statement
-from railscript.language.wording import quoted
+from railscript.language.wording import quoted, suggest
 from railscript.model import Reuse, Timetable, Train
 
 
@@ -18,7 +20,9 @@ class Turnaround(NamedTuple):
     published: bool = False
 
 
-def read_reuses(statements: list[Statement], scope: Scope) -> list[Turnaround]:
+def read_reuses(statements: list[Statement], scope: Scope, dropped: Mapping[tuple[str, ...], Span]) -> list[Turnaround]:
+    """`dropped` has the pairs of trains whose published reuse the study drops."""
+    unseen = dict(dropped)
     turnarounds = []
     seen: dict[tuple[str, str], Statement] = {}
     for statement in statements:
@@ -30,13 +34,14 @@ def read_reuses(statements: list[Statement], scope: Scope) -> list[Turnaround]:
             arguments.expect("->")
             departing = arguments.name("the departing train")
             published = is_published(statement)
-            if published and not scope.dropped_trains.keys().isdisjoint((arriving.text, departing.text)):
+            pair = arriving.text, departing.text
+            if published and (pair in dropped or not scope.dropped_trains.keys().isdisjoint(pair)):
+                unseen.pop(pair, None)
                 continue
             known = [scope.trains.find(arriving), scope.trains.find(departing)]
             turnaround = arguments.duration() if arguments.accept("after") else 0.0
             arguments.accept("published")
             arguments.end()
-            pair = arriving.text, departing.text
             if turnaround < 0:
                 raise arguments.error("the turnaround cannot be negative", statement.tokens[-1])
             if arriving.text == departing.text:
@@ -49,6 +54,10 @@ def read_reuses(statements: list[Statement], scope: Scope) -> list[Turnaround]:
                 raise InputError(message, span=bare.span, hint="declare the route, with holds or blocks")
             if all(known):
                 turnarounds.append(Turnaround(*pair, turnaround, published))
+    for names, span in unseen.items() if scope.trains.complete else ():
+        label = " -> ".join(names)
+        hint = suggest(label, [" -> ".join(each[:2]) for each in turnarounds], "remove it")
+        scope.problems.error(f"there is no reuse {quoted(label)} to drop", span, hint)
     # What the study says of a train's stock replaces what a timetable says.
     arrived, formed = ({each[end] for each in turnarounds if not each.published} for end in (0, 1))
     return [each for each in turnarounds if not (each.published and (each[0] in arrived or each[1] in formed))]

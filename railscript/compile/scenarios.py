@@ -24,6 +24,8 @@ from railscript.language.source import Span
 from railscript.language.syntax import Statement
 from railscript.language.wording import listed, quoted, suggest
 
+_PUBLISHED = ("train", "timetable", "reuse")
+
 
 @attrs.frozen(kw_only=True, eq=False)
 class Scenario:
@@ -35,6 +37,8 @@ class Scenario:
     lets: dict[str, Definition] = attrs.field(factory=dict)
     dropped_trains: dict[str, Span] = attrs.field(factory=dict)
     """They may be part of a series or of an import, so they are looked for later."""
+    dropped_reuses: dict[tuple[str, ...], Span] = attrs.field(factory=dict)
+    """Those that may be published, by their two trains."""
     whole: bool = True
     notes: tuple[str, ...] = ()
 
@@ -68,11 +72,17 @@ def _changed(base: Scenario, name: str | None, own: Statements, problems: Proble
                 drops += _drops(Arguments(each, "drop train R.2, or drop section A -- B"))
     declared = {key for found in base.statements.values() for each in found for key in keys_of(each, parts=True)}
     # A published train stays evidence of the railway, so it is dropped late, as an imported one is.
-    published = filter(is_published, [*base.statements["train"], *base.statements["timetable"]] if drops else ())
+    published = filter(is_published, [each for kind in _PUBLISHED for each in base.statements[kind]] if drops else ())
     evidence = {key for each in published for key in keys_of(each, parts=True)}
     trains = {key[1]: span for key, span in drops if key[0] == "train" and (key not in declared or key in evidence)}
+    imports = bool(base.statements["import"] or own.of("import"))
+    reuses = {
+        key[1:]: span
+        for key, span in drops
+        if key[0] == "reuse" and (key in evidence or (imports and key not in declared))
+    }
     for key, span in drops:
-        if key[0] != "train" and key not in declared:
+        if key[0] != "train" and key not in declared and key[1:] not in reuses:
             hint = suggest(label_of(key), [label_of(each) for each in sorted(declared) if each[0] == key[0]])
             problems.error(f"there is no {key[0]} {quoted(label_of(key))} to drop", span, hint or "remove it")
     added = [key for found in own.by_keyword.values() for each in found for key in keys_of(each, parts=True)]
@@ -104,6 +114,7 @@ def _changed(base: Scenario, name: str | None, own: Statements, problems: Proble
         own=own.by_keyword,
         lets=lets,
         dropped_trains=base.dropped_trains | trains,
+        dropped_reuses=base.dropped_reuses | reuses,
         whole=own.whole and base.whole,
         notes=notes,
     )

@@ -12,6 +12,7 @@ from railscript.compile.arguments import Arguments
 from railscript.compile.assumptions import Derivations, train_notes
 from railscript.compile.braking import warn_of_short_blocks
 from railscript.compile.calls import Calls
+from railscript.compile.corrections import warn_of_stray_corrections
 from railscript.compile.corridors import compile_corridors
 from railscript.compile.evidence import Evidence
 from railscript.compile.imports import Imports
@@ -87,7 +88,7 @@ class Stages:
         if not scenario.whole:
             scope.expect_gaps()
         notes, imported = self.imports.compile(found["import"], scope, builder, progress)
-        found = with_imported(found, imported) if imported else found
+        own, found = found, with_imported(found, imported) if imported else found
         progress("checking the railway")
         notes = (*_read_notes(found["note"], scope), *notes)
         compile_stock(found["stock"], scope)
@@ -113,13 +114,14 @@ class Stages:
         compile_services(found["service"], scope, routes, derived, builder, sides)
         routes.warn_of_opposite_gradients()
         sound = sound and not scope.problems.errors
-        turnarounds = read_reuses(found["reuse"], scope)
+        turnarounds = read_reuses(found["reuse"], scope, scenario.dropped_reuses)
         if not sound:
             return CompiledRailway(None, scope, railway)
         platforms = Platforms(turnarounds, builder, scope)
         turns = platforms.turns + choose_tracks(builder, turnarounds, evidence.joints, sides, railway, scope)
         of_trains += [*train_notes(scope, trains.supplements, turns), *platforms.notes()]
         of_trains += warn_of_short_blocks(scope, routes, railway)
+        warn_of_stray_corrections(own, imported, railway, scope.problems)
         timetable, declared = builder.build(scope.resources.defined()), scope.trains.defined()
         reuses = timed_reuses(turnarounds, declared, timetable)
         model = Model(

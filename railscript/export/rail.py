@@ -126,7 +126,9 @@ class Exporter:
 
 
 def _drops(scenario: Scenario) -> list[Statement]:
-    return parsed("\n".join(f"drop train {spell_name(name)}" for name in scenario.dropped_trains))
+    trains = [f"drop train {spell_name(name)}" for name in scenario.dropped_trains]
+    reuses = [f"drop reuse {' -> '.join(map(spell_name, pair))}" for pair in scenario.dropped_reuses]
+    return parsed("\n".join(trains + reuses))
 
 
 def _lets(settings: Mapping[str, Setting]) -> list[Statement]:

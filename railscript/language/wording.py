@@ -23,7 +23,12 @@ def _nearest(word: str, candidates: Collection[str]) -> list[str]:
         return sorted(
             (name for name, cost, _ in matches if cost == matches[0][1]), key=lambda name: name[:1] != word[:1]
         )
-    return [name for name in candidates if name.startswith(word)] if len(word) >= 3 else []
+    if len(word) >= 3 and (longer := [name for name in candidates if name.startswith(word)]):
+        return longer
+    # A name of several words may lack some, or have more.
+    words = set(word.casefold().split())
+    split = ((name, set(name.casefold().split())) for name in candidates)
+    return [name for name, own in split if len(word) >= 3 and (words < own or (own < words and len(name) >= 3))]
 
 
 def suggest(word: str, candidates: Collection[str], otherwise: str | None = None) -> str | None:

@@ -45,7 +45,7 @@ class Ranges:
         lead = np.zeros(len(before)) if timetable.lead is None else timetable.lead
         approach = (lead - before).clip(min=0)
         # Given holds, such as those of a possession, have no lead and keep their length.
-        running = (timetable.end - timetable.start - lead - after).clip(min=0) * (lead > 0)
+        running = (timetable.end - timetable.start - lead - after).clip(min=0) * (lead != 0)
 
         def stretched(approach_factor: float, block_factor: float) -> Occupation:
             start, end = (

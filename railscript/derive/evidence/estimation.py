@@ -8,12 +8,13 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from railscript.derive.evidence.lines import Lines
+from railscript.derive.evidence.lines import Lines, rounding_moves
 from railscript.derive.evidence.portions import find_joints
+from railscript.derive.evidence.rounding import movable_trains
 from railscript.derive.evidence.slack import Room, use_slack
 from railscript.derive.evidence.spacing import Trial
 from railscript.derive.evidence.stays import Need, Stays
-from railscript.derive.evidence.typical import DENSEST_STEP, MODES, STEPS, TYPICAL_STEP, Mode, Typical
+from railscript.derive.evidence.typical import DENSEST_STEP, MODES, STEPS, TYPICAL_STEP, Mode, Typical, distances
 from railscript.derive.evidence.visits import Flags, Visits
 from railscript.derive.network.joints import Joint, turns
 from railscript.derive.network.layout import block_count
@@ -26,6 +27,8 @@ from railscript.model.columns import Indices, group_starts
 from railscript.model.estimate import FindingKind, Leeway
 from railscript.model.network import MAX_STATION_TRACKS
 
+LONG_STOP = 300.0
+"""A station at which a train stands this long is no plain halt."""
 LEAST_SHARE = 0.5
 """The low end of a range takes the guessed distances at this share."""
 
@@ -66,12 +69,15 @@ class Estimation:
         self.moved = use_slack(visits, self._room(fixed))
         visits.write_back(self.moved)
 
-        stays = Stays(visits, Sides(network, trains), self.joints, turns(network, trains, reuses))
+        turning = turns(network, trains, reuses)
+        stays = Stays(visits, Sides(network, trains), self.joints, turning)
+        self.offsets = rounding_moves(visits, stays, self._trial, self._tracks, movable_trains(visits, turning))
+        visits.offset(self.offsets)
         lines = Lines(visits, stays, self._trial, self._tracks, fixed)
-        self._steps, self._proofs = lines.steps(self._trial, typical=True)
-        self._sparsest = lines.sparsest(self._trial, self._steps)
+        self._steps, self._proofs, self.slips, station_slips = lines.steps()
+        self._sparsest = lines.sparsest(self._steps)
         at_least = np.where(fixed, 0, [len(each.tracks) for each in visits.places])
-        self._station_needs = stays.needs(self._trial_at(self._steps), at_least, lines.doubtful)
+        self._station_needs = stays.needs(self._trial_at(self._steps), at_least, station_slips)
         self._section_needs = lines.needs
         self._shorten_for_declared_signalling(lines)
 
@@ -81,7 +87,9 @@ class Estimation:
             places=MappingProxyType({**network.places, **self._stations()}),
             sections=MappingProxyType({**network.sections, **{each.name: each for each in self._sections()}}),
         )
-        guessed = (visits.places[number].name for number in np.unique(visits.place).tolist() if not fixed[number])
+        guessed = (
+            visits.places[number].name for number in np.flatnonzero(np.bincount(visits.place)) if not fixed[number]
+        )
         self.estimate = Estimate(
             findings=tuple(self._findings), leeway=MappingProxyType(self._leeway), stations=frozenset(guessed)
         )
@@ -108,7 +116,7 @@ class Estimation:
         columns = np.ones((len(self.visits.sections), len(Trial._fields)))
         for number, line in self.lines.items():
             mode = MODES[line.mode]
-            columns[number] = *_distances(line.typical, step), 0.0, mode.setup, mode.sight, mode.release
+            columns[number] = *distances(line.typical, line.speed, step), 0.0, mode.setup, mode.sight, mode.release
         return Trial(*np.ascontiguousarray(columns.T))
 
     def _trial_at(self, steps: Indices) -> Trial:
@@ -131,7 +139,7 @@ class Estimation:
         sections, declared = self.visits.sections, self._declared
         signalled = [n for n in self.lines if {"signalling", "approach"} & declared[sections[n].name]]
         if own := [number for number in signalled if "block" not in declared[sections[number].name]]:
-            steps, proofs = lines.steps(partial(self._declared_trial, own), typical=False)
+            steps, proofs, *_ = lines.steps(cache(partial(self._declared_trial, own)))
             for number in own:
                 if steps[number] > self._steps[number]:
                     self._steps[number], self._proofs[number] = steps[number], proofs[number]
@@ -152,7 +160,7 @@ class Estimation:
 
     def _at_step(self, number: int, step: int) -> Section:
         section, line = self.visits.sections[number], self.lines[number]
-        declared, (block, approach) = self._declared[section.name], _distances(line.typical, step)
+        declared, (block, approach) = self._declared[section.name], distances(line.typical, line.speed, step)
         signalling = section.signalling
         if "signalling" not in declared:
             signalling = _signalling(line.mode, signalling.approach if "approach" in declared else approach)
@@ -197,8 +205,11 @@ class Estimation:
     def _stations(self) -> dict[str, Place]:
         visits, found = self.visits, {}
         modes = self._main_modes(visits.place, np.arange(len(visits.place)))
-        for number in np.unique(visits.place).tolist():
+        long_stops = set(visits.place[visits.departure - visits.arrival >= LONG_STOP].tolist())
+        for number in np.flatnonzero(np.bincount(visits.place)).tolist():
             place = visits.places[number]
+            if number in long_stops and {"tracks", "crossovers"}.isdisjoint(self._declared[place.name]):
+                place = attrs.evolve(place, crossovers=place.kind == "station")
             if place.kind == "station" and "dwell" not in self._declared[place.name]:
                 place = attrs.evolve(place, dwell=MODES[modes[number]].dwell)
             if need := self._station_needs.get(number):
@@ -212,20 +223,16 @@ class Estimation:
     def _find(self, kind: FindingKind, place: str, statement: str, need: Need, relation: str) -> None:
         visits = self.visits
         first, second = visits.name(need.first), visits.name(need.second)
-        time = float((visits.arrival if kind == "station tracks" else visits.departure)[need.second])
+        times = visits.arrival if kind == "station tracks" else visits.departure
+        time = float(times[need.second] - self.offsets[visits.train[need.second]])
         reason = f"{second} follows {first} closely" if kind == "blocks" else f"{second} {relation} {first}"
         self._findings.append(
             Finding(kind=kind, place=place, statement=statement, trains=(first, second), time=time, reason=reason)
         )
 
 
-def _distances(typical: Typical, step: int) -> tuple[float, float]:
-    """The block and the approach."""
-    return round(typical.block * STEPS[step].block, 3), round(typical.approach * STEPS[step].approach, 3)
-
-
 def _headway(mode: Mode, line: Line, step: int) -> float:
-    distance = sum(_distances(line.typical, step)) + line.typical.length
+    distance = sum(distances(line.typical, line.speed, step)) + line.typical.length
     return mode.setup + mode.sight + mode.release + distance / max(line.speed, 10.0)
 
 

@@ -1,10 +1,12 @@
 """The blocks and tracks that published trains need on sections."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from railscript.derive.evidence.rounding import MOST_ERROR, spread
 from railscript.derive.evidence.spacing import Trial, overlap_on_line
 from railscript.derive.evidence.stays import Need, Stays
 from railscript.derive.evidence.typical import DENSEST_STEP, TYPICAL_STEP
@@ -14,11 +16,13 @@ from railscript.model.columns import Indices, Seconds, group_starts
 _FAR_APART = 420.0
 """No signalling keeps a train out of a section that another has left this many seconds before."""
 _OPPOSING_MARGIN = 120.0
-ROUNDING = 30.0
-"""How far a train's times may be off, if all are whole minutes."""
+_NO_STEP = DENSEST_STEP + 1
+BUSY_SECTION, SLIPS = 250, 0.01
+"""With that many trains, this share of them is too few to prove the densest step or another track."""
 
 TrialOf = Callable[[int], Trial]
 """By the number of a step."""
+_Overlap = Callable[[Trial, Indices, Indices], Seconds]
 
 
 class Pairs(NamedTuple):
@@ -31,69 +35,113 @@ class Pairs(NamedTuple):
         return Pairs(self.leader[kept], self.follower[kept])
 
 
+def near_pairs(visits: Visits, stays: Stays) -> Pairs:
+    """Each leg with the next on its lane, unless that is far behind."""
+    legs = np.flatnonzero(visits.runs)
+    legs = legs[visits.key(visits.lane[legs], visits.departure[legs]).argsort(kind="stable")]
+    pairs = Pairs(legs[:-1], legs[1:])
+    near = visits.departure[pairs.follower] - visits.departure[stays.leaves[pairs.leader + 1]] < _FAR_APART
+    return pairs.where(near & (visits.lane[pairs.leader] == visits.lane[pairs.follower]))
+
+
+def rounding_moves(visits: Visits, stays: Stays, trial_of: TrialOf, tracks: Indices, movable: Flags) -> Seconds:
+    """For each train. Pairs that need another track whatever the rounding move nothing."""
+    if not movable.any():
+        return np.zeros(len(movable))
+    pairs = near_pairs(visits, stays)
+    pairs = pairs.where(tracks[visits.lane[pairs.leader] // 2] <= 2)
+
+    def overlap(step: int, own: Pairs) -> Seconds:
+        return np.maximum(overlap_on_line(visits, trial_of(step), *own), stays.overlap(trial_of(step), *own))
+
+    usual = overlap(TYPICAL_STEP, pairs)
+    pairs, usual = pairs.where(usual > -2 * MOST_ERROR), usual[usual > -2 * MOST_ERROR]
+    least = overlap(DENSEST_STEP, pairs)
+    helped = least <= 2 * MOST_ERROR
+    trains = visits.train[pairs.leader[helped]], visits.train[pairs.follower[helped]]
+    moves = spread(*trains, usual[helped], movable, np.zeros(len(movable)))
+    # To need no further track matters more than to need no shorter blocks.
+    return spread(*trains, least[helped], movable, moves)
+
+
+class Steps(NamedTuple):
+    """For each section, its step, and the two legs that ask for it where it is not the typical one."""
+
+    step: Indices
+    proofs: dict[int, tuple[int, int]]
+    slips: Pairs
+    """They are still too close."""
+    station_slips: Indices
+    """The visits among these that are too early for their side's track."""
+
+
 class Lines:
     """More tracks are proven only by trains that not even the densest signalling lets follow each other."""
 
     def __init__(self, visits: Visits, stays: Stays, trial_of: TrialOf, tracks: Indices, fixed_stations: Flags) -> None:
         """`tracks` has those that are declared for each section, or 0."""
-        self._visits, self._stays = visits, stays
-        legs = np.flatnonzero(visits.runs)
-        legs = legs[np.lexsort((visits.arrival[legs + 1], visits.key(visits.lane[legs], visits.departure[legs])))]
-        pairs = Pairs(legs[:-1], legs[1:])
-        near = visits.departure[pairs.follower] - visits.departure[stays.leaves[pairs.leader + 1]] < _FAR_APART
-        self._near = pairs.where(near & (visits.lane[pairs.leader] == visits.lane[pairs.follower]))
-        on_line, at_station = self._overlaps(trial_of(TYPICAL_STEP), self._near)
-        crowded = self._near.where(on_line > 0)
-        tight = self._near.where((on_line > 0) | (at_station > 0))
-        on_line, at_station = self._overlaps(trial_of(DENSEST_STEP), tight)
+        self._visits, self._stays, self._trial_of = visits, stays, trial_of
+        trains = np.bincount(visits.lane[visits.runs] // 2, minlength=len(tracks))
+        self._slips = np.where(trains >= BUSY_SECTION, SLIPS * trains, 0)
+        self._near = near = near_pairs(visits, stays)
+        self._on_line, self._at_station = on_line, at_station = self._least_steps(trial_of, near)
 
         self.needs: dict[int, Need] = {}
         """By section, where it needs more than 2 tracks."""
-        self._add_tracks(tight.where(self._proves(tight, on_line)), crowded, tracks)
+        clashing = near.where((on_line == _NO_STEP) & (tracks[self._section(near)] == 0))
+        overtakes = visits.arrival[clashing.follower + 1] < visits.arrival[clashing.leader + 1]
+        self._add_tracks(self._beyond_slips(clashing, sure=overtakes))
         self._tracks = np.where(tracks > 0, tracks, 2)
         self._tracks[list(self.needs)] = [each.tracks for each in self.needs.values()]
-        threes = self._threes(crowded.where(np.isin(self._tracks[self._section(crowded)], (3, 4))))
-        outer = overlap_on_line(visits, trial_of(DENSEST_STEP), *threes)
-        self._add_third_tracks(threes.where(self._proves(threes, outer)), tracks)
-        self._outer = threes.where(outer <= 0)
 
-        proves_loop = self._proves(tight, at_station)
-        self.doubtful = set((tight.follower[(at_station > 0) & ~proves_loop] + 1).tolist())
-        """The visits that seem too early for their track, though rounding may explain that."""
-        gets_loop = np.zeros(len(visits.places), bool)
-        gets_loop[visits.place[tight.leader[proves_loop] + 1]] = True
-        self._gets_loop = gets_loop & ~fixed_stations
-        # A pair that no signalling helps asks for none.
-        self._beyond_help = tight.follower[on_line > 0], tight.follower[at_station > 0]
-        self._tight = tight
+        crowded = near.where(on_line > TYPICAL_STEP)
+        self._one_file = self._tracks <= 2
+        # A shared third track cannot take close followers of both directions at once.
+        self._one_file[self._opposed(crowded.where(self._tracks[self._section(crowded)] == 3))] = True
+        self._outer = self._threes(crowded.where(np.isin(self._tracks[self._section(crowded)], (3, 4))))
+        abreast = self._outer.where(overlap_on_line(visits, trial_of(DENSEST_STEP), *self._outer) > 0)
+        for first, second in zip(abreast.leader.tolist(), abreast.follower.tolist(), strict=True):
+            if not tracks[section := int(visits.lane[first]) // 2]:
+                self.needs[section], self._tracks[section] = Need(6, first, second), 6
 
-    def steps(self, trial_of: TrialOf, *, typical: bool) -> tuple[Indices, dict[int, tuple[int, int]]]:
-        """For each section, the first step from the typical one that lets its trains run, and the two that ask for it.
+        clashing = near.where(at_station == _NO_STEP)
+        together = visits.arrival[clashing.follower + 1] < visits.departure[stays.leaves[clashing.leader + 1]]
+        self._gets_loop = np.zeros(len(visits.places), bool)
+        self._gets_loop[visits.place[self._beyond_slips(clashing, sure=together).leader + 1]] = True
+        self._gets_loop &= ~fixed_stations
 
-        If the trials are not those of `typical` signalling, sections for which no step will do stay at the typical one.
-        """
-        steps, proofs = np.full(len(self._tracks), TYPICAL_STEP), dict[int, tuple[int, int]]()
-        pairs, outer = self._in_one_file(self._tight if typical else self._near), self._outer
-        for step in range(TYPICAL_STEP, DENSEST_STEP + 1):
-            trial = trial_of(step)
-            overlap = np.r_[self._worst(trial, pairs), overlap_on_line(self._visits, trial, *outer)]
-            stuck = Pairs(*map(np.concatenate, zip(pairs, outer, strict=True))).where(overlap > 0)
-            section = self._section(stuck)
-            if step == DENSEST_STEP:
-                steps[section] = DENSEST_STEP if typical else TYPICAL_STEP
-                break
-            steps[section] = step + 1
-            proofs |= _worst_of_each(section, stuck, overlap[overlap > 0])
-            pairs, outer = (each.where(np.isin(self._section(each), section)) for each in (pairs, outer))
-        return steps, proofs
+    def steps(self, trial_of: TrialOf | None = None) -> Steps:
+        """The least that let the trains run: under typical signalling, or under that of other trials."""
+        near, visits = self._near, self._visits
+        on_line, at_station = self._least_steps(trial_of, near) if trial_of else (self._on_line, self._at_station)
+        one_file = self._one_file[self._section(near)]
+        at_station = np.where(self._gets_loop[visits.place[near.leader + 1]] | ~one_file, TYPICAL_STEP, at_station)
+        # Trains that take another track ask for no blocks.
+        passes = ~one_file | ((on_line == _NO_STEP) & (self._tracks[self._section(near)] > 2))
+        pairs = Pairs(*map(np.concatenate, zip(near, self._outer, strict=True)))
+        outer = self._least_step(partial(overlap_on_line, visits), trial_of or self._trial_of, self._outer)
+        needed = np.r_[np.where(passes, TYPICAL_STEP, np.maximum(on_line, at_station)), outer]
+        section, step = self._section(pairs), np.full(len(self._tracks), TYPICAL_STEP)
+        for number in range(TYPICAL_STEP + 1, _NO_STEP):
+            asked = np.bincount(section[needed == number], minlength=len(step))
+            step[asked > (self._slips if number == DENSEST_STEP else 0)] = number
+        asking = (needed == step[section]) & (needed > TYPICAL_STEP)
+        gap = visits.departure[pairs.follower[asking]] - visits.departure[pairs.leader[asking]]
+        return Steps(
+            step=step,
+            proofs=_worst_of_each(section[asking], pairs.where(asking), -gap),
+            slips=pairs.where(needed > step[section]),
+            station_slips=near.follower[at_station > step[self._section(near)]] + 1,
+        )
 
-    def sparsest(self, trial_of: TrialOf, steps: Indices) -> Indices:
+    def sparsest(self, steps: Indices) -> Indices:
         """For each section, the sparsest step that its trains do not rule out."""
-        sparsest, pairs = steps.copy(), self._in_one_file(self._near)
+        sparsest = steps.copy()
+        pairs = self._near.where(self._one_file[self._section(self._near)] & (self._on_line == TYPICAL_STEP))
         for step in reversed(range(TYPICAL_STEP)):
             possible = sparsest == step + 1
             pairs = pairs.where(possible[self._section(pairs)])
-            possible[self._section(pairs)[self._worst(trial_of(step), pairs, station=False) > 0]] = False
+            possible[self._section(pairs)[overlap_on_line(self._visits, self._trial_of(step), *pairs) > 0]] = False
             sparsest[possible] = step
         return sparsest
 
@@ -101,60 +149,51 @@ class Lines:
         section: Indices = self._visits.lane[pairs.leader] // 2
         return section
 
-    def _in_one_file(self, pairs: Pairs) -> Pairs:
-        return pairs.where(self._tracks[self._section(pairs)] <= 2)
+    def _least_steps(self, trial_of: TrialOf, pairs: Pairs) -> tuple[Indices, Indices]:
+        """For the section, and for the station at its end."""
+        on_line = self._least_step(partial(overlap_on_line, self._visits), trial_of, pairs)
+        return on_line, self._least_step(self._stays.overlap, trial_of, pairs)
 
-    def _overlaps(self, trial: Trial, pairs: Pairs) -> tuple[Seconds, Seconds]:
-        return overlap_on_line(self._visits, trial, *pairs), self._stays.overlap(trial, *pairs)
+    def _least_step(self, overlap: _Overlap, trial_of: TrialOf, pairs: Pairs) -> Indices:
+        """For each pair, the first step from the typical one that lets it follow."""
+        least = np.full(len(pairs.leader), TYPICAL_STEP)
+        stuck = np.flatnonzero(overlap(trial_of(TYPICAL_STEP), *pairs) > 0)
+        least[stuck] = _NO_STEP
+        # Trains that overtake need not be tried.
+        stuck = stuck[self._visits.arrival[pairs.follower[stuck] + 1] > self._visits.arrival[pairs.leader[stuck] + 1]]
+        for step in range(TYPICAL_STEP + 1, _NO_STEP):
+            clear = overlap(trial_of(step), *pairs.where(stuck)) <= 0
+            least[stuck[clear]], stuck = step, stuck[~clear]
+        return least
 
-    def _worst(self, trial: Trial, pairs: Pairs, *, station: bool = True) -> Seconds:
-        on_line = overlap_on_line(self._visits, trial, *pairs)
-        on_line[np.isin(pairs.follower, self._beyond_help[0])] = 0.0
-        if not station:
-            return on_line
-        at_station = self._stays.overlap(trial, *pairs)
-        at_station[np.isin(pairs.follower, self._beyond_help[1])] = 0.0
-        at_station[self._gets_loop[self._visits.place[pairs.leader + 1]]] = 0.0
-        return np.maximum(on_line, at_station)
+    def _beyond_slips(self, pairs: Pairs, *, sure: Flags) -> Pairs:
+        """Those on the sections that have too many for slips of the timetable, or one that is `sure`."""
+        section = self._section(pairs)
+        proven = np.bincount(section, minlength=len(self._slips)) > self._slips
+        proven[section[sure]] = True
+        return pairs.where(proven[section])
 
-    def _proves(self, pairs: Pairs, overlap: Seconds) -> Flags:
-        """Rounding may explain a small overlap, but not several in a row."""
-        visits = self._visits
-        exact = visits.timetabled & (visits.lane >= 0) & (visits.departure % 60 != 0)
-        error = ROUNDING * (np.bincount(visits.train, exact) == 0)
-        in_a_row = np.isin(pairs.leader, self._threes(pairs.where(overlap > 0), further=True).leader)
-        allowed = error[visits.train[pairs.leader]] + error[visits.train[pairs.follower]]
-        proves: Flags = (overlap > allowed) | in_a_row
-        return proves
+    def _threes(self, pairs: Pairs) -> Pairs:
+        """The outer two of each three trains in a row that are two of these pairs."""
+        return Pairs(pairs.leader[:-1], pairs.follower[1:]).where(pairs.follower[:-1] == pairs.leader[1:])
 
-    def _threes(self, pairs: Pairs, *, further: bool = False) -> Pairs:
-        """The outer two of each three trains in a row that are two of these pairs; `further`, of each four."""
-        chained = pairs.follower[:-1] == pairs.leader[1:]
-        if further:
-            return Pairs(pairs.leader[:-2], pairs.follower[2:]).where(chained[:-1] & chained[1:])
-        return Pairs(pairs.leader[:-1], pairs.follower[1:]).where(chained)
-
-    def _add_tracks(self, clashing: Pairs, crowded: Pairs, declared: Indices) -> None:
+    def _add_tracks(self, clashing: Pairs) -> None:
         """A third track serves both directions, unless they need it at once."""
-        visits = self._visits
-        clashing = clashing.where(declared[self._section(clashing)] == 0)
-        overtaken_by = visits.arrival[clashing.leader + 1] - visits.arrival[clashing.follower + 1]
+        overtaken_by = self._visits.arrival[clashing.leader + 1] - self._visits.arrival[clashing.follower + 1]
         proofs = _worst_of_each(self._section(clashing), clashing, overtaken_by)
         self.needs = {section: Need(3, *rows) for section, rows in proofs.items()}
-        extra = crowded.follower[np.isin(self._section(crowded), list(proofs))]
-        section = visits.lane[extra] // 2
-        order = visits.key(section, visits.departure[extra]).argsort(kind="stable")
-        earlier, later = extra[order[:-1]], extra[order[1:]]
+        for section in self._opposed(clashing).tolist():
+            self.needs[section] = self.needs[section]._replace(tracks=4)
+
+    def _opposed(self, pairs: Pairs) -> Indices:
+        """The sections on which two of these followers meet head on."""
+        visits = self._visits
+        legs = pairs.follower[visits.key(self._section(pairs), visits.departure[pairs.follower]).argsort(kind="stable")]
+        earlier, later = legs[:-1], legs[1:]
         opposing = visits.lane[earlier] == visits.lane[later] ^ 1
         meet = opposing & (visits.departure[later] < visits.arrival[earlier + 1] + _OPPOSING_MARGIN)
-        for each in np.unique(visits.lane[later[meet]] // 2).tolist():
-            self.needs[each] = self.needs[each]._replace(tracks=4)
-
-    def _add_third_tracks(self, clashing: Pairs, declared: Indices) -> None:
-        """Where three trains of one direction run abreast."""
-        for first, second in zip(*(each.tolist() for each in clashing), strict=True):
-            if not declared[section := int(self._visits.lane[first]) // 2]:
-                self.needs[section], self._tracks[section] = Need(6, first, second), 6
+        sections: Indices = np.unique(visits.lane[later[meet]] // 2)
+        return sections
 
 
 def _worst_of_each(section: Indices, pairs: Pairs, badness: Seconds) -> dict[int, tuple[int, int]]:

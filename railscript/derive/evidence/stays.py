@@ -50,23 +50,20 @@ class Stays:
         overlap[bound] = released - station_taken(self._visits, trial, self.comes[follower[bound] + 1])
         return overlap
 
-    def needs(self, trial: Trial, tracks: Indices, doubtful: set[int]) -> dict[int, Need]:
-        """By place, where the `tracks` are too few. Those with 0 are left alone.
-
-        The `doubtful` visits may only seem to be too early for their side's track, since times are rounded.
-        """
+    def needs(self, trial: Trial, tracks: Indices, slips: Indices) -> dict[int, Need]:
+        """By place, where the `tracks` are too few. Those with 0 are left alone, and so are the visits `slips`."""
         visits = self._visits
-        rows = np.flatnonzero(self.holds & (tracks[visits.place] > 0))
+        counts = self.holds & (tracks[visits.place] > 0)
+        counts[slips] = False
+        rows = np.flatnonzero(counts)
         place = visits.place[rows]
         start = visits.key(place, station_taken(visits, trial, self.comes[rows]))
         end = visits.key(place, station_released(visits, trial, self.leaves[rows]))
         order = start.argsort(kind="stable")
         rows, place, start, end = rows[order], place[order], start[order], end[order]
         present = np.arange(1, len(rows) + 1) - np.sort(end).searchsorted(start, "right")
-        present -= np.isin(rows, list(doubtful))
         # For each visit, the earlier one that stays longest.
-        longest = np.maximum.accumulate(np.where(end == np.maximum.accumulate(end), np.arange(len(rows)), 0))
-        other = np.roll(longest, 1)
+        other = np.roll(np.maximum.accumulate(np.where(end == np.maximum.accumulate(end), np.arange(len(rows)), 0)), 1)
         over = np.flatnonzero(present > tracks[place])
         over = over[np.lexsort((-present[over], place[over]))]
         found = {
@@ -79,7 +76,7 @@ class Stays:
         return found
 
     def _without_a_side(self, earlier: Indices, later: Indices) -> Iterator[tuple[int, int]]:
-        """On two tracks, trains that meet take turns. That fails where it puts one on the wrong side."""
+        """On two tracks, trains that meet take turns. Yields the pairs at which that puts one on the wrong side."""
         settled = self.binding[earlier] & self.binding[later] & (self.side[earlier] != self.side[later])
         chains: dict[int, tuple[int, int]] = {}
         side_of_first: dict[int, int] = {}

@@ -53,9 +53,9 @@ MODES = {
     ),
     "metro": Mode(
         dwell=25.0,
-        setup=4.0,
-        sight=5.0,
-        release=3.0,
+        setup=3.0,
+        sight=2.0,
+        release=2.0,
         by_speed=(
             Typical(70 / 3.6, block=400.0, approach=250.0, length=120.0, acceleration=1.0, braking=1.0),
             Typical(math.inf, block=700.0, approach=500.0, length=150.0, acceleration=1.0, braking=1.0),
@@ -78,10 +78,23 @@ class Step(NamedTuple):
     approach: float
 
 
-STEPS = (Step(2, 1), Step(1.5, 1), Step(1, 1), Step(0.7, 1), Step(0.5, 1), Step(0.35, 0.7), Step(0.25, 0.5))
+STEPS = (
+    *(Step(2, 1), Step(1.5, 1), Step(1, 1), Step(0.7, 1), Step(0.5, 1)),
+    *(Step(0.35, 0.7), Step(0.25, 0.5), Step(0.125, 0.25)),
+)
 """From the sparsest signalling that is thought possible to the densest."""
 TYPICAL_STEP = STEPS.index(Step(1, 1))
 DENSEST_STEP = len(STEPS) - 1
+SHORTEST_BLOCK = 100.0
+HARDEST_BRAKING = 1.0
+
+
+def distances(typical: Typical, speed: float, step: int) -> tuple[float, float]:
+    """The block and the approach at a step. The approach keeps the room to brake, and short blocks need low speed."""
+    braking = 50 * math.ceil(speed**2 / (2 * HARDEST_BRAKING) / 50)
+    approach = max(typical.approach * STEPS[step].approach, min(braking, typical.approach))
+    block = max(typical.block * STEPS[step].block, min(approach, typical.block / 4), SHORTEST_BLOCK)
+    return round(block), round(approach)
 
 
 def completed(stock: Stock, typical: Typical) -> Stock:

@@ -95,6 +95,12 @@ class Visits:
     def name(self, row: int) -> str:
         return self.movements[int(self.train[row])].name
 
+    def offset(self, offsets: Seconds) -> None:
+        """Move each train's times here, and with them its holds."""
+        self.arrival, self.departure = self.arrival + offsets[self.train], self.departure + offsets[self.train]
+        for train in np.flatnonzero(offsets).tolist():
+            self.movements[train].offset = float(offsets[train])
+
     def write_back(self, trains: Indices) -> None:
         """Give these trains the times that they have here."""
         by_timing: dict[Timing, list[int]] = {}

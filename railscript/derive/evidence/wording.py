@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 import numpy as np
 
 from railscript.derive.evidence.estimation import Estimation
+from railscript.derive.evidence.rounding import MOST_ERROR
 from railscript.derive.evidence.slack import MOST_GAIN
 from railscript.derive.evidence.typical import MODES
 from railscript.language.units import format_clock, format_length, format_number, format_percent
@@ -23,6 +24,7 @@ _KINDS = {
 def describe_estimation(result: Estimation, declared: Mapping[str, Set[str]], modes: Sequence[str]) -> Iterator[str]:
     yield from _typical_values(result, declared, modes)
     yield from _findings(result.estimate.findings)
+    yield from _slips(result, declared)
     yield from _single_track(result, declared)
     visits = result.visits
     if pairs := [
@@ -42,6 +44,11 @@ def describe_estimation(result: Estimation, declared: Mapping[str, Set[str]], mo
         "Published trains keep their times. Where no speed is given, they run at one speed from stop to stop, and that "
         f"gives their passing times.{moved}"
     )
+    if offset := np.count_nonzero(result.offsets):
+        yield (
+            f"Trains start at whole minutes, which may be rounded. So the holds of {counted(int(offset), 'train')} are moved by up to "
+            f"{format_number(MOST_ERROR)} s to keep clear of others."
+        )
 
 
 def _typical_values(result: Estimation, declared: Mapping[str, Set[str]], modes: Sequence[str]) -> Iterator[str]:
@@ -87,6 +94,20 @@ def _findings(findings: Sequence[Finding]) -> Iterator[str]:
     # Tracks change a figure most.
     for each in sorted(findings, key=lambda each: each.kind != "section tracks")[:MOST_FINDINGS_NAMED]:
         yield f"{each.statement}  # {each.reason} at {format_clock(round(each.time) % 86_400)}"
+
+
+def _slips(result: Estimation, declared: Mapping[str, Set[str]]) -> Iterator[str]:
+    visits = result.visits
+    pairs = {
+        f"{visits.name(first)} and {visits.name(second)}": None
+        for first, second in zip(*(legs.tolist() for legs in result.slips), strict=True)
+        if not {"tracks", "block"} & declared[visits.sections[visits.lane[first] // 2].name]
+    }
+    if pairs:
+        yield (
+            f"Of many trains, a few come too close for the estimated signalling ({counted(len(pairs), 'pair')}). They are "
+            f"taken as slips of the timetable, and stay conflicts: {listed(list(pairs), 2)}."
+        )
 
 
 def _single_track(result: Estimation, declared: Mapping[str, Set[str]]) -> Iterator[str]:

@@ -23,6 +23,9 @@ class Holding:
             lambda timing: list(course_of(timing.trajectory).marks(timing.events))
         )
         self._marks = [marks_of(each.timing)[each.row] for each in movements]
+        self._offset = np.array([each.offset for each in movements])
+        for train in np.flatnonzero(self._offset).tolist():
+            self._marks[train] = (self._marks[train] + self._offset[train]).round(6)
         sizes = [len(course.resources) for course in self.courses]
         self.firsts: list[int] = np.cumsum([0, *sizes]).tolist()
         self.train = np.arange(len(sizes)).repeat(sizes)
@@ -30,7 +33,7 @@ class Holding:
         at = np.array([each.at for each in movements])[self.train]
         start, entry, end = (np.concatenate([marks[:, mark] for marks in self._marks]) for mark in (0, 3, 6))
         self.start, self.end = (start + at).round(6), (end + at).round(6)
-        self.lead = np.maximum(entry, 0.0) - start
+        self.lead = np.maximum(entry - self._offset[self.train], 0.0) - start
         self.held = np.ones(len(at), bool)
         """False where a portion runs in another train."""
         self.open = np.zeros(len(at), bool)
@@ -58,7 +61,7 @@ class Holding:
         if not (self.held[last] and self.held[first]):
             return
         before, after = self._clock_marks(arriving, last_hold), self._clock_marks(departing, 0)
-        before[4:] = after[:4] = max(self.movements[arriving].arrival, after[0])
+        before[4:] = after[:4] = max(self.movements[arriving].arrival + self._offset[arriving], after[0])
         self._set_marks(arriving, last_hold, before)
         self._set_marks(departing, 0, after)
         self.handed_on[last] = first
@@ -87,4 +90,4 @@ class Holding:
         marks[hold] = (on_the_clock - self.movements[train].at).round(6)
         row = self.firsts[train] + hold
         self.start[row], self.end[row] = on_the_clock[[0, -1]].round(6)
-        self.lead[row] = max(marks[hold, 3], 0.0) - marks[hold, 0]
+        self.lead[row] = max(marks[hold, 3] - self._offset[train], 0.0) - marks[hold, 0]

@@ -94,6 +94,8 @@ class Movement:
     at: float
     timing: Timing
     row: int
+    offset: float = 0.0
+    """How much later than by its times it holds the track, where those are rounded."""
 
     @property
     def trajectory(self) -> Trajectory:
