@@ -3,10 +3,14 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import railscript
 from helpers import ROOT, assert_one_fault, column, run_of
+from railscript.plugin import RunError
+from railscript_flow.arrays import diagonal
+from railscript_flow.solver import Program, Solver
 
 METHODS = ["flow-absolute", "flow-bounds", "flow-conflict", "flow-fleeting"]
 FAST = "stock fast { speed 120km/h }\n"
@@ -110,6 +114,85 @@ def test_dwell_reductions(dwell, factor):
 def test_enforced_headways(railway, expected):
     run = run_of("flow-absolute", railway, "enforced-headway true")
     assert figures(run, "lower", "upper", "total") == pytest.approx(expected)
+
+
+def with_blocks(railway, length="2km"):
+    """Blocks of 2 km take the fast stock one minute."""
+    return railway.replace("network net {", f"network net {{ block {length};")
+
+
+@pytest.mark.parametrize(
+    ("method", "railway", "expected"),
+    [
+        ("absolute", line(), {"total": 120}),
+        ("absolute", line(tracks=3), {"total": 180}),
+        ("absolute", line(tracks=1), {"total": 60}),
+        ("bounds", line(), {"lower": 60, "upper": 120, "ceiling": 120}),
+        ("bounds", line(tracks=4), {"upper": 240}),
+        ("bounds", line(dwell=30), {"lower": 40, "upper": 80, "ceiling": 120}),
+        # Each end block of a section has one direction's dwell.
+        ("bounds", line("forward 50%", tracks=1, dwell=30), {"lower": 60 / 5.5, "upper": 60 / 1.25, "ceiling": 60}),
+        ("bounds", line("forward 50%", tracks=1, b="tracks 1"), {"lower": 60 / 8, "upper": 60}),
+        ("conflict", line(), {"total": 120}),
+        ("conflict", line(tracks=1, b="tracks 1"), {"total": 60 / 8}),
+        ("fleeting", line(), {"total": 2 * (60 - 10)}),
+        ("fleeting", line("forward 50%", tracks=1), {"total": 60 - 20}),
+    ],
+)
+def test_blocks(method, railway, expected):
+    assert figures(run_of(f"flow-{method}", with_blocks(railway)), *expected) == pytest.approx([*expected.values()])
+
+
+def test_alternating_trains_take_a_whole_section_whatever_its_blocks():
+    run = run_of("flow-absolute", with_blocks(line("forward 50%", tracks=1)), "enforced-headway true")
+    assert figures(run, "lower", "upper", "total") == pytest.approx([60 / 5, 60, 60])
+
+
+def test_a_section_with_blocks_is_one_bottleneck():
+    # The sections have blocks of 1.5, 1.67 and 2 minutes.
+    run = run_of("flow-bounds", with_blocks(line(), "4km"))
+    assert column(run, "bottlenecks", "bottleneck", "gain") == pytest.approx({"C -- D": 72 - 60})
+    assert column(run, "sections", "section", "load") == pytest.approx({"A -- B": 0.75, "B -- C": 5 / 6, "C -- D": 1})
+
+
+@pytest.mark.parametrize(("tracks", "upper"), [(2, 120 / 7), (3, 120 / 2), (4, 120 / 1.5), (8, 120)])
+def test_trains_stand_clear_of_the_line_at_a_station_with_more_than_two_tracks(tracks, upper):
+    run = run_of("flow-bounds", with_blocks(line(b=f"tracks {tracks}; dwell 6min")))
+    assert figures(run, "upper") == pytest.approx([upper])
+
+
+def test_an_upper_bound_that_a_timetable_can_pass_says_so():
+    with_dwell, no_loop = line(dwell=60), line(tracks=1, b="tracks 1")
+    assert "stand clear of the line, but never more than 24 trains" in run_of("flow-bounds", with_dwell).result.summary
+    assert "between two loops, but never more than 12 trains" in run_of("flow-bounds", no_loop).result.summary
+    assert "can carry more" not in run_of("flow-bounds", line()).result.summary
+    assert "may still carry them" in run_of("flow-bounds", line("minimum 11", dwell=60)).error.message
+    assert "may still carry them" not in run_of("flow-bounds", line("minimum 13", dwell=60)).error.message
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("failure", "words"), [(RuntimeError("bad pivot"), "it failed with 'bad pivot'"), (MemoryError(), "out of memory")]
+)
+def test_a_failure_in_the_solver_is_a_message(monkeypatch, capfd, method, failure, words):
+    def fail(_):
+        raise failure
+
+    monkeypatch.setattr("highspy.Highs.run", fail)
+    failed, next_run = railscript.loads(
+        line()
+        + f"train T {{ call A at 07:00; call B; stock fast }}\nstudy s {{ period 1h; run {method}; run conflicts }}"
+    ).run()
+    assert failed.error.message.startswith("the solver")
+    assert words in failed.error.message
+    assert next_run.result
+    assert not capfd.readouterr().err
+
+
+def test_the_solver_is_given_no_nan():
+    one = np.ones(1)
+    with pytest.raises(RunError, match="not finite"):
+        Solver(Program.of(worth=one, matrix=diagonal(one * np.nan), lower=-one, upper=one))
 
 
 SHORT_AND_LONG = line("current 2, 1; weight 3") + "corridor A -- B { current 6 }\ncorridor B -- C { current 2 }"

@@ -6,7 +6,7 @@ from functools import partial
 import attrs
 
 from railscript.plugin import Context, Result
-from railscript_flow.allowances import Order, running_limits
+from railscript_flow.allowances import Order, changes_of_direction_cost, running_limits
 from railscript_flow.answer import answer, between, trains
 from railscript_flow.arrays import Floats
 from railscript_flow.demand import Demand
@@ -16,6 +16,7 @@ from railscript_flow.optimum import Problem
 from railscript_flow.options import AbsoluteOptions
 from railscript_flow.shortfall import Shortfall, shortfall
 from railscript_flow.solver import Budget
+from railscript_flow.tracks import running_time_limits
 
 _TOLERANCE = 1e-4
 _DWELL = {
@@ -24,7 +25,8 @@ _DWELL = {
     "corridor": "A path's trains are reduced by its mean running time over its mean journey time.",
     "section": "A track's time is reduced by the mean, over its trains, of running time over running time and dwell.",
 }
-_SINGLE = "In the total, each section of single track stands alone, as if trains could cross at every place."
+_REDUCED = "With this reduction the figures are estimates: a timetable can carry more, even than an upper bound."
+_SINGLE = "In the total, each block of single track stands alone, as if trains could cross at every signal."
 _ENFORCED = (
     "At a change of direction, a section waits for trains to reach the loop and come from it: "
     "once for the upper bound, and for every pair of opposing trains for the lower."
@@ -82,13 +84,13 @@ def run(context: Context, options: AbsoluteOptions) -> Result:
     demand, budget = Demand(context, options), Budget(options)
 
     def reduced(order: Order, start: Estimate) -> Estimate:
-        if options.dwell == "none" and all(len(arcs) == 1 for arcs in demand.layout.stretches):
+        if options.dwell == "none" and not changes_of_direction_cost(demand.layout):
             return start
         limits_at = partial(running_limits, demand, options.dwell, order)
         return _fixed_point(demand, limits_at, start.unknowns, options, budget)
 
     context.progress("finding the flows")
-    total = Problem(demand, running_limits(demand, "none", "free", demand.current_flows())).maximise(budget)
+    total = Problem(demand, running_time_limits(demand)).maximise(budget)
     total = total if options.dwell == "none" else reduced("free", total)
     found: dict[str, Estimate | None] = {"total": total}
     lines, warnings = [], []
@@ -106,6 +108,13 @@ def run(context: Context, options: AbsoluteOptions) -> Result:
             total = attrs.evolve(total, unknowns=upper.unknowns)
         found = {"total": total, "upper": upper, "lower": lower}
         lines.append(f"Changes of direction on single track leave {between(lower, upper)} trains.")
+    notes = [_DWELL[options.dwell]]
+    if options.dwell != "none":
+        notes.append(_REDUCED)
+    if demand.layout.stretches:
+        notes.append(_SINGLE)
+    if options.enforced_headway:
+        notes.append(_ENFORCED)
     return answer(
         context,
         options,
@@ -113,10 +122,6 @@ def run(context: Context, options: AbsoluteOptions) -> Result:
         headline="\n".join(
             [f"The network's absolute capacity is {trains(total.total)} trains in {context.period}.", *lines]
         ),
-        notes=[
-            _DWELL[options.dwell],
-            *[_SINGLE] * bool(demand.layout.stretches),
-            *[_ENFORCED] * options.enforced_headway,
-        ],
+        notes=notes,
         warnings=warnings,
     )

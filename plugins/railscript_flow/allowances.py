@@ -6,35 +6,47 @@ import numpy as np
 
 from railscript_flow.arrays import Floats, Sparse, diagonal, ratio, sums, times
 from railscript_flow.demand import TRACE, Demand
-from railscript_flow.limits import Limits, track_rows
+from railscript_flow.layout import Layout
+from railscript_flow.limits import Limits
+from railscript_flow.tracks import section_rows
 
 Order = Literal["free", "fleeted", "alternating"]
+
+
+def changes_of_direction_cost(layout: Layout) -> bool:
+    """Whether some stretch has more than one block."""
+    return any(layout.blocks[arcs].sum() > 1 for arcs in layout.stretches)
 
 
 def running_limits(demand: Demand, dwell: str, order: Order, flows: Floats) -> Limits:
     """Eq. 64, with the allowances that these flows call for."""
     layout, flows = demand.layout, flows + TRACE
-    rows, parts = track_rows(demand, stretches=False)
+    rows = section_rows(layout)
+
+    def stretched(running: Floats, standing: Sparse) -> Floats:
+        """1 / λ of each row, by eq. 19 to 21."""
+        if dwell != "section":
+            return np.ones(len(rows.arc))
+        passing = times(rows.running, demand.trains_on_arcs(flows))
+        stopped = demand.on_arcs(layout.dwell[:, None] / (running + layout.dwell[:, None]))
+        return ratio(passing, passing - times(standing @ stopped, flows), 1.0)
+
     # A train counts for 1 / λ of those that would pass without dwell, so minimum services apply to real trains.
     counted = diagonal(1 / _path_factors(demand, dwell, flows))
-    stretched = np.ones(len(parts))
-    if dwell == "section":
-        moving = demand.on_arcs(layout.running / (layout.running + layout.dwell[:, None]))
-        stretched = ratio(times(rows, demand.trains_on_arcs(flows)), times(rows @ moving, flows), 1.0)
-    limits = Limits.of(diagonal(stretched) @ rows @ demand.on_arcs(layout.running) @ counted, parts)
-    if order == "free" or all(len(arcs) == 1 for arcs in layout.stretches):
+    seconds = rows.running @ demand.on_arcs(layout.block_running) @ counted
+    limits = Limits.of(diagonal(stretched(layout.block_running, rows.standing)) @ seconds, rows.arc // 2)
+    if order == "free" or not changes_of_direction_cost(layout):
         return limits
-    arcs = np.concatenate([each for each in layout.stretches if len(each) > 1])
-    own = np.zeros(len(layout.sections), np.intp)
-    own[parts] = np.arange(len(parts))
-    running, stretched, sections = limits.seconds[own[arcs // 2]], stretched[own[arcs // 2]], arcs // 2
-    before, after = (stretched * each[arcs] for each in _enforced_headways(demand, flows))
-    headway = before + after if order == "alternating" else np.minimum(before, after)
+    before, after, within = (each[rows.arc] for each in _enforced_headways(demand, flows))
+    whole = stretched(layout.running, rows.running)
+    headways = whole * (before + after) + within if order == "alternating" else whole * np.minimum(before, after)
+    waiting = np.flatnonzero(before + after + within)
+    running, headway, arcs = limits.seconds[waiting], headways[waiting], rows.arc[waiting]
     one, other = (
-        Limits.of(running + diagonal(headway) @ demand.passages[way] @ counted, sections) for way in (arcs, arcs ^ 1)
+        Limits.of(running + diagonal(headway) @ demand.passages[way] @ counted, arcs // 2) for way in (arcs, arcs ^ 1)
     )
     # The headway is paid min(Y, Y') times (eq. 3), or once, unless one direction has less than a train (eq. 4).
-    return limits + (one | other if order == "alternating" else one | other | Limits.of(running, sections, headway))
+    return limits + (one | other if order == "alternating" else one | other | Limits.of(running, arcs // 2, headway))
 
 
 def _path_factors(demand: Demand, dwell: str, flows: Floats) -> Floats:
@@ -51,10 +63,11 @@ def _path_factors(demand: Demand, dwell: str, flows: Floats) -> Floats:
     return factors
 
 
-def _enforced_headways(demand: Demand, flows: Floats) -> tuple[Floats, Floats]:
-    """Eq. 6: the mean train of each direction, between an arc and the loop before it, and the loop after it."""
+def _enforced_headways(demand: Demand, flows: Floats) -> tuple[Floats, Floats, Floats]:
+    """Eq. 6: the mean train of each direction, from the loop before an arc, to the next, and in its other blocks."""
     layout = demand.layout
     before, after = np.zeros_like(layout.running), np.zeros_like(layout.running)
+    within = np.where(layout.tracks[:, None] == 1, layout.running - layout.block_running, 0.0)
     for arcs in layout.stretches:
         passed = layout.running[arcs].cumsum(axis=0)
         before[arcs] = before[arcs ^ 1] = passed - layout.running[arcs]
@@ -64,4 +77,4 @@ def _enforced_headways(demand: Demand, flows: Floats) -> tuple[Floats, Floats]:
         mean = ratio(times(seconds, flows), demand.trains_on_arcs(flows), 0.0)
         return np.repeat(mean[::2] + mean[1::2], 2)
 
-    return both_ways(demand.on_arcs(before)), both_ways(demand.on_arcs(after))
+    return both_ways(demand.on_arcs(before)), both_ways(demand.on_arcs(after)), both_ways(demand.on_arcs(within))

@@ -2,21 +2,27 @@
 
 import numpy as np
 
-from railscript.plugin import Context, Result
-from railscript_flow.answer import answer, between
+from railscript.plugin import Context, Metric, Result
+from railscript_flow.answer import answer, between, trains
 from railscript_flow.arrays import diagonal
 from railscript_flow.demand import Demand
-from railscript_flow.limits import Limits, gathered, track_limits
+from railscript_flow.estimate import Estimate, overloaded
+from railscript_flow.limits import Limits, gathered
 from railscript_flow.optimum import Problem
 from railscript_flow.options import ExactOptions
 from railscript_flow.shortfall import Shortfall
 from railscript_flow.solver import Budget
+from railscript_flow.tracks import dwell_notes, running_time_limits, track_limits
 
 _NOTE = (
     "For the upper bound no train waits. For the lower, a place serves one train at a time, and each waits there for "
-    "the longest section ahead; on single track, each pair of opposing trains waits for the longest stretch ahead."
+    "the longest block ahead; on single track, each pair of opposing trains waits for the longest stretch ahead."
 )
 _SINGLE = "The lower bound is less strict on single track than on double track, so compare the two by the upper bound."
+_FOLLOWING = (
+    "On single track with several blocks, the upper bound lets trains follow block by block and change direction at "
+    "no cost. The lower bound lets one train into a stretch at a time."
+)
 
 
 def _waiting_limits(demand: Demand) -> Limits:
@@ -33,25 +39,54 @@ def _waiting_limits(demand: Demand) -> Limits:
     return on_double + (arriving | leaving)
 
 
+def _ways_beyond(demand: Demand) -> str:
+    """The thesis's upper bound holds only for timetables that keep to its assumptions."""
+    layout, ways = demand.layout, []
+    if layout.dwell.any():
+        ways.append("skip stops or stand clear of the line")
+    if any(len(arcs) > 1 for arcs in layout.stretches):
+        ways.append("follow each other between two loops")
+    return f"if its trains {', or '.join(ways)}"
+
+
+def _upper_bounds(demand: Demand, budget: Budget) -> tuple[Estimate, Estimate]:
+    """The thesis's, and the ceiling that running times alone set."""
+    running_alone = Problem(demand, running_time_limits(demand))
+    try:
+        upper = Problem(demand, track_limits(demand, following=True)).maximise(budget)
+    except Shortfall as error:
+        if overloaded(running_time_limits(demand).loads(demand, demand.flows_of(running_alone.least()))):
+            raise
+        raise Shortfall(f"{error}; a timetable may still carry them {_ways_beyond(demand)}", hint=error.hint) from None
+    return upper, running_alone.maximise(budget)
+
+
 def run(context: Context, options: ExactOptions) -> Result:
     demand, budget = Demand(context, options), Budget(options)
-    tracks = track_limits(demand)
+    layout = demand.layout
     context.progress("finding the upper bound")
-    upper = Problem(demand, tracks).maximise(budget)
+    upper, ceiling = _upper_bounds(demand, budget)
     context.progress("finding the lower bound")
     try:
-        lower, warnings = Problem(demand, tracks + _waiting_limits(demand)).maximise(budget), []
+        worst_order = track_limits(demand, following=False) + _waiting_limits(demand)
+        lower, warnings = Problem(demand, worst_order).maximise(budget), []
     except Shortfall as error:
         lower, warnings = None, [f"there is no lower bound, because in the worst order of trains {error}"]
+    notes = [_NOTE, *dwell_notes(layout)]
+    if layout.stretches:
+        notes.append(_SINGLE)
+    if layout.has_blocks_on_single_track:
+        notes.append(_FOLLOWING)
+    lines = [f"The network can carry {between(lower, upper)} trains in {context.period}."]
+    if ceiling.value > upper.value * (1 + 1e-6):
+        most = f"{trains(ceiling.value)} {'weighted trains' if demand.weighted else 'trains'}"
+        lines.append(f"A timetable can carry more {_ways_beyond(demand)}, but never more than {most}.")
     return answer(
         context,
         options,
         {"upper": upper, "lower": lower},
-        headline=f"The network can carry {between(lower, upper)} trains in {context.period}.",
-        notes=[
-            _NOTE,
-            *[_SINGLE] * bool(demand.layout.stretches),
-            "The tables show the upper bound, unless their names begin with 'lower'.",
-        ],
+        headline="\n".join(lines),
+        metrics=[Metric("ceiling", round(ceiling.value, 9), decimals=1)],
+        notes=[*notes, "The tables show the upper bound, unless their names begin with 'lower'."],
         warnings=warnings,
     )

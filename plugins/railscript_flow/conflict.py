@@ -8,11 +8,13 @@ from railscript_flow.demand import Demand
 from railscript_flow.fixed_point import FixedPoint
 from railscript_flow.options import ConflictOptions
 from railscript_flow.tables import Conflicts
+from railscript_flow.tracks import dwell_notes
 
 _NOTE = (
     "A place serves one train at a time, whatever its tracks. Trains from different sections meet there at random, "
-    "and a delayed one waits for the longest section or stretch ahead."
+    "and a delayed one waits for the longest block or stretch ahead. A planned timetable can carry more."
 )
+_SINGLE = "A stretch of single track takes one train at a time, whatever its blocks."
 
 
 def run(context: Context, options: ConflictOptions) -> Result:
@@ -29,7 +31,13 @@ def run(context: Context, options: ConflictOptions) -> Result:
         for place in layout.places
         if not place.dwell and len(context.model.network.neighbours[place.name]) > 2
     ]
-    note = f"A junction without a dwell shows no conflict at all in this model: give one to {listed(unseen)}."
+    notes = [_NOTE, *dwell_notes(layout)]
+    if layout.has_blocks_on_single_track:
+        notes.append(_SINGLE)
+    if unseen:
+        notes.append(
+            f"A junction without a dwell shows no conflict at all in this model: give one to {listed(unseen)}."
+        )
     return answer(
         context,
         options,
@@ -42,6 +50,6 @@ def run(context: Context, options: ConflictOptions) -> Result:
                 "peak_node_occupation", occupation.max().round(9), Unit.FRACTION, label="Peak occupation of a place"
             ),
         ],
-        notes=[_NOTE, *[note] * bool(unseen)],
+        notes=notes,
         conflicts=Conflicts(occupation, delayed, by_flow),
     )

@@ -37,7 +37,7 @@ class Demand:
     def __init__(self, context: Context, options: Options, *, first_stock_too: bool = False) -> None:
         self.period = context.period.length
         self.corridors = list(context.model.corridors.values())
-        self.layout = Layout(context.model.network, running_stock(context.model))
+        self.layout = Layout(context.model, running_stock(context.model))
         self.paths = [path for each in self.corridors for path in each.paths]
         self.growing = options.objective == "growth"
         self.today: Floats = np.array([today(each) for each in self.corridors], float)

@@ -8,12 +8,12 @@ from scipy.sparse import vstack
 from railscript_flow.arrays import Floats
 from railscript_flow.demand import Demand
 from railscript_flow.estimate import Estimate, Step, overloaded, repaired, step
-from railscript_flow.limits import track_limits
 from railscript_flow.occupation import Places
 from railscript_flow.options import ConflictOptions
 from railscript_flow.search import Climb, Search
 from railscript_flow.shortfall import least_service, shortfall
 from railscript_flow.solver import Solver
+from railscript_flow.tracks import track_limits
 
 _FIRST_OCCUPATION = 0.05
 _ROUGH, _FINE = 1e-3, 1e-6
@@ -23,7 +23,7 @@ _MOST_STARTS = 60
 class FixedPoint:
     def __init__(self, demand: Demand, options: ConflictOptions) -> None:
         self._demand, self._options = demand, options
-        self._tracks, self.places = track_limits(demand), Places(demand)
+        self._tracks, self.places = track_limits(demand, following=False), Places(demand)
         self._search = Search(demand, self._tracks, self.places)
         by_size = min(_MOST_STARTS, int(600 / demand.passages.nnz**0.5))
         self._starts = by_size if options.starts is None else options.starts

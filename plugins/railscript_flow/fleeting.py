@@ -12,15 +12,17 @@ from railscript_flow.arrays import Floats, Sparse, diagonal, greatest, sparse
 from railscript_flow.demand import Demand
 from railscript_flow.estimate import Estimate
 from railscript_flow.layout import Part
-from railscript_flow.limits import Limits, track_limits
+from railscript_flow.limits import Limits
 from railscript_flow.optimum import out_of_budget
 from railscript_flow.options import ExactOptions
 from railscript_flow.shortfall import least_service, shortfall
 from railscript_flow.solver import Budget, Solver
+from railscript_flow.tracks import dwell_notes, track_limits
 
 _NOTE = (
     "On each path, the stock runs in fleets of at least one train, in the order of declaration, spaced by the slowest "
-    "section. Every fleet arrives within the period; dwell counts in the sections' loads, but not in that time."
+    "block. Every fleet arrives within the period; dwell counts in the sections' loads, but not in that time. A "
+    "timetable that runs on past the period's end can carry more."
 )
 _SINGLE = "On a path with any single track, the trains back start when all trains forward have arrived."
 
@@ -41,7 +43,7 @@ class _Fleets:
             in_turn = (layout.tracks[arcs] == 1).any()
             ends = [one | other for one, other in product(forward, back)] if in_turn else forward + back
             arrivals += [(len(layout.parts), each) for each in ends]
-            slowest = layout.sections[arcs[layout.running[arcs, demand.stock[flows[0]]].argmax()] // 2].name
+            slowest = layout.sections[arcs[layout.block_running[arcs, demand.stock[flows[0]]].argmax()] // 2].name
             number = int(demand.path_number[flows[0]])
             name += f", path {number}" * (number > 1)
             layout.parts.append(Part("fleet", name, f"the fleets of {name} (spaced by {slowest})"))
@@ -49,18 +51,18 @@ class _Fleets:
         rows, columns, each_train, at_all = np.array(entries).T
         shape = (len(arrivals), len(demand.flows))
         self.limits = Limits.of(sparse(each_train, rows, columns, shape), np.array([part for part, _ in arrivals]))
-        self.limits += track_limits(demand)
+        self.limits += track_limits(demand, following=True)
         self.once: Sparse = sparse(at_all, rows, columns, (len(self.limits.part), shape[1]))
 
     def _arrivals(self, flows: list[int]) -> list[Arrival]:
         ahead: Arrival = {}
-        found = []
+        layout, found = self.demand.layout, []
         for flow in flows:
-            stock = self.demand.flows[flow].stock
-            running = self.demand.layout.running[self.demand.arcs[flow], stock]
-            gap = running[0] if stock else 0.0
-            found.append(ahead | {flow: (running.max(), gap + running.sum())})
-            ahead[flow] = running.max(), gap
+            arcs, stock = self.demand.arcs[flow], self.demand.flows[flow].stock
+            blocks = layout.block_running[arcs, stock]
+            gap = blocks[0] if stock else 0.0
+            found.append(ahead | {flow: (blocks.max(), gap + layout.running[arcs, stock].sum())})
+            ahead[flow] = blocks.max(), gap
         return found
 
     def loads(self, flows: Floats) -> Floats:
@@ -116,11 +118,14 @@ def run(context: Context, options: ExactOptions) -> Result:
     context.progress("choosing the fleets")
     found = _maximise(_Fleets(demand), Budget(options))
     empty = "no train runs: the period is too short for a fleet of each stock and direction to arrive"
+    notes = [_NOTE, *dwell_notes(demand.layout)]
+    if demand.layout.stretches:
+        notes.append(_SINGLE)
     return answer(
         context,
         options,
         {"total": found},
         headline=f"In fleets, the network can carry {trains(found.total)} trains in {context.period}.",
-        notes=[_NOTE, *[_SINGLE] * bool(demand.layout.stretches)],
+        notes=notes,
         warnings=[empty] * (found.total == 0 and found.status == "optimal"),
     )

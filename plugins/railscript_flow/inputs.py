@@ -82,11 +82,14 @@ def assumptions(model: Model, options: Options) -> list[str]:
     borrowed = [each.name for each in corridors if each.current is None and any(each.minimum)]
     unserved = [each.name for each in corridors if not any(today(each))]
     unlimited = [each.name for each in stock if each.speed is None]
+    unsignalled = [name for name, section in model.network.sections.items() if section.block is None]
     growing, weighted = options.objective == "growth", any(each.weight != 1 for each in corridors)
     notes = {
-        "Flows are fractional upper estimates: no timetable is built, and none may reach them.": True,
-        "A section's track takes one train at a time, at the lower of its speed and the stock's. Blocks, "
-        "acceleration, supplements, buffers, flyovers, timetabled trains and possessions are left out.": True,
+        "Flows are fractional estimates: no timetable is built, and a real one may carry fewer trains.": True,
+        "A block takes one train at a time, at the lower of its section's speed and the stock's. Signalling times, "
+        "train lengths, acceleration, supplements, buffers, flyovers, timetabled trains and possessions are left "
+        "out.": True,
+        f"No 'block' is given, so each of these sections is one block: {listed(unsignalled, 3)}.": unsignalled,
         f"Stock without a speed runs at that of each section: {listed(unlimited)}.": unlimited,
         "A corridor without a mix runs the fastest stock; in fleets, perhaps also the first declared.": len(stock) > 1
         and not all(each.mix for each in corridors),

@@ -1,5 +1,6 @@
 """The network as arcs and single-track stretches, with each stock's times on them."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -7,7 +8,7 @@ from typing import Literal, NamedTuple
 import networkx as nx
 import numpy as np
 
-from railscript.model import Network, Stock
+from railscript.model import Model, Network, Stock
 from railscript_flow.arrays import Floats, Indices
 from railscript_flow.inputs import top_speed
 
@@ -24,23 +25,34 @@ def titled(network: Network, ends: Sequence[str]) -> str:
     return " -- ".join(network.places[end].title or end for end in ends)
 
 
+def _block_counts(model: Model) -> Indices:
+    """On one track of each section."""
+    on_track = Counter((each.place, each.track) for each in model.resources.values() if each.track)
+    in_section = {section: count for (section, _), count in on_track.items()}
+    return np.array([in_section.get(name, 1) for name in model.network.sections])
+
+
 class Layout:
     """Section s is the arc 2s from its first end and the arc 2s + 1 back, so `arc ^ 1` is the opposite arc.
 
     `parts` begins with the sections, followed by the places. Times are arrays of arcs by stock, in seconds.
     """
 
-    def __init__(self, network: Network, stock: Sequence[Stock]) -> None:
-        self.stock = stock
+    def __init__(self, model: Model, stock: Sequence[Stock]) -> None:
+        network, self.stock = model.network, stock
         self.sections, self.places = list(network.sections.values()), list(network.places.values())
         number = {place.name: index for index, place in enumerate(self.places)}
         self._ends = [ends for each in self.sections for ends in (each.ends, (each.ends[1], each.ends[0]))]
         self._arcs = {ends: arc for arc, ends in enumerate(self._ends)}
         self.entered: Indices = np.array([number[end] for _, end in self._ends])
         self.dwell: Floats = np.array([place.dwell for place in self.places], float)[self.entered]
+        self.station_tracks: Indices = np.array([len(place.tracks) for place in self.places])[self.entered]
+        """Of the place that each arc enters."""
         self.tracks: Indices = np.repeat([each.tracks for each in self.sections], 2)
+        self.blocks: Indices = np.repeat(_block_counts(model), 2)
         speeds = np.minimum.outer([each.speed or np.inf for each in self.sections], [top_speed(each) for each in stock])
         self.running: Floats = np.repeat(np.array([[each.length] for each in self.sections]) / speeds, 2, axis=0)
+        self.block_running: Floats = self.running / self.blocks[:, None]
         self.stretches = list(self._stretches(network))
         self.parts = []
         for each in self.sections:
@@ -63,6 +75,10 @@ class Layout:
                 longest = self.sections[arcs[self.running[arcs, 0].argmax()] // 2].name
                 self.parts.append(Part("stretch", name, f"the single-track stretch {name} (longest section {longest})"))
         self.onward = self._onward(network)
+
+    @property
+    def has_blocks_on_single_track(self) -> bool:
+        return any((self.blocks[arcs] > 1).any() for arcs in self.stretches)
 
     def arcs_along(self, places: Sequence[str]) -> Indices:
         return np.array([self._arcs[ends] for ends in pairwise(places)])
@@ -88,12 +104,14 @@ class Layout:
 
     def _onward(self, network: Network) -> Floats:
         """The longest that a train may wait at an arc's end: θ̂ after double track, β̂ after a stretch."""
-        to_loop = self.running.copy()
+        # On single track the train ahead may come the other way, so a free block is not enough.
+        to_clear = np.where(self.tracks[:, None] > 1, self.block_running, self.running)
+        to_loop = to_clear.copy()
         for arcs in self.stretches:
             to_loop[[arcs[0], arcs[-1] ^ 1]] = self.running[arcs].sum(axis=0)
         onward = np.zeros_like(self.running)
         for arc in np.flatnonzero(self.approaches).tolist():
             start, end = self._ends[arc]
             if ahead := [self._arcs[end, name] for name in network.neighbours[end] if name != start]:
-                onward[arc] = (self.running if self.tracks[arc] > 1 else to_loop)[ahead].max(axis=0)
+                onward[arc] = (to_clear if self.tracks[arc] > 1 else to_loop)[ahead].max(axis=0)
         return onward

@@ -59,22 +59,3 @@ def gathered(arcs: Indices, keys: Indices, shares: ArrayLike, count: int) -> tup
     """A matrix that adds up the arcs with one key, and the key of each of its rows."""
     found, rows = np.unique(keys, return_inverse=True)
     return sparse(shares, rows, arcs, (len(found), count)), found
-
-
-def track_rows(demand: Demand, *, stretches: bool) -> tuple[Sparse, Indices]:
-    """The arcs that share their tracks' time, and the part that each such set belongs to."""
-    layout = demand.layout
-    tracks, count = layout.tracks, len(layout.tracks)
-    one_way, shared = np.flatnonzero(tracks > 1), np.flatnonzero(tracks % 2)
-    own, _ = gathered(one_way, one_way, 1 / np.ceil(tracks[one_way] / 2), count)
-    both, parts = gathered(shared, layout.track_part[shared] if stretches else shared // 2, 1 / tracks[shared], count)
-    return vstack([own, both], format="csr"), np.append(one_way // 2, parts)
-
-
-def track_limits(demand: Demand) -> Limits:
-    """Running and standing on each track (eq. 36, 37, 52 and 53), and standing at each arc's end (eq. 56 and 57)."""
-    layout = demand.layout
-    rows, parts = track_rows(demand, stretches=True)
-    dwell = np.zeros_like(layout.running) + layout.dwell[:, None]
-    standing = Limits.of(demand.on_arcs(dwell), layout.place_part(np.arange(len(dwell))))
-    return Limits.of(rows @ demand.on_arcs(layout.running + dwell), parts) + standing

@@ -1,6 +1,9 @@
 """Linear and mixed-integer programs, solved by HiGHS."""
 
 import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import attrs
@@ -30,6 +33,18 @@ _STATUS = {
 def breakdown(cause: str) -> RunError:
     hint = "look for lengths, speeds, weights or a period that are far out of scale"
     return RunError(f"the solver gave no sound answer: {cause}", hint=hint)
+
+
+@contextmanager
+def _native() -> Iterator[None]:
+    """HiGHS's C++ exceptions arrive as several of Python's."""
+    try:
+        yield
+    except MemoryError:
+        hint = "ask for fewer 'paths' or 'branches', or join stock of like speed"
+        raise RunError("the solver ran out of memory", hint=hint) from None
+    except (RuntimeError, ValueError, IndexError, OverflowError) as error:
+        raise breakdown(f"it failed with '{error}'") from None
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -104,8 +119,13 @@ class Solver:
         if program:
             self.load(program)
 
+    @_native()
     def load(self, program: Program) -> "Solver":
         highs, matrix = self._highs, program.matrix
+        # HiGHS does not look for NaN, and a crash inside it would end the process.
+        bounds = np.concatenate([program.least, program.most, program.lower, program.upper])
+        if np.isnan(bounds).any() or not (np.isfinite(program.worth).all() and np.isfinite(matrix.data).all()):
+            raise breakdown("some figures are not finite")
         basis = highs.getBasis() if matrix.shape == self._shape else None
         self._shape, self._scale = matrix.shape, float(np.abs(program.worth).max()) or 1.0
         self._least = program.least
@@ -122,6 +142,7 @@ class Solver:
             highs.setBasis(basis)
         return self
 
+    @_native()
     def solve(self) -> Floats | None:
         """The optimum of a linear program, or None if it has no solution."""
         self._highs.run()
@@ -132,6 +153,7 @@ class Solver:
             self._highs.run()
         return self._unknowns() if self._status() == "optimal" else None
 
+    @_native()
     def branch(self, budget: Budget) -> Outcome:
         """The best solution of a mixed-integer program that the budget finds."""
         highs = self._highs
@@ -140,12 +162,12 @@ class Solver:
         highs.setOptionValue("mip_rel_gap", _GAP / 2)
         # In a thread of its own, so that this one can take a Ctrl-C.
         highs.HandleUserInterrupt = True
-        thread = highs.startSolve()
-        try:
-            highs.wait()
-        finally:
-            highs.cancelSolve()  # type: ignore[no-untyped-call]
-            thread.join()
+        with ThreadPoolExecutor(1) as thread:
+            try:
+                thread.submit(self._run_in_thread).result()
+            except BaseException:
+                highs.cancelSolve()  # type: ignore[no-untyped-call]
+                raise
         found = self._unknowns() if highs.getSolution().value_valid else None
         bound = highs.getInfo().mip_dual_bound * self._scale if found is not None else np.inf
         return Outcome(self._status(), found, bound)
@@ -169,6 +191,14 @@ class Solver:
         """The duals of the rows and of the unknowns."""
         solution = self._highs.getSolution()
         return np.array(solution.row_dual) * self._scale, np.array(solution.col_dual) * self._scale
+
+    def _run_in_thread(self) -> None:
+        """highspy's own thread would print a failure as a traceback, and not pass it on."""
+        try:
+            self._highs.run()
+        finally:
+            # HiGHS's workers belong to this thread, which can hang on Windows if it ends before them.
+            highspy.Highs.resetThreadScheduler(False)
 
     def _unknowns(self) -> Floats:
         found = np.maximum(self._highs.getSolution().col_value, self._least)

@@ -80,7 +80,8 @@ def flows(name: str, found: Estimate, conflicts: Conflicts | None) -> Table:
 
 def journeys(demand: Demand) -> Table:
     layout = demand.layout
-    running, dwell, waits = (demand.along(each) for each in (layout.running, layout.dwell, layout.onward))
+    at_signals = np.where(layout.tracks[:, None] > 1, layout.running - layout.block_running, 0.0)
+    running, dwell, waits = (demand.along(each) for each in (layout.running, layout.dwell, layout.onward + at_signals))
     parts = {"running_s": running, "dwell_s": dwell, "headway_s": waits, "best_s": running + dwell}
     columns = [
         _figures(name, each, Unit.SECONDS) for name, each in (parts | {"worst_s": running + dwell + waits}).items()
