@@ -237,10 +237,87 @@ def test_headways_restarts_and_relations_from_physical_routes():
     assert relations(run)["off", "across"] == "compatible"
 
 
-def test_a_negative_headway_keeps_the_pairs_sum():
-    text = "resource x\nroute a { hold x 0s..10s }\nroute b { hold x 50s..60s }\nnode n { routes a, b }\n"
-    run = run_of("potthoff", text + traffic("1 on a, b"))
-    assert sorted(row["minimum_headway_s"] for row in run.tables["pairs"]) == [0, 10, 10, 20]
+def headways(run, key="minimum_headway_s"):
+    return {row["first_route"] + row["second_route"]: row[key] for row in run.tables["pairs"]}
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "expected"),
+    [
+        ("hold x 0s..10s", "hold x 50s..70s", {"aa": 10, "ab": 10, "ba": 20, "bb": 20}),
+        # A train waits for x on p or q, which keeps the next train of its own route back.
+        (
+            "hold p 0s..100s; hold x 20s..90s",
+            "hold q 0s..60s; hold x 30s..110s",
+            {"aa": 100, "ab": 70, "ba": 80, "bb": 80},
+        ),
+        # Opposing trains each take their whole way over x and y.
+        (
+            "hold x 0s..40s; hold y 30s..80s",
+            "hold y 9s..39s; hold x 29s..69s",
+            {"aa": 50, "ab": 80, "ba": 60, "bb": 40},
+        ),
+        # The faster b must start late enough not to catch up on y.
+        (
+            "hold x 0s..40s; hold y 30s..80s",
+            "hold x 9s..39s; hold y 29s..59s",
+            {"aa": 50, "ab": 60, "ba": 30, "bb": 30},
+        ),
+    ],
+)
+def test_headways_are_measured_at_the_first_shared_track(a, b, expected):
+    text = f"resource p, q, x, y\nroute a {{ {a} }}\nroute b {{ {b} }}\nnode n {{ routes a, b }}\n"
+    assert headways(run_of("potthoff", text + traffic("1 on a, b"))) == expected
+
+
+def test_each_pair_has_its_own_first_shared_track():
+    text = """resource x, y
+    route a { hold x 0s..40s; hold y 300s..350s }; route b { hold x 0s..20s }; route c { hold y 0s..30s }
+    node n { routes a, b, c }
+    """
+    found = headways(run_of("potthoff", text + traffic("1 on a, b, c")))
+    assert [found[pair] for pair in ("ab", "ba", "ac", "ca")] == [40, 20, 50, 30]
+
+
+CROSSING = """\
+stock t { length 200m; speed 72km/h; acceleration 0.5m/s2; braking 0.5m/s2 }
+signalling s { setup 10s; release 5s; approach 1000m }
+resource a0, b0 { length 1500m; speed 72km/h }
+resource far { length 6000m; speed 72km/h }
+resource x { length 200m; speed 72km/h }
+route a { signalling s; block a0; block x }
+route b { signalling s; block far; block b0; block x }
+node n { routes a, b }
+"""
+
+
+def test_a_restart_is_from_the_signal_before_the_shared_track():
+    run = run_of("potthoff", CROSSING + traffic("1 on a, b"))
+    crossing, following = (10 + (1000 + length + 200) / 20 + 5 for length in (200, 1500))
+    assert headways(run) == {"aa": following, "ab": crossing, "ba": crossing, "bb": following}
+    # From rest, the 400 m over x take 40 s instead of 20 s, and the first 200 m take 28.3 s instead of 10 s.
+    restart = headways(run, "restart_headway_s")
+    assert [restart["ab"], restart["ba"], restart["bb"]] == pytest.approx(
+        [crossing + 20, crossing + 20, following + 800**0.5 - 10]
+    )
+
+
+def test_tighter_track_outside_the_node_is_named():
+    notes = run_of("potthoff", CROSSING + traffic("1 on a, b")).notes
+    assert any("longer headway on b (6 min 15 s on far)" in note for note in notes)
+
+
+def test_trains_on_physical_routes_count_when_they_reach_the_node():
+    # A train on a takes 75 s to the signal before x, and one on b 375 s.
+    trains = {"second": "b; at 06:58", "first": "a; at 07:00", "gone": "a; at 06:58", "beyond": "b; at 07:55"}
+    text = "".join(f"train {name} {{ route {rest}; stock t }}\n" for name, rest in trains.items())
+    run = run_of("uic406-node", CROSSING + text, period="07:00..08:00")
+    assert [row["train"] for row in run.tables["trains"]] == ["first", "second"]
+
+
+def test_a_hold_that_starts_before_its_train_keeps_the_train_in_the_period():
+    text = "resource x\nroute a { hold x -20s..40s }\nnode n { routes a }\ntrain T { route a; at 07:00 }"
+    assert run_of("potthoff", text, period="07:00..08:00").metrics["trains"] == 1
 
 
 def test_relations_are_not_guessed_from_names_that_do_not_fit():

@@ -7,7 +7,8 @@ import numpy as np
 from railscript.plugin import Column, Context, HeatMap, Metric, Result, Table, Unit, format_duration, format_percent
 from railscript_nodes.compatibility import compatibility
 from railscript_nodes.demand import Demand, Options
-from railscript_nodes.headways import Headways, Matrix
+from railscript_nodes.derived import Matrix
+from railscript_nodes.headways import Headways
 
 
 def answer(

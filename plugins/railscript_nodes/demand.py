@@ -1,14 +1,15 @@
 """The trains that want to pass a node."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple, TypeVar
 
 import attrs
 
-from railscript.model import Node, Traffic, Train, Volume
+from railscript.model import Journey, Model, Node, Traffic, Train, Volume
 from railscript.plugin import Context, InputError, Span, counted, listed, option
+from railscript_nodes.extent import entry_block, entry_time, shared_track
 
 MAX_WHOLE_TRAINS = 10_000
 
@@ -27,6 +28,15 @@ class Kind(NamedTuple):
 
     route: int
     stock: str | None
+
+
+class _Arrival(NamedTuple):
+    """When a train reaches the node."""
+
+    reserves: float
+    """It goes by this in the order."""
+    enters: float
+    """It goes by this into a period."""
 
 
 @attrs.frozen(kw_only=True)
@@ -98,13 +108,15 @@ def _of_trains(context: Context, node: Node) -> Demand:
             hint=f"add 'traffic base {{ trains 12 on {node.routes[0]} }}', or for their order 'train A {{ route "
             f"{node.routes[0]}; at 07:00 }}'",
         )
-    due = partial(_due, node)
-    moment = f"time of passing {node.name}" if node.passages else "'at'"
-    trains = [each for each in passing if period.start is None or period.start <= due(each) < (period.end or 0)]
+    due = _arrivals(node, context.model, passing)
+    moment = "'at'" if node.headways else f"time of reaching {node.name}"
+    trains = [
+        each for each in passing if period.start is None or period.start <= due[each.name].enters < (period.end or 0)
+    ]
     if not trains:
         hint = f"a train counts here if its {moment} lies in the period"
         raise InputError(f"the period {period} has no trains at the node '{node.name}'", span=period.span, hint=hint)
-    trains.sort(key=due)
+    trains.sort(key=lambda train: due[train.name].reserves)
     volumes = [Volume(route=t.route or "", trains=1, mix=((t.stock, 1.0),) if t.stock else ()) for t in trains]
     which = (
         "All trains on the node's routes count"
@@ -114,10 +126,29 @@ def _of_trains(context: Context, node: Node) -> Demand:
     return _demand(context, node, volumes, [train.name for train in trains], [f"{which}."])
 
 
-def _due(node: Node, train: Train) -> float:
-    if not (node.passages and train.journey):
-        return train.at or 0.0
-    return (train.at or 0.0) + float(train.journey.arrivals[train.journey.places.index(node.name)])
+def _arrivals(node: Node, model: Model, trains: Sequence[Train]) -> dict[str, _Arrival]:
+    shared = shared_track(node, model)
+
+    @cache
+    def after_at(name: str, journey: Journey | None) -> _Arrival:
+        if node.headways:
+            return _Arrival(0.0, 0.0)
+        route = model.routes[name]
+        if journey is None:
+            reserves = entry_time(route.holds, shared)
+            # A hold may start before the train does, which must not move the train into the period before.
+            return _Arrival(reserves, max(reserves, 0.0))
+        if node.passages:
+            enters = journey.arrivals[journey.places.index(node.name)]
+        else:
+            enters = journey.departures[entry_block(route, shared)]
+        return _Arrival(entry_time(journey.holds, shared), float(enters))
+
+    found = {}
+    for train in trains:
+        at, (reserves, enters) = train.at or 0.0, after_at(train.route or "", train.journey)
+        found[train.name] = _Arrival(round(at + reserves, 6), round(at + enters, 6))
+    return found
 
 
 def _demand(context: Context, node: Node, volumes: list[Volume], trains: list[str], notes: list[str]) -> Demand:

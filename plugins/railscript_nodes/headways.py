@@ -7,12 +7,12 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from railscript.derive import describe_runs, minimum_headways, run_route
-from railscript.model import Hold, Model, Node, Route, Stock
-from railscript.plugin import InputError, format_duration, listed
+from railscript.derive import describe_runs
+from railscript.model import Model, Node, Route, Stock
+from railscript.plugin import format_duration, listed
 from railscript_nodes.demand import Demand, Kind
-
-Matrix = NDArray[np.float64]
+from railscript_nodes.derived import Matrix, Stairway, headways_between, stairway_of
+from railscript_nodes.extent import shared_track
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -40,26 +40,17 @@ class Headways:
         )
         return attrs.evolve(self, conflicts=meeting > 0, least=least, restart=restart, supplement=supplement)
 
-    def without_negatives(self) -> "Headways":
-        """Formulas take a headway for a time of waiting. Moving a pair's two against each other keeps their sum."""
-        if self.least.min(initial=0) >= 0:
-            return self
-        shift = np.maximum(-self.least, 0)
-        shift -= shift.T
-        note = "Where a headway is negative, it is taken as 0, and the pair's other headway is shortened by as much."
-        restart = np.maximum(self.restart + shift, 0)
-        return attrs.evolve(self, least=self.least + shift, restart=restart, notes=(*self.notes, note))
-
 
 def headways_of(demand: Demand, model: Model) -> Headways:
     """Between the kinds of train that the demand has, in its order."""
     node, kinds = demand.node, tuple(demand.volumes)
     if node.headways:
         return _given(node, kinds)
+    shared = shared_track(node, model)
     if node.passages:
-        return _at_a_junction(node, kinds)
+        return _at_a_junction(node, kinds, shared)
     routes = tuple(model.routes[node.routes[kind.route]] for kind in kinds)
-    return _derived(node, kinds, routes, tuple(model.stock.get(kind.stock or "") for kind in kinds))
+    return _derived(node, kinds, routes, tuple(model.stock.get(kind.stock or "") for kind in kinds), shared)
 
 
 @lru_cache(maxsize=4)
@@ -77,44 +68,49 @@ def _given(node: Node, kinds: tuple[Kind, ...]) -> Headways:
 
 
 @lru_cache(maxsize=4)
-def _at_a_junction(node: Node, kinds: tuple[Kind, ...]) -> Headways:
-    times = minimum_headways([node.passages[node.routes[route], stock].holds for route, stock in kinds]).time
+def _at_a_junction(node: Node, kinds: tuple[Kind, ...], shared: frozenset[str]) -> Headways:
+    passages = [node.passages[node.routes[route], stock].holds for route, stock in kinds]
+    times, _ = headways_between([Stairway(holds, holds) for holds in passages], shared)
     note = (
-        f"Conflicts and headways are derived from the holds of the junction {node.name} alone, between the times of "
-        "passing it. Restart headways equal the minimum ones."
+        f"Conflicts and headways are derived from the holds of the junction {node.name} alone, between the starts of "
+        "those holds. Restart headways equal the minimum ones."
     )
     return _with_supplements(node, kinds, ~np.isnan(times), np.nan_to_num(times), np.nan_to_num(times), [note])
 
 
 @lru_cache(maxsize=4)
 def _derived(
-    node: Node, kinds: tuple[Kind, ...], routes: tuple[Route, ...], stock: tuple[Stock | None, ...]
+    node: Node,
+    kinds: tuple[Kind, ...],
+    routes: tuple[Route, ...],
+    stock: tuple[Stock | None, ...],
+    shared: frozenset[str],
 ) -> Headways:
     runs = list(zip(routes, stock, strict=True))
-    running = [_holds(route, each) for route, each in runs]
-    stopped = [_holds(attrs.evolve(route, start_speed=0.0), each) for route, each in runs]
-    times = minimum_headways([*running, *stopped]).time[:, : len(kinds)]
-    least, restart = np.nan_to_num(times[: len(kinds)]), np.nan_to_num(times[len(kinds) :])
+    stairways = [stairway_of(route, each, shared) for route, each in runs]
+    least, restart = headways_between(stairways, shared)
     physical = [(route, each) for route, each in runs if route.blocks and each]
-    notes = ["Conflicts and headways are derived from the routes, between the trains' 'at' times."]
-    notes += ["Restart headways are those of a start from rest at the route's first signal."] * bool(physical)
-    notes += ["On routes that are given by holds, restart headways equal the minimum ones."] * (
-        len(physical) < len(runs)
-    )
-    return _with_supplements(
-        node, kinds, ~np.isnan(times[: len(kinds)]), least, restart, [*notes, *describe_runs(physical)]
-    )
+    notes = [
+        "Conflicts and headways are derived from the routes. A headway is measured between the starts of two trains' "
+        "holds on the first track that their routes share."
+    ]
+    if physical:
+        notes.append("Restart headways are those of a start from rest at the signal before the first shared track.")
+    if len(physical) < len(runs):
+        notes.append("On routes that are given by holds, restart headways equal the minimum ones.")
+    notes += [*_tighter_outside(routes, stairways, least.diagonal()), *describe_runs(physical)]
+    return _with_supplements(node, kinds, ~np.isnan(least), np.nan_to_num(least), np.nan_to_num(restart), notes)
 
 
-def _holds(route: Route, stock: Stock | None) -> Sequence[Hold]:
-    if not (route.blocks and stock):
-        return route.holds
-    try:
-        return run_route(route, stock).holds
-    except InputError as error:
-        cause = error.diagnostics[0]
-        when = " after a stop at its first signal" * (route.start_speed == 0)
-        raise InputError(f"on the route '{route.name}'{when}, {cause.message}", hint=cause.hint) from None
+def _tighter_outside(routes: Sequence[Route], stairways: Sequence[Stairway], own_headways: Matrix) -> list[str]:
+    found: dict[str, str] = {}
+    for route, stairway, headway in zip(routes, stairways, own_headways.tolist(), strict=True):
+        longest = max(stairway.outside, key=lambda hold: hold.end - hold.start, default=None)
+        if longest and (needed := round(longest.end - longest.start, 6)) > headway + 1e-3:
+            found[route.name] = f"{route.name} ({format_duration(round(needed, 1))} on {longest.resource})"
+    if not found:
+        return []
+    return [f"Track outside the node is left out, though it needs a longer headway on {listed([*found.values()])}."]
 
 
 def _with_supplements(

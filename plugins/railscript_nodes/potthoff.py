@@ -16,7 +16,7 @@ def _check(context: Context, options: Options) -> None:
 
 def run(context: Context, options: Options) -> Result:
     demand, period = find_demand(context, options), context.period.length
-    headways = headways_of(demand, context.model).without_negatives().between_routes(demand)
+    headways = headways_of(demand, context.model).between_routes(demand)
     volumes = np.array(demand.route_volumes())
     pairs = np.outer(volumes, volumes) * headways.conflicts
     trains, weight, needed = volumes.sum(), pairs.sum(), (pairs * headways.planned).sum()

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from railscript_nodes.headways import Matrix
+from railscript_nodes.derived import Matrix
 from railscript_nodes.sequences import Outcome
 
 MAX_SAMPLES = 1_000_000

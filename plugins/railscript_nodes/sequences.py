@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railscript.derive import TICKS_PER_SECOND
-from railscript_nodes.headways import Headways, Matrix
+from railscript_nodes.derived import Matrix
+from railscript_nodes.headways import Headways
 
 Integers = NDArray[np.int64]
 
@@ -78,7 +79,7 @@ class Sequencer:
             np.maximum(last, (self._meeting + (number << self._bits)).take(kinds, axis=1, mode="clip"), out=last)
         # One more row, of zeros, stands for no train.
         pairs = (found & (2**self._bits - 1)) * self._kinds + both_ways
-        before, after = (np.append(each.clip(min=0), [0] * self._kinds) for each in (self._planned, self._planned.T))
+        before, after = (np.append(each, [0] * self._kinds) for each in (self._planned, self._planned.T))
         return before.take(pairs[:, :count]), after.take(pairs[::-1, count:])
 
     def _rectify(self, orders: NDArray[np.intp], arrivals: Integers) -> Integers:

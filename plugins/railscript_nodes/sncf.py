@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from railscript.plugin import Context, Method, Metric, Result, Unit
 from railscript_nodes.answer import answer
 from railscript_nodes.demand import Options, find_demand
-from railscript_nodes.headways import Matrix, headways_of
+from railscript_nodes.derived import Matrix
+from railscript_nodes.headways import headways_of
 
 _NOTES = (
     "The thesis behind this method found its utilisation too low to rely on: use potthoff or uic406-node for that.",
@@ -40,7 +41,7 @@ def _check(context: Context, options: Options) -> None:
 
 def run(context: Context, options: Options) -> Result:
     demand, period = find_demand(context, options), context.period.length
-    headways = headways_of(demand, context.model).without_negatives().between_routes(demand)
+    headways = headways_of(demand, context.model).between_routes(demand)
     volumes, routes = np.array(demand.whole_volumes("sncf")), demand.node.routes
     taken = volumes[:, None] * headways.least
     meeting, both = taken + taken.T > 0, np.add.outer(volumes, volumes)

@@ -165,7 +165,7 @@ def _notes(options: Options, stop: Stop, at_random: bool) -> Iterator[str]:
     if at_random:
         yield "The figures are means over random orders of the trains, with headways averaged over each route's mix."
     else:
-        yield "The trains keep the order of their 'at' times, and of the file where these are equal."
+        yield "The trains keep the order in which they reach the node, and that of the file where they do so together."
     repeated = ", with the first train repeated after the last" * options.repeat_first
     yield f"The occupation is the latest start in the compressed order{repeated}."
     yield (
