@@ -34,7 +34,13 @@ def running_limits(demand: Demand, dwell: str, order: Order, flows: Floats) -> L
     # A train counts for 1 / λ of those that would pass without dwell, so minimum services apply to real trains.
     counted = diagonal(1 / _path_factors(demand, dwell, flows))
     seconds = rows.running @ demand.on_arcs(layout.block_running) @ counted
-    limits = Limits.of(diagonal(stretched(layout.block_running, rows.standing)) @ seconds, rows.arc // 2)
+    if dwell == "section":
+        # Each row has the value that λ gives it at these flows, but a train's part in it includes its dwell. With
+        # one λ for all, trains that stand longer would seem no worse, and the order of statements would pick them.
+        taken = stretched(layout.block_running, rows.standing) * times(seconds, flows)
+        seconds = seconds + rows.standing @ demand.on_arcs(layout.dwell[:, None] + np.zeros_like(layout.running))
+        seconds = diagonal(ratio(taken, times(seconds, flows), 1.0)) @ seconds
+    limits = Limits.of(seconds, rows.arc // 2)
     if order == "free" or not changes_of_direction_cost(layout):
         return limits
     before, after, within = (each[rows.arc] for each in _enforced_headways(demand, flows))
