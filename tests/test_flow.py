@@ -179,10 +179,8 @@ def test_a_failure_in_the_solver_is_a_message(monkeypatch, capfd, method, failur
         raise failure
 
     monkeypatch.setattr("highspy.Highs.run", fail)
-    failed, next_run = railscript.loads(
-        line()
-        + f"train T {{ call A at 07:00; call B; stock fast }}\nstudy s {{ period 1h; run {method}; run conflicts }}"
-    ).run()
+    rest = f"train T {{ call A at 07:00; call B; stock fast }}\nstudy s {{ period 1h; run {method}; run conflicts }}"
+    failed, next_run = railscript.loads(line() + rest).run()
     assert failed.error.message.startswith("the solver")
     assert words in failed.error.message
     assert next_run.result
