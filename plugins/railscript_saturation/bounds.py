@@ -4,14 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from railscript_saturation.highs import solve_with_highs
 from railscript_saturation.occupancy import ANY_TIME, Occupancy
 from railscript_saturation.problem import Demand, Span, merged
 from railscript_saturation.program import ONE, Program, Row, Terms, total
 from railscript_saturation.reach import Need, Reach, ceilings, needs_of, reach_of
+from railscript_saturation.solvers import Solvers
 
 _MOST_SIZES = 6
-_MOST_NODES = 2_000
 
 
 class _Load(NamedTuple):
@@ -27,7 +26,10 @@ class _Load(NamedTuple):
 class Capacity:
     """An integer program in the numbers of trains alone, on top of those that `occupancy` has booked."""
 
-    def __init__(self, occupancy: Occupancy, entries: Iterable[int], departs: Span = ANY_TIME) -> None:
+    def __init__(
+        self, solvers: Solvers, occupancy: Occupancy, entries: Iterable[int], departs: Span = ANY_TIME
+    ) -> None:
+        self._solvers = solvers
         self._occupancy, self._program, problem = occupancy, Program(), occupancy.problem
         self.reach: dict[int, Reach] = {}
         """Of the entries that have any."""
@@ -51,7 +53,7 @@ class Capacity:
         program.domains, program.rows = list(self._program.domains), list(self._program.rows)
         program.obey(self._occupancy.problem.strategy, counts, floors)
         program.objective = total(term for number in entries for term in counts[number].items())
-        outcome = solve_with_highs(program, nodes=_MOST_NODES)
+        outcome = self._solvers.bound(program)
         if outcome.interrupted:
             raise KeyboardInterrupt
         if outcome.bound is None or outcome.bound < 0:

@@ -1,19 +1,34 @@
-"""A formulation on CP-SAT."""
+"""A program on CP-SAT. This runs in a solver's process."""
 
 import math
-from itertools import pairwise
+import time
+from importlib import import_module
 from typing import Any
 
-from railscript_saturation.formulation import Formulation
-from railscript_saturation.program import Moment, Outcome, Terms
-from railscript_saturation.waiting import await_solver, library
+from railscript_saturation.coarse import coarsened, near, safe_step
+from railscript_saturation.program import Moment, Outcome, Program, Terms
+from railscript_saturation.serving import until_stopped
 
 
-def solve_with_cpsat(formulation: Formulation, effort: float, seconds: float, seed: int, *, thorough: bool) -> Outcome:
+def solve_with_cpsat(program: Program, effort: float, seconds: float, seed: int, *, thorough: bool) -> Outcome:
     """`effort` is in the solver's own measure of work, so it stops at the same point on any machine."""
-    cp_model = library("ortools.sat.python.cp_model")
-    formulation.separate(only_close=True)
-    program = formulation.program
+    deadline = time.monotonic() + seconds
+    if not thorough or (step := safe_step(program)) == 1:
+        return _solve(program, effort, deadline, seed, thorough=thorough, cuts=thorough)
+    coarse = _solve(coarsened(program, step), effort, deadline, seed, thorough=True, cuts=True)
+    if coarse.values is None or coarse.bound is None:
+        return coarse
+    if values := _solve(near(program, coarse.values, step), effort, deadline, seed, thorough=True).values:
+        return Outcome(values, coarse.bound)
+    # Only rounding made those trains fit.
+    exact = _solve(program, effort, deadline, seed, thorough=True)
+    return Outcome(exact.values, coarse.bound if exact.bound is None else min(exact.bound, coarse.bound))
+
+
+def _solve(
+    program: Program, effort: float, deadline: float, seed: int, *, thorough: bool, cuts: bool = False
+) -> Outcome:
+    cp_model = import_module("ortools.sat.python.cp_model")
     model = cp_model.CpModel()
     variables = [
         model.new_int_var_from_domain(cp_model.Domain.from_intervals([list(span) for span in spans]), "")
@@ -31,32 +46,30 @@ def solve_with_cpsat(formulation: Formulation, effort: float, seconds: float, se
         model.add_linear_constraint(summed(terms), low, high)
     for first, second, switches in program.orders:
         model.add(at(first) <= at(second)).only_enforce_if([variables[switch] for switch in switches])
-    for track, all_uses in formulation.uses.items():
-        if uses := [use for use in all_uses if not use.close]:
-            start, end = formulation.extent(uses)
-            gaps = [(start - 1, start - 1), *formulation.gaps(track, uses), (end + 1, end + 1)]
-            intervals = [model.new_fixed_size_interval_var(a[1], b[0] - a[1], "") for a, b in pairwise(gaps)]
-            for use in uses:
-                rigid = use.start.variable == use.end.variable
-                size = use.length if rigid else model.new_int_var(use.length, max(use.length, end - start), "")
-                switch = variables[use.switch]
-                intervals.append(model.new_optional_interval_var(at(use.start), size, at(use.end), switch, ""))
-            model.add_no_overlap(intervals)
+    for uses, taken, (start, end) in program.no_overlaps:
+        intervals = [model.new_fixed_size_interval_var(first, last - first, "") for first, last in taken]
+        for use in uses:
+            rigid = use.start.variable == use.end.variable
+            size = use.length if rigid else model.new_int_var(use.length, max(use.length, end - start), "")
+            intervals.append(
+                model.new_optional_interval_var(at(use.start), size, at(use.end), variables[use.switch], "")
+            )
+        model.add_no_overlap(intervals)
     model.maximize(summed(program.objective))
 
     solver = cp_model.CpSolver()
     settings = solver.parameters
     settings.num_workers, settings.random_seed, settings.catch_sigint_signal = 1, seed, False
-    settings.max_deterministic_time, settings.max_time_in_seconds = effort, max(seconds, 0.0)
+    settings.max_deterministic_time, settings.max_time_in_seconds = effort, max(deadline - time.monotonic(), 0.0)
     if thorough:
         # Its cuts for no-overlap constraints are what closes the gap.
-        settings.linearization_level = 2
+        settings.linearization_level = 2 if cuts else 1
     else:
         # A neighbourhood is solved sooner than all this would be prepared.
         settings.cp_model_presolve, settings.max_size_to_create_precedence_literals_in_disjunctive = False, 0
         settings.linearization_level = settings.cp_model_probing_level = settings.symmetry_level = 0
-    status, interrupted = await_solver(lambda: solver.solve(model), solver.stop_search)
+    status = until_stopped(lambda: solver.solve(model), solver.stop_search)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Outcome(None, -1 if status == cp_model.INFEASIBLE else None, interrupted)
+        return Outcome(None, -1 if status == cp_model.INFEASIBLE else None)
     values = [solver.value(variable) for variable in variables]
-    return Outcome(values, math.floor(solver.best_objective_bound + 1e-6), interrupted)
+    return Outcome(values, math.floor(solver.best_objective_bound + 1e-6))

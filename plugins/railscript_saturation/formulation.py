@@ -5,12 +5,12 @@ This is the formulation of Pascariu, Coviello and D'Ariano (2021), rebuilt from 
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from railscript_saturation.occupancy import Occupancy, Path, make_path
 from railscript_saturation.problem import Demand, Span, merged
-from railscript_saturation.program import ONE, Moment, Program, Row, Terms, Use, total
+from railscript_saturation.program import ONE, Moment, NoOverlap, Program, Row, Terms, Use, total
 from railscript_saturation.reach import Need, Reach, needs_of
 
 
@@ -86,6 +86,11 @@ class Formulation:
                 for one, other in combinations(uses, 2):
                     if one.train != other.train and (one.close or other.close or not only_close):
                         self.program.apart(one, other)
+            if only_close and (others := [use for use in uses if not use.close]):
+                start, end = self.extent(others)
+                gaps = [(start - 1, start - 1), *self.gaps(track, others), (end + 1, end + 1)]
+                taken = [(before[1], after[0]) for before, after in pairwise(gaps)]
+                self.program.no_overlaps.append(NoOverlap(others, taken, (start, end)))
 
     def extent(self, uses: Sequence[Use]) -> Span:
         return min(self.program.earliest(use.start) for use in uses), max(self.program.latest(use.end) for use in uses)

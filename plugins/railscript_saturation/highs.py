@@ -1,12 +1,13 @@
-"""A program on HiGHS."""
+"""A program on HiGHS. This runs in a solver's process."""
 
 import math
 from collections.abc import Iterator, Mapping
+from importlib import import_module
 
 import numpy as np
 
 from railscript_saturation.program import Moment, Outcome, Program, total
-from railscript_saturation.waiting import await_solver, library
+from railscript_saturation.serving import until_stopped
 
 _SPAN_OF_TIMES = 1e5
 _TOLERANCE = 1e-5
@@ -18,7 +19,7 @@ def solve_with_highs(
     program: Program, *, seconds: float = math.inf, gap: float = 0.0, seed: int = 0, nodes: int | None = None
 ) -> Outcome:
     """Times are continuous, and an order that may be off is a row with a big M."""
-    highspy = library("highspy")
+    highspy = import_module("highspy")
     low, high = np.array([(spans[0][0], spans[-1][1]) for spans in program.domains], float).T
     is_time = np.isin(np.arange(len(low)), list(program.times))
     # Microseconds would be too much for the solver's tolerances.
@@ -42,15 +43,15 @@ def solve_with_highs(
         solver.setOptionValue(name, value)
     solver.passModel(model)
     solver.HandleUserInterrupt = True
-    _, interrupted = await_solver(solver.run, solver.cancelSolve)
+    until_stopped(solver.run, solver.cancelSolve)
     status, statuses, info = solver.getModelStatus(), highspy.HighsModelStatus, solver.getInfo()
     if status == statuses.kInfeasible:
-        return Outcome(None, -1, interrupted)
+        return Outcome(None, -1)
     ended = status in (statuses.kOptimal, statuses.kTimeLimit, statuses.kSolutionLimit, statuses.kInterrupt)
     solved = ended and info.primal_solution_status == highspy.kSolutionStatusFeasible
     has_bound = (solved or (ended and info.mip_node_count > 0)) and math.isfinite(info.mip_dual_bound)
     values = _exact(program, [round(value) for value in solver.getSolution().col_value]) if solved else None
-    return Outcome(values, math.floor(info.mip_dual_bound + _TOLERANCE) if has_bound else None, interrupted)
+    return Outcome(values, math.floor(info.mip_dual_bound + _TOLERANCE) if has_bound else None)
 
 
 def _rows(program: Program, scale: float) -> Iterator[_Row]:

@@ -2,13 +2,13 @@
 
 from random import Random
 
-from railscript_saturation.cpsat import solve_with_cpsat
 from railscript_saturation.formulation import Formulation
 from railscript_saturation.negotiation import Negotiation
 from railscript_saturation.occupancy import Occupancy, Path
 from railscript_saturation.options import SaturateOptions
 from railscript_saturation.reach import common, reach_of
 from railscript_saturation.search import Search
+from railscript_saturation.solvers import CP_SAT
 
 _LARGEST_WHOLE = 2_500
 _LARGEST_NEIGHBOURHOOD = 1_500
@@ -30,18 +30,22 @@ def improve(search: Search, options: SaturateOptions) -> None:
         patience = _MOVES_FOR_EACH_TRAIN * (len(before.paths) + 1) + _MOVES_FOR_EFFORT * (effort - 2 * _EFFORT)
         is_open = _negotiate(search, negotiation, is_open, patience)
         negotiated = search.best
-        if is_small and search.goes_on():
+        if is_small and _can_use_cpsat(search):
             if whole := search.whole(_LARGEST_WHOLE):
                 seed = random.getrandbits(31)
-                search.learn(whole, solve_with_cpsat(whole, effort, search.seconds_left, seed, thorough=True))
+                search.learn(whole, search.solvers.cpsat(whole, effort, search.seconds_left, seed, thorough=True))
                 effort *= 2
             is_small = whole is not None
         failures = 0
-        while failures < 2 and search.goes_on():
+        while failures < 2 and _can_use_cpsat(search):
             failures = 0 if _squeeze(search, random) else failures + 1
         idle_turns = idle_turns + 1 if search.best is before else 0
         if search.best is not negotiated or idle_turns == _TURNS_TO_RESTART:
             is_open, idle_turns = False, 0
+
+
+def _can_use_cpsat(search: Search) -> bool:
+    return search.goes_on() and not search.solvers.is_given_up(CP_SAT)
 
 
 def _negotiate(search: Search, negotiation: Negotiation, is_open: bool, patience: float) -> bool:
@@ -88,7 +92,7 @@ def _squeeze(search: Search, random: Random) -> bool:
         near = [[(start - leeway, start + leeway)] for start in path.starts]
         reach = [[common(spans, times) for spans in leg] for leg, times in zip(legs, near, strict=True)]
         formulation.offer(own, reach, must_run=True)
-    outcome = solve_with_cpsat(formulation, _EFFORT, search.seconds_left, random.getrandbits(31), thorough=False)
+    outcome = search.solvers.cpsat(formulation, _EFFORT, search.seconds_left, random.getrandbits(31), thorough=False)
     better = bool(outcome.values and search.keep([*others.paths, *formulation.paths(outcome.values)]))
     if outcome.interrupted:
         raise KeyboardInterrupt

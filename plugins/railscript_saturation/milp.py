@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from railscript.derive import TICKS_PER_SECOND
 from railscript_saturation.bounds import Capacity
 from railscript_saturation.formulation import Formulation
-from railscript_saturation.highs import solve_with_highs
 from railscript_saturation.insertion import MOST_TRAINS, insert
 from railscript_saturation.occupancy import Occupancy, Path
 from railscript_saturation.options import SaturateOptions
 from railscript_saturation.problem import Span, merged
 from railscript_saturation.program import Outcome, Row
 from railscript_saturation.search import Search
+from railscript_saturation.solvers import HIGHS
 
 DEFAULT_GAP = 0.02
 _LARGEST = 600
@@ -29,17 +29,19 @@ def improve(search: Search, options: SaturateOptions) -> None:
     if may_be_whole and (whole := search.whole(_LARGEST)):
         # If it does not end, sub-windows get the rest of the time.
         kept = search.seconds_left / 4
-        search.learn(whole, _solve(whole, options, search.seconds_left - kept))
-        if search.seconds_left > kept:
+        outcome = _solve(search, whole, options, search.seconds_left - kept)
+        search.learn(whole, outcome)
+        if search.seconds_left <= kept:
+            search.timed_out = True
+        elif not outcome.failed:
             return
-        search.timed_out = True
     usual = problem.horizon * _TRAINS_OF_A_WINDOW // min(search.bound, MOST_TRAINS)
     windows = list(_windows(search, length or max(1, usual)))
     earlier = [path for path in search.best.paths if path.demand not in search.entries]
     occupancy = Occupancy(problem, earlier)
     try:
         for number, window in enumerate(windows):
-            if search.goes_on():
+            if search.goes_on() and not search.solvers.is_given_up(HIGHS):
                 _fill_window(search, occupancy, window, options, search.seconds_left / (len(windows) - number))
     finally:
         search.keep(occupancy.paths)
@@ -66,8 +68,8 @@ def _fill_window(search: Search, occupancy: Occupancy, window: Span, options: Sa
     inserted = Occupancy(problem, occupancy.paths)
     insert(inserted, search.entries, window)
     found: list[Path] = inserted.paths[len(occupancy.paths) :]
-    capacity, formulation = Capacity(occupancy, search.entries, window), Formulation(occupancy)
-    outcome = Outcome(None, None, False)
+    capacity, formulation = Capacity(search.solvers, occupancy, search.entries, window), Formulation(occupancy)
+    outcome = Outcome(None, None)
     if found and (bound := capacity.most(search.entries)) > inserted.score[search.step]:
         for number, reach in capacity.reach.items():
             demand, most = problem.demands[number], capacity.most([number]) - occupancy.counts[number]
@@ -75,7 +77,7 @@ def _fill_window(search: Search, occupancy: Occupancy, window: Span, options: Sa
             formulation.offer_several(demand, reach, min(most, max(1, share)))
         formulation.aim_at(search.step, ())
         formulation.program.rows.append(Row(formulation.program.objective, inserted.score[search.step] + 1, bound))
-        outcome = _solve(formulation, options, search.seconds_left - ends)
+        outcome = _solve(search, formulation, options, search.seconds_left - ends)
         search.timed_out |= search.seconds_left <= ends
     for path in list(formulation.paths(outcome.values)) if outcome.values else found:
         occupancy.add(path)
@@ -85,7 +87,6 @@ def _fill_window(search: Search, occupancy: Occupancy, window: Span, options: Sa
         search.keep(occupancy.paths)
 
 
-def _solve(formulation: Formulation, options: SaturateOptions, seconds: float) -> Outcome:
-    formulation.separate(only_close=False)
+def _solve(search: Search, formulation: Formulation, options: SaturateOptions, seconds: float) -> Outcome:
     gap = DEFAULT_GAP if options.gap is None else options.gap
-    return solve_with_highs(formulation.program, seconds=seconds, gap=gap, seed=options.seed)
+    return search.solvers.highs(formulation, seconds, gap, options.seed)

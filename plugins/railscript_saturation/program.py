@@ -1,10 +1,11 @@
-"""An integer program, in terms that both solvers can take."""
+"""An integer program, in terms that both solvers can take. Their processes load this file, but not railscript."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from railscript_saturation.problem import Span
-from railscript_saturation.strategy import Strategy
+if TYPE_CHECKING:
+    from railscript_saturation.problem import Span
+    from railscript_saturation.strategy import Strategy
 
 ZERO, ONE = 0, 1
 """The variables that have these values."""
@@ -44,11 +45,21 @@ class Use(NamedTuple):
     """It may overlap an earlier use of the same train."""
 
 
+class NoOverlap(NamedTuple):
+    """The uses of one track overlap neither each other nor the times at which it is taken."""
+
+    uses: list[Use]
+    taken: list["Span"]
+    extent: "Span"
+    """All uses lie within it."""
+
+
 class Outcome(NamedTuple):
     values: Sequence[int] | None
     bound: int | None
     """On the objective: -1 if there is no solution, and None if the solver has found no bound."""
-    interrupted: bool
+    interrupted: bool = False
+    failed: bool = False
 
 
 class Program:
@@ -59,13 +70,15 @@ class Program:
         self.times = {ZERO}
         self.rows: list[Row] = []
         self.orders: list[Order] = []
+        self.no_overlaps: list[NoOverlap] = []
+        """Only CP-SAT takes these."""
         self.objective: dict[int, int] = {}
 
     def count(self, most: int) -> int:
         self.domains.append([(0, most)])
         return len(self.domains) - 1
 
-    def time(self, spans: Sequence[Span]) -> int:
+    def time(self, spans: Sequence["Span"]) -> int:
         self.times.add(len(self.domains))
         self.domains.append(spans)
         return len(self.domains) - 1
@@ -88,7 +101,7 @@ class Program:
     def latest(self, moment: Moment) -> int:
         return self.domains[moment.variable][-1][1] + moment.offset
 
-    def within(self, start: Moment, end: Moment, spans: Iterable[Span], switch: int) -> None:
+    def within(self, start: Moment, end: Moment, spans: Iterable["Span"], switch: int) -> None:
         """Keep both moments inside one of `spans`."""
         spans = [(low, high) for low, high in spans if low <= self.latest(start) and high >= self.earliest(end)]
         for (low, high), chosen in zip(spans, self.choice(len(spans), switch), strict=True):
@@ -107,7 +120,7 @@ class Program:
             self.order(first.end, second.start, switch)
         self.rows.append(Row(total([(one.switch, 1), (other.switch, 1), *((s, -1) for s in switches)]), None, 1))
 
-    def obey(self, strategy: Strategy, counts: Sequence[Terms], floors: Sequence[int]) -> None:
+    def obey(self, strategy: "Strategy", counts: Sequence[Terms], floors: Sequence[int]) -> None:
         """Keep the caps, and give the first priorities their `floors`. `counts` has each entry's trains."""
 
         def trains(entries: Iterable[int], sign: int = 1) -> list[tuple[int, int]]:

@@ -35,7 +35,7 @@ def run(context: Context, options: SaturateOptions) -> Result:
         tables=[_priorities(search, bounds), *tables(answer)],
         figures=figures(context, answer),
         notes=dict.fromkeys([*_notes(search, options), *notes(context, answer, options.buffer)]),
-        warnings=warnings(context, answer),
+        warnings=[*warnings(context, answer), *search.solvers.warnings()],
         added=answer.timetable,
         interrupted=search.interrupted,
     )
@@ -51,6 +51,8 @@ def _headline(search: Search, added: int, bound: int, proven: bool, options: Sat
     yield f"{more_trains(added)}{under}; at most {bound:,} could."
     if search.interrupted:
         yield "The search was interrupted, so the count is not proven."
+    elif search.solvers.failures and not search.timed_out:
+        yield "A solver failed, so the count is not proven."
     elif search.timed_out:
         yield f"The time limit of {format_duration(options.time_limit)} cut the search, so the count is not proven."
     else:

@@ -11,6 +11,7 @@ from railscript_saturation.insertion import fill
 from railscript_saturation.occupancy import Occupancy, Path
 from railscript_saturation.problem import Problem
 from railscript_saturation.program import Outcome, Row
+from railscript_saturation.solvers import Solvers
 
 
 class _Proof(NamedTuple):
@@ -23,6 +24,7 @@ class _Proof(NamedTuple):
 class Search:
     def __init__(self, problem: Problem, progress: Callable[[str], None] = lambda _: None) -> None:
         self.problem, self._progress = problem, progress
+        self.solvers = Solvers()
         self.best = Occupancy(problem)
         """It is replaced, never changed, so it is sound whenever Ctrl-C comes."""
         self.step, self._deadline = 0, 0.0
@@ -46,7 +48,8 @@ class Search:
 
     @property
     def capacity(self) -> Capacity:
-        self._capacity = self._capacity or Capacity(Occupancy(self.problem), range(len(self.problem.demands)))
+        if self._capacity is None:
+            self._capacity = Capacity(self.solvers, Occupancy(self.problem), range(len(self.problem.demands)))
         return self._capacity
 
     @property
