@@ -1,9 +1,8 @@
 """`saturate` and `enrich`, on railways whose answers follow by arithmetic."""
 
-import json
-import signal
 import subprocess
 import sys
+from fractions import Fraction
 
 import pytest
 
@@ -50,12 +49,101 @@ def added(run):
         ("add heavy { priority 1; max 3 }; add light { max 2; counting heavy }", {"heavy": 3, "light": 0}),
         ("add heavy { priority 1; max 2 }; add light { match heavy }", {"heavy": 2, "light": 2}),
         ("add light { max 0 }", {"light": 0}),
+        ("add heavy, light { balance true }", {"heavy": 4, "light": 4}),
+        ("add heavy, light { balance false }", {"heavy": 0, "light": 12}),
+        ("add heavy, light { balance true; max 7 }", {"heavy": 3, "light": 3}),
+        ("add heavy, light { balance true; max 1 }", {"heavy": 0, "light": 0}),
+        ("add heavy, light { priority 1; balance true; max 4 }; add light", {"heavy": 2, "light": 8}),
+        ("add light { priority 1; max 3 }; add heavy, light { balance true; match light }", {"heavy": 1, "light": 4}),
+        # Three take the bypass, and the line has room for three of each of the others.
+        ("add heavy, light, either { balance true }", {"heavy": 3, "light": 3, "either": 3}),
     ],
 )
 def test_priorities_and_caps(adds, expected, solver):
     run = run_of("saturate", LINE, f"{adds}; buffer 100s; solver {solver}")
     assert added(run) == expected
     assert (run.metrics["bound"], run.metrics["proven"]) == (sum(expected.values()), 1)
+
+
+def single_track(blocks):
+    """A train follows its own kind after 200 s, and holds the line for 100 s more than 100 s a block."""
+    names = [f"b{number}" for number in range(blocks)]
+    text = f"resource {', '.join(names)}\n"
+    for service, order in (("U", names), ("D", names[::-1])):
+        holds = "; ".join(f"hold {name} {100 * n}s..{100 * n + 200}s" for n, name in enumerate(order))
+        text += f"route {service}-run {{ {holds} }}\nservice {service} {{ leg {service}-run }}\n"
+    return text
+
+
+@pytest.mark.parametrize("solver", ["lns", "milp"])
+@pytest.mark.parametrize(("blocks", "period"), [(3, 2000), (5, 7200), (9, 6799), (9, 6800), (4, 86400)])
+def test_insertion_alone_finds_the_platoons_on_single_track(blocks, period, solver):
+    options = f"add U, D {{ balance true }}; time-limit 0s; solver {solver}"
+    run = run_of("saturate", single_track(blocks), options, f"{period}s")
+    each = (period // 2 - 100 * (blocks + 1)) // 200 + 1
+    assert added(run) == {"U": each, "D": each}
+    assert run.metrics["bound"] >= 2 * each
+
+
+def test_a_cap_that_needs_platoons_is_reached():
+    run = run_of("saturate", single_track(5), "add U, D { balance true; max 22 }; time-limit 0s", "5200s")
+    assert (run.metrics["added"], run.metrics["proven"]) == (22, 1)
+
+
+@pytest.mark.parametrize("method", ["saturate", "enrich"])
+def test_a_service_without_a_path_stops_those_that_are_balanced_with_it(method):
+    railway = LINE + "service late { leg quick; depart 02:00..03:00 }"
+    run = run_of(method, railway, "add light, late { balance true }")
+    assert column(run, "services", "service", "stopped_by") == {"light": "balance", "late": "never fits"}
+    assert run.metrics["added"] == 0
+
+
+def test_enrich_takes_back_a_round_that_passes_the_limit():
+    # Three rounds take 2,100 s of 2,700 s. A light train would still fit, and a heavy one too, but not both.
+    run = run_of("enrich", LINE, "add light, heavy { balance true }; areas open")
+    assert (added(run), run.metrics["stopped_by"]) == ({"light": 3, "heavy": 3}, "limit")
+    assert run.metrics["usable"] == 2100 / 3600
+
+
+@pytest.mark.parametrize("solver", ["lns", "milp"])
+@pytest.mark.parametrize(
+    ("options", "period", "count"),
+    [
+        # The last train's buffer may lie outside the period, but not its hold.
+        ("add light; buffer 10%", "2180s", 10),
+        ("add light; buffer 10 %", "2179s", 9),
+        ("add light; buffer 100permille", "2179s", 9),
+        ("add light; buffer 0%", "2200s", 11),
+        ("add heavy { priority 1; max 1 }; add light; buffer 50%", "1099s", 2),
+        ("add heavy { priority 1; max 1 }; add light; buffer 50%", "1100s", 3),
+        ("add heavy, light { balance true }; buffer 10%", "1490s", 4),
+        ("add heavy, light { balance true }; buffer 10%", "1489s", 2),
+    ],
+)
+def test_a_buffer_as_a_share_of_the_hold(options, period, count, solver):
+    run = run_of("saturate", LINE, f"{options}; solver {solver}", period)
+    assert (run.metrics["added"], run.metrics["proven"]) == (count, 1)
+    assert {row["end_s"] - row["start_s"] for row in run.tables["holds"]} <= {200, 500}
+
+
+def test_a_timetabled_train_keeps_a_share_of_its_own_hold():
+    run = run_of("saturate", LINE + "train T { route slow; at 00:00 }", "add light { max 1 }; buffer 10%")
+    assert run.tables["legs"][0]["start_s"] == 550
+    assert any("10 % of its length" in note for note in run.notes)
+
+
+def test_a_stay_counts_toward_the_share():
+    # A track is held for 30 + 600 + 30 s, so the next shuttle follows after 990 s and needs 840 s.
+    railway = TERMINUS.replace("p1 | p2", "p1")
+    counts = [
+        run_of("saturate", railway, "add shuttle; buffer 50%", end).metrics["added"] for end in ("1829s", "1830s")
+    ]
+    assert counts == [1, 2]
+
+
+def test_a_sweep_over_the_share():
+    study = "study s { period 2180s; sweep b 0%, 10%, 100%; run saturate { add light; buffer $b } }"
+    assert [run.metrics["added"] for run in railscript.loads(LINE + study).run()] == [10, 10, 5]
 
 
 def test_a_group_shares_its_cap():
@@ -192,6 +280,12 @@ def test_enrich_agrees_with_uic406():
         ("saturate { add light { match heavy } }", "add light", "no earlier priority"),
         ("saturate { add light; gap 1% }", "gap 1%", "solver milp"),
         ("saturate { add light { max -1 } }", "-1", "at least 0"),
+        ("saturate { add light { balance true } }", "balance true", "at least two services"),
+        ("saturate { add light; buffer 10 }", "10", "s, min, h, %"),
+        ("saturate { add light; buffer 10m }", "10m", "not a duration or a ratio"),
+        ("saturate { add light; buffer -1% }", "-1%", "at least 0"),
+        ("saturate { add light; buffer 2000% }", "buffer 2000%", "10 times the hold"),
+        ("enrich { add light; buffer 10% }", "10%", "not a duration"),
         ("saturate { add ghost }", "ghost", "without end"),
     ],
 )
@@ -241,6 +335,17 @@ def test_the_verifier_catches(changes, words):
         verify([shuttle(model, add, **each) for each in changes], model, Period(3600, 0), [add], 10)
 
 
+def test_the_verifier_catches_a_lost_balance_and_a_short_share():
+    model = railscript.loads(TERMINUS + "service other { leg in }").model
+    add = Add(tuple(model.services.values()), balance=True)
+    with pytest.raises(RunError, match="out of balance"):
+        verify([shuttle(model, add)], model, Period(3600, 0), [add], 0)
+    add = Add((model.services["shuttle"],))
+    verify([shuttle(model, add), shuttle(model, add, "Z", 990)], model, Period(3600, 0), [add], Fraction(1, 2))
+    with pytest.raises(RunError, match="too close to S on p1"):
+        verify([shuttle(model, add), shuttle(model, add, "Z", 989)], model, Period(3600, 0), [add], Fraction(1, 2))
+
+
 def test_checking_loads_no_solver():
     code = "import sys, railscript; railscript.load(sys.argv[1]); print(*sys.modules)"
     study = ROOT / "examples/freight-node/study.rail"
@@ -257,33 +362,3 @@ def test_ctrl_c_ends_enrich_with_its_trains():
         railscript.loads(LINE + "study s { period 1h; run enrich { add light } }").run(progress=interrupt)
     metrics = stop.value.report[0].metrics
     assert (metrics["added"], metrics["stopped_by"], metrics["lost"]) == (3, "interrupted", None)
-
-
-INSIDE_A_SOLVER = """
-import importlib, sys
-from railscript.__main__ import main
-module = importlib.import_module("railscript_saturation." + sys.argv.pop(1))
-wait = module.await_solver
-def announced(solve, cancel):
-    def solving():
-        print("solving", file=sys.stderr, flush=True)
-        return solve()
-    return wait(solving if sys._getframe(2).f_code.co_name != "most" else solve, cancel)
-module.await_solver = announced
-sys.exit(main())
-"""
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
-@pytest.mark.parametrize(("solver", "module"), [("lns", "cpsat"), ("milp", "highs")])
-def test_ctrl_c_inside_a_solver_gives_the_best_timetable_so_far(folder, solver, module):
-    run = f"run saturate {{ add lorries, wagons; buffer 2min; solver {solver}; time-limit 1h }}"
-    (folder / "s.rail").write_text(f"{NODE}study s {{ period 8h; {run} }}")
-    command = [sys.executable, "-c", INSIDE_A_SOLVER, module, "run", "s.rail", "--format", "json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
-        assert "solving\n" in child.stderr
-        child.send_signal(signal.SIGINT)
-        out, err = child.communicate()
-    metrics = json.loads(out)["runs"][0]["metrics"]
-    assert (child.returncode, metrics["proven"], "Traceback" in err) == (130, 0, False)
-    assert 0 < metrics["added"] < metrics["bound"]

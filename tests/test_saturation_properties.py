@@ -8,7 +8,9 @@ import pytest
 
 import railscript
 from helpers import column
-from railscript_saturation import lns, negotiation
+from railscript_saturation import coarse, lns, negotiation
+from railscript_saturation.cpsat import solve_with_cpsat
+from railscript_saturation.formulation import Formulation
 from railscript_saturation.occupancy import Occupancy, holds_of
 from railscript_saturation.paths import find_path
 from railscript_saturation.problem import pose
@@ -18,15 +20,17 @@ from small_nodes import SmallNode
 STEPS = (60.0, 0.7, 13.000001)
 SEEDS = [*range(32), 56, 64, 67, 70, 80, 85, 88, 95]
 """Insertion alone falls short on the last eight, and on five of the others."""
+KINDS = {"balance": range(300, 316), "share": range(400, 410), "balance share": range(500, 508)}
+NODES = [(seed, "") for seed in SEEDS] + [(seed, kind) for kind, seeds in KINDS.items() for seed in seeds]
 
 
 @cache
-def solved(seed):
-    node = SmallNode(seed)
+def solved(seed, kind=""):
+    node = SmallNode(seed, **dict.fromkeys(kind.split(), True))
     return node, node.all_counts()
 
 
-def counts_of(node, run, step):
+def counts_of(node, run, step, *, full=True):
     """Each service's trains, once they are shown to be paths that keep apart and leave room for no other."""
     holds, service = defaultdict(list), column(run, "trains", "train", "service")
     for row in run.tables["holds"]:
@@ -35,48 +39,54 @@ def counts_of(node, run, step):
         holds[row["train"]].append((row["resource"], *map(round, times)))
     taken, counts = 0, [0] * len(node.services)
     for train, own in holds.items():
-        number, mask = int(service[train][1]), node.mask(own)
-        assert mask in node.paths[number]
+        number = int(service[train][1])
+        mask = node.masks[number, *sorted(own)]
         assert not mask & taken
         taken |= mask
         counts[number] += 1
     assert node.allows(counts)
     for number, masks in enumerate(node.paths):
-        if node.allows([count + (n == number) for n, count in enumerate(counts)]):
+        if full and node.allows([count + (n == number) for n, count in enumerate(counts)]):
             assert all(mask & taken for mask in masks)
+    assert not [warning for warning in run.warnings if "solver" in warning.message]
     assert list(column(run, "services", "service", "added").values()) == counts
     return tuple(counts)
 
 
-def score(node, counts):
-    return counts if node.ranked else (sum(counts),)
-
-
-def check_solver(seed, options):
-    (node, possible), step = solved(seed), STEPS[seed % 3]
+def check_solver(seed, kind, options):
+    (node, possible), step = solved(seed, kind), STEPS[seed % 3]
     run = railscript.loads(node.text(options, step)).run()[0]
     counts = counts_of(node, run, step)
-    assert score(node, counts) == max(score(node, each) for each in possible)
+    assert node.score(counts) == max(node.score(each) for each in possible)
     assert (run.metrics["added"], run.metrics["bound"], run.metrics["proven"]) == (sum(counts), sum(counts), 1)
 
 
 @pytest.mark.parametrize("options", ["solver lns", "solver milp; gap 0%"])
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_solver_finds_and_proves_the_best(seed, options):
-    check_solver(seed, options)
+@pytest.mark.parametrize(("seed", "kind"), NODES)
+def test_a_solver_finds_and_proves_the_best(seed, kind, options):
+    check_solver(seed, kind, options)
 
 
 @pytest.mark.parametrize("options", ["time-limit 0s", "solver milp; sub-window 4min"])
-@pytest.mark.parametrize("seed", SEEDS[::2])
-def test_a_search_that_is_cut_short_has_valid_bounds(seed, options):
-    node, possible = solved(seed)
+@pytest.mark.parametrize(("seed", "kind"), NODES[::2])
+def test_a_search_that_is_cut_short_has_valid_bounds(seed, kind, options):
+    node, possible = solved(seed, kind)
     run = railscript.loads(node.text(options)).run()[0]
-    found = score(node, counts_of(node, run, 60))
-    scores = {score(node, each) for each in possible}
+    found = node.score(counts_of(node, run, 60))
+    scores = {node.score(each) for each in possible}
     assert run.metrics["bound"] >= max(sum(each) for each in scores if each >= found)
     assert not run.metrics["proven"] or found == max(scores)
     for step, row in enumerate(run.tables["priorities"]):
         assert row["bound"] >= max(each[step] for each in scores if step == 0 or each[0] >= found[0])
+
+
+@pytest.mark.parametrize("limit", ["40%", "100%"])
+@pytest.mark.parametrize("seed", KINDS["balance"])
+def test_enrich_keeps_the_balance(seed, limit):
+    node = solved(seed, "balance")[0]
+    run = railscript.loads(node.text(f"limit {limit}", method="enrich")).run()[0]
+    assert sum(counts_of(node, run, 60, full=False)) == run.metrics["added"]
+    assert not any("None" in row["reason"] for row in run.tables["services"])
 
 
 def problem_of(node, step=60.0):
@@ -88,15 +98,13 @@ def problem_of(node, step=60.0):
 def mask_of(node, problem, path):
     scale = problem.seconds(1) / 60
     holds = holds_of(path.runs, path.starts, path.tracks)
-    return node.mask(
-        (problem.resources[on], round(a * scale), round((b - problem.buffer) * scale)) for on, a, b in holds
-    )
+    return node.mask((problem.resources[on], round(a * scale), round(b * scale)) for on, a, b in holds)
 
 
 def test_the_path_finder_misses_no_path():
     found = 0
     for seed in range(100, 200):
-        node = SmallNode(seed)
+        node = SmallNode(seed, share=seed % 3 == 0)
         problem = problem_of(node)
         for demand, masks in zip(problem.demands, node.paths, strict=True):
             path = find_path(Occupancy(problem), demand)
@@ -118,8 +126,8 @@ def test_negotiation_and_neighbourhoods_gain_with_sound_timetables(monkeypatch, 
         for seed in range(3):
             lns._squeeze(search, Random(seed))
 
-    for seed in SEEDS:
-        node = solved(seed)[0]
+    for seed, kind in NODES:
+        node = solved(seed, kind)[0]
         problem, counts = problem_of(node), []
         for improve in (lambda search: None, negotiate, squeeze):
             search = Search(problem)
@@ -136,3 +144,30 @@ def test_negotiation_and_neighbourhoods_gain_with_sound_timetables(monkeypatch, 
         gains["neighbourhoods"] += counts[2] > counts[0]
     assert gains["neighbourhoods"]
     assert gains["negotiation"] or cells < 10
+
+
+@pytest.mark.parametrize("product", [10, 40])
+def test_coarse_times_lose_no_timetable_and_give_only_exact_ones(monkeypatch, product):
+    """Microseconds make steps of a millisecond or so. Here they are about as long as a hold."""
+    monkeypatch.setattr(coarse, "_LARGEST_PRODUCT", product)
+    coarsened = 0
+    for seed in SEEDS[:16]:
+        node, possible = solved(seed)
+        search = Search(problem := problem_of(node))
+        formulation = Formulation(Occupancy(problem))
+        for number in set(search.entries) & set(search.capacity.reach):
+            formulation.offer_several(
+                problem.demands[number], search.capacity.reach[number], search.capacity.most([number])
+            )
+        formulation.aim_at(0, ())
+        formulation.separate(only_close=True)
+        coarsened += coarse.safe_step(formulation.program) > 1
+        outcome = solve_with_cpsat(formulation.program, 0.05, 600, 1, thorough=True)
+        assert outcome.bound is None or outcome.bound >= max(node.score(each)[0] for each in possible)
+        taken = 0
+        for path in formulation.paths(outcome.values) if outcome.values else ():
+            mask = mask_of(node, problem, path)
+            assert mask in node.paths[path.demand]
+            assert not mask & taken
+            taken |= mask
+    assert coarsened > 4

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from railscript.model import Model, Timetable
 from railscript.plugin import Column, Context, Table, Unit
 from railscript_saturation.areas import Rate, occupancy_rates
+from railscript_saturation.buffers import Buffer
 from railscript_saturation.obstacles import CAP, NEVER_FITS, Stop, held_shares
 from railscript_saturation.occupancy import Occupancy
 from railscript_saturation.options import Add
@@ -30,7 +31,7 @@ class Answer(NamedTuple):
 
 
 def answer_of(
-    context: Context, occupancy: Occupancy, stops: Sequence[Stop], adds: Sequence[Add], buffer: float
+    context: Context, occupancy: Occupancy, stops: Sequence[Stop], adds: Sequence[Add], buffer: Buffer
 ) -> Answer:
     """`stops` has one for each entry. Raises RunError unless the trains pass the verifier."""
     problem, period = occupancy.problem, window_of(context.period)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from railscript.derive import Rater
 from railscript.plugin import Context, InputError, listed, spell_name
+from railscript_saturation.buffers import Buffer
 from railscript_saturation.options import Add, EnrichOptions, SaturateOptions
 from railscript_saturation.problem import pose
 from railscript_saturation.reach import ceilings
@@ -24,7 +25,7 @@ def check_enrich(context: Context, options: EnrichOptions) -> None:
     _check(context, options.add, options.buffer)
 
 
-def _check(context: Context, adds: Sequence[Add], buffer: float) -> None:
+def _check(context: Context, adds: Sequence[Add], buffer: Buffer) -> None:
     if not (names := [spell_name(name) for name in context.model.services]):
         hint = "declare one, like: service freight { leg up }, and name it in the run: { add freight }"
         raise InputError("this method needs a service to add, and there is none", hint=hint)

@@ -10,7 +10,7 @@ from railscript_saturation.enrichment import TRIES_IN_A_PERIOD, Enrichment
 from railscript_saturation.figures import figures
 from railscript_saturation.insertion import fill
 from railscript_saturation.narrative import more_trains, notes, reasons, warnings
-from railscript_saturation.obstacles import CAP, INTERRUPTED, LIMIT, NO_PATH, Stop, why_no_more
+from railscript_saturation.obstacles import BALANCE, CAP, INTERRUPTED, LIMIT, NO_PATH, Stop, why_no_more
 from railscript_saturation.occupancy import Occupancy
 from railscript_saturation.options import EnrichOptions
 from railscript_saturation.problem import pose, window_of
@@ -19,6 +19,7 @@ _ENDINGS = {
     INTERRUPTED: "the run was interrupted",
     LIMIT: "the next would pass the limit",
     NO_PATH: "no path is left",
+    BALANCE: "no path is left for one of the balanced services",
     CAP: "the caps allow no more",
 }
 

@@ -31,23 +31,35 @@ class Enrichment:
                 before, since = len(self.paths), dict.fromkeys(step, -NEVER)
                 while since:
                     tell(len(self.paths))
-                    added = ((n, self._add_one(self._problem.demands[n], time)) for n, time in since.items())
-                    since = {number: path.departure for number, path in added if path}
+                    rounds = dict.fromkeys(self._problem.strategy.rounds[number] for number in since)
+                    since = {path.demand: path.departure for each in rounds for path in self._add_round(each, since)}
+
+    def _add_round(self, entries: tuple[int, ...], since: dict[int, int]) -> list[Path]:
+        """One train of each of these, or none at all."""
+        problem, model, paths = self._problem, self._model, list[Path]()
+        if not problem.strategy.has_room(entries[0], self._occupancy.counts):
+            return []
+        for number in entries:
+            if not (path := self._add_one(problem.demands[number], since[number])):
+                self._model = model
+                for earlier in paths:
+                    self._occupancy.remove(earlier)
+                return []
+            paths.append(path)
+        self.paths += paths
+        return paths
 
     def _add_one(self, demand: Demand, since: int) -> Path | None:
         occupancy, problem = self._occupancy, self._problem
-        if not problem.strategy.has_room(demand.number, occupancy.counts):
-            return None
         while path := find_path(occupancy, demand, (since, NEVER)):
             added = as_timetable([as_train(problem, path, self._names)])
             model = self._model.with_trains(added)
             if not (over := self._over(model, set(added.resources), self.refused_by.get(demand.number))):
                 self._model = model
-                self.paths.append(path)
                 occupancy.add(path)
                 require_few(occupancy, path)
                 return path
-            self.refused_by[demand.number] = over.section.name
+            self.refused_by |= dict.fromkeys(problem.strategy.rounds[demand.number], over.section.name)
             since = path.departure + max(1, problem.horizon // TRIES_IN_A_PERIOD)
         return None
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from railscript_saturation.occupancy import Occupancy, Path, make_path
 from railscript_saturation.problem import Demand, Span, merged
-from railscript_saturation.program import ONE, Moment, NoOverlap, Program, Row, Terms, Use, total
+from railscript_saturation.program import ONE, ZERO, Moment, NoOverlap, Program, Row, Terms, Use, total
 from railscript_saturation.reach import Need, Reach, needs_of
 
 
@@ -113,7 +113,7 @@ class Formulation:
                 yield make_path(train.demand.number, runs, [values[start] for start in train.starts], tracks)
 
     def _link(self, train: _Train) -> None:
-        """Windows, stays and the longest journey."""
+        """Windows, the period's end, stays and the longest journey."""
         program, demand = self.program, train.demand
         legs = [
             [(Moment(at, run.departure), Moment(at, run.arrival), way) for run, way in zip(leg, ways, strict=True)]
@@ -123,6 +123,11 @@ class Formulation:
         def at_most(time: int, start: Moment, end: Moment, *ways: int) -> None:
             program.order(end, Moment(start.variable, start.offset + time), *ways)
 
+        for runs, at, ways in zip(demand.legs, train.starts, train.ways, strict=True):
+            for run, way in zip(runs, ways, strict=True):
+                # With the longest buffer on every hold, the end of the tracks' gaps sees to this.
+                if min(run.buffers) < self.occupancy.problem.buffer:
+                    program.order(Moment(at), Moment(ZERO, run.last_start), way)
         for departure, _, way in legs[0]:
             program.within(departure, departure, demand.windows, way)
             for _, arrival, last in legs[-1] if demand.longest is not None else ():

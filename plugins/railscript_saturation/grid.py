@@ -110,6 +110,8 @@ class Router:
         values: list[list[Costs]] = []
         for leg in self._legs:
             values.append([self._value(lane, sums, values[-1] if values else None, begin) for lane in leg])
+            for each, value in zip(leg, values[-1], strict=True):
+                value[max(0, (each.run.last_start - each.start) // cell - first + 1) :] = np.inf
         lane, at = divmod(int(np.argmin(values[-1])), size)
         cost = float(values[-1][lane][at])
         return (cost, self._traced(sums, values, lane, at, first)) if cost < BLOCKED / 2 else None

@@ -1,11 +1,12 @@
 """Inserting paths until none fits."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from railscript.plugin import InputError
 from railscript_saturation.occupancy import ANY_TIME, Occupancy, Path
 from railscript_saturation.paths import find_path
 from railscript_saturation.problem import Span
+from railscript_saturation.rounds import most_rounds
 
 MOST_TRAINS = 10_000
 
@@ -17,9 +18,43 @@ def fill(occupancy: Occupancy, last_step: int) -> None:
         _trim(occupancy)
 
 
-def insert(occupancy: Occupancy, entries: Iterable[int], departs: Span = ANY_TIME) -> int:
-    """One pass through the period, always taking the path that arrives first. Returns how many it has added."""
-    problem, before = occupancy.problem, len(occupancy.paths)
+def insert(occupancy: Occupancy, entries: Sequence[int], departs: Span = ANY_TIME) -> int:
+    """One pass through the period. Returns how many trains it has added."""
+    strategy, before = occupancy.problem.strategy, len(occupancy.paths)
+    parts = [part for part in strategy.balanced if part[0] in entries]
+    if single := tuple(number for number in entries if not strategy.is_balanced(number)):
+        parts.append(single)
+    if len(parts) == 1:
+        _insert_parts(occupancy, parts, departs)
+    else:
+        # The part that goes first may leave nothing for the others, so each gets a try.
+        trials = [occupancy.copy() for _ in parts]
+        for first, trial in enumerate(trials):
+            _insert_parts(trial, parts[first:] + parts[:first], departs)
+        for path in max((trial.paths for trial in trials), key=len)[before:]:
+            occupancy.add(path)
+    return len(occupancy.paths) - before
+
+
+def _insert_parts(occupancy: Occupancy, parts: Sequence[Sequence[int]], departs: Span) -> None:
+    for entries in parts:
+        if occupancy.problem.strategy.is_balanced(entries[0]):
+            _insert_rounds(occupancy, entries, departs)
+        else:
+            _insert_earliest(occupancy, entries, departs)
+
+
+def _insert_rounds(occupancy: Occupancy, entries: Sequence[int], departs: Span) -> None:
+    rooms = [cap.room(occupancy.counts) for cap in occupancy.problem.strategy.caps if entries[0] in cap.own]
+    limit = min([MOST_TRAINS + len(entries), *rooms]) // len(entries)
+    for path in most_rounds(occupancy, entries, limit, departs):
+        occupancy.add(path)
+        require_few(occupancy, path)
+
+
+def _insert_earliest(occupancy: Occupancy, entries: Sequence[int], departs: Span) -> None:
+    """Always take the path that arrives first."""
+    problem = occupancy.problem
     offers: dict[int, Path | None] = dict.fromkeys(entries)
     while True:
         for number, offer in list(offers.items()):
@@ -30,7 +65,7 @@ def insert(occupancy: Occupancy, entries: Iterable[int], departs: Span = ANY_TIM
                 offers[number] = find_path(occupancy, problem.demands[number], (since, departs[1]))
         offers = {number: offer for number, offer in offers.items() if offer}
         if not offers:
-            return len(occupancy.paths) - before
+            return
         path = min(filter(None, offers.values()), key=lambda path: (path.arrival, -path.departure))
         occupancy.add(path)
         require_few(occupancy, path)
@@ -48,5 +83,8 @@ def require_few(occupancy: Occupancy, last: Path) -> None:
 
 def _trim(occupancy: Occupancy) -> None:
     """More trains of an early priority may lower a cap that counts them."""
-    while cap := next((cap for cap in occupancy.problem.strategy.caps if cap.room(occupancy.counts) < 0), None):
-        occupancy.remove(next(path for path in reversed(occupancy.paths) if path.demand in cap.own))
+    strategy = occupancy.problem.strategy
+    while cap := next((cap for cap in strategy.caps if cap.room(occupancy.counts) < 0), None):
+        last = next(path for path in reversed(occupancy.paths) if path.demand in cap.own)
+        for number in strategy.rounds[last.demand]:
+            occupancy.remove(next(path for path in reversed(occupancy.paths) if path.demand == number))

@@ -6,6 +6,8 @@ from railscript_saturation.formulation import Formulation
 from railscript_saturation.negotiation import Negotiation
 from railscript_saturation.occupancy import Occupancy, Path
 from railscript_saturation.options import SaturateOptions
+from railscript_saturation.paths import find_path
+from railscript_saturation.problem import Demand
 from railscript_saturation.reach import common, reach_of
 from railscript_saturation.search import Search
 from railscript_saturation.solvers import CP_SAT
@@ -64,12 +66,36 @@ def _negotiate(search: Search, negotiation: Negotiation, is_open: bool, patience
 
 
 def _squeeze(search: Search, random: Random) -> bool:
-    """Let CP-SAT shift and reorder the trains around one time, on any tracks, so that one more fits."""
-    problem, best = search.problem, search.best
-    entries = [n for n in search.entries if n in search.capacity.reach and problem.strategy.has_room(n, best.counts)]
+    """Try for one more train, with all of its round."""
+    problem, best, strategy = search.problem, search.best, search.problem.strategy
+    entries = [
+        number
+        for number in search.entries
+        if all(n in search.capacity.reach for n in strategy.rounds[number]) and strategy.has_room(number, best.counts)
+    ]
     if not entries or not best.paths:
         return False
-    demand = problem.demands[random.choices(entries, [best.counts[n] + 1 for n in entries])[0]]
+    first = random.choices(entries, [best.counts[n] + 1 for n in entries])[0]
+    paths, interrupted = _make_room(search, best.paths, problem.demands[first], random)
+    for demand in (problem.demands[n] for n in strategy.rounds[first] if n != first):
+        if not paths or interrupted:
+            paths = None
+        elif path := find_path(Occupancy(problem, paths), demand):
+            paths = [*paths, path]
+        else:
+            paths, interrupted = _make_room(search, paths, demand, random)
+    better = bool(paths and search.keep(paths))
+    if interrupted:
+        raise KeyboardInterrupt
+    return better
+
+
+def _make_room(search: Search, paths: list[Path], demand: Demand, random: Random) -> tuple[list[Path] | None, bool]:
+    """Let CP-SAT shift and reorder the trains around one time, on any tracks, so that one more fits.
+
+    Returns all trains if it does, and whether Ctrl-C came.
+    """
+    problem = search.problem
     departs = random.randint(*random.choice([span for own in search.capacity.reach[demand.number][0] for span in own]))
     tracks = {track for pool in demand.pools for track in pool}
     hold = max(claim.end - claim.start for leg in demand.legs for run in leg for claim in run.claims)
@@ -80,11 +106,11 @@ def _squeeze(search: Search, random: Random) -> bool:
         shared = sum(track in tracks for track, _, _ in path.bookings) / len(path.bookings)
         return (time + hold) * (1 + random.random()) / (shared + 0.01) ** 2
 
-    nearest = sorted(best.paths, key=distance)
+    nearest = sorted(paths, key=distance)
     size = max(2, min(_MOST_NEIGHBOURS, _LARGEST_NEIGHBOURHOOD // demand.size))
     formulation = Formulation(others := Occupancy(problem, nearest[size:]))
     if not (reach := reach_of(others, demand, (departs - 4 * leeway, departs + 4 * leeway))):
-        return False
+        return None, False
     formulation.offer(demand, reach, must_run=True)
     for path in nearest[:size]:
         own = problem.demands[path.demand]
@@ -93,7 +119,4 @@ def _squeeze(search: Search, random: Random) -> bool:
         reach = [[common(spans, times) for spans in leg] for leg, times in zip(legs, near, strict=True)]
         formulation.offer(own, reach, must_run=True)
     outcome = search.solvers.cpsat(formulation, _EFFORT, search.seconds_left, random.getrandbits(31), thorough=False)
-    better = bool(outcome.values and search.keep([*others.paths, *formulation.paths(outcome.values)]))
-    if outcome.interrupted:
-        raise KeyboardInterrupt
-    return better
+    return [*others.paths, *formulation.paths(outcome.values)] if outcome.values else None, outcome.interrupted

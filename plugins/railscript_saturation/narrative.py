@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 
 from railscript.derive import find_conflicts
 from railscript.plugin import Context, counted, format_clock, format_duration, format_percent, listed
 from railscript_saturation.answer import Answer
-from railscript_saturation.obstacles import CAP, NEVER_FITS, NO_PATH
+from railscript_saturation.buffers import Buffer
+from railscript_saturation.obstacles import BALANCE, CAP, NEVER_FITS, NO_PATH
 from railscript_saturation.problem import window_of
 
 _MOST_REASONS = 4
@@ -26,18 +28,32 @@ def reasons(answer: Answer) -> Iterator[str]:
         yield f"The next train is kept out by {listed([names[track] for track, _ in tracks.most_common()], 5)}."
     if capped := [name for name, stop in stops.items() if stop.cause == CAP]:
         yield f"Stopped by a cap: {listed(capped, 4)}."
+    if waiting := [name for name, stop in stops.items() if stop.cause == BALANCE]:
+        yield f"Stopped by the balance, although a path is left: {listed(waiting, 4)}."
     if answer.rates and (fullest := answer.rates[0]).after and fullest.before is not None:
         before, after = format_percent(fullest.before), format_percent(fullest.after)
         yield f"Occupancy rate of the fullest area, {fullest.area}: {before} before, {after} after."
 
 
-def notes(context: Context, answer: Answer, buffer: float) -> Iterator[str]:
+def notes(context: Context, answer: Answer, buffer: Buffer) -> Iterator[str]:
     strategy = answer.occupancy.problem.strategy
-    apart = f"keep {format_duration(buffer)} from" if buffer else "may touch, with no buffer,"
+    if not buffer:
+        apart = "may touch, with no buffer,"
+    elif isinstance(buffer, Fraction):
+        apart = "keep a buffer from"
+    else:
+        apart = f"keep {format_duration(buffer)} from"
     yield (
         f"Timetabled trains never move. Added trains lie wholly inside {window_of(context.period)}, which does not "
         f"repeat, and their holds {apart} those of other trains."
     )
+    if buffer and isinstance(buffer, Fraction):
+        yield (
+            f"The buffer after a hold is {float(buffer * 100):g} % of its length, also for timetabled trains and "
+            "possessions. An added train's stay counts at its shortest."
+        )
+    for entries in strategy.balanced:
+        yield f"{listed([strategy.entries[n].service.name for n in entries])} get the same number of trains."
     if any(entry.service.stays for entry in strategy.entries):
         yield (
             "A train counts once with all its legs. Between two legs it holds one track throughout; braking and "

@@ -64,12 +64,18 @@ class Negotiation:
         self._refresh()
 
     def add(self, entries: Sequence[int]) -> bool:
-        """Put in the cheapest train of these, if a cap and the timetabled trains allow any."""
+        """Put in the cheapest train of these, if a cap and the timetabled trains allow any, with all of its round."""
         strategy = self._problem.strategy
-        if path := self._cheapest([n for n in entries if strategy.has_room(n, self._counts)], ANY_TIME):
-            self._all.append(self._placed(path))
-            self._book(self._all[-1], 1)
-        return path is not None
+        entries = [n for n in entries if strategy.has_room(n, self._counts)]
+        while path := self._cheapest(entries, ANY_TIME):
+            others = [self._cheapest([n], ANY_TIME) for n in strategy.rounds[path.demand] if n != path.demand]
+            if all(others):
+                for train in map(self._placed, filter(None, [path, *others])):
+                    self._all.append(train)
+                    self._book(train, 1)
+                return True
+            entries = [n for n in entries if n not in strategy.rounds[path.demand]]
+        return False
 
     def move(self) -> list[Path] | None:
         """Move one train that overlaps another. If none does, return them all."""
@@ -80,8 +86,8 @@ class Negotiation:
         if self._shares_a_cell(self._all[number]):
             self._book(self._all[number], -1)
             entries, leeway = [path.demand], self._leeway[path.demand]
-            if random.random() < _OTHER_SERVICE:
-                peers = strategy.steps[strategy.entries[path.demand].step]
+            if random.random() < _OTHER_SERVICE and not strategy.is_balanced(path.demand):
+                peers = [n for n in strategy.steps[strategy.entries[path.demand].step] if not strategy.is_balanced(n)]
                 other = random.choices(peers, [self._counts[n] + 2 for n in peers])[0]
                 counts = [count + (n == other) for n, count in enumerate(self._counts)]
                 entries += [other] * (other != path.demand and all(cap.room(counts) >= 0 for cap in strategy.caps))

@@ -6,8 +6,10 @@ from railscript.plugin import format_duration, listed
 from railscript_saturation.occupancy import NEVER, Occupancy
 from railscript_saturation.paths import find_path
 from railscript_saturation.problem import Demand, Problem
+from railscript_saturation.rounds import try_rounds
 
 CAP, LIMIT, NO_PATH, NEVER_FITS, INTERRUPTED = "cap", "limit", "no path", "never fits", "interrupted"
+BALANCE = "balance"
 
 
 class Stop(NamedTuple):
@@ -24,7 +26,7 @@ def held_shares(occupancy: Occupancy) -> list[float]:
 
 
 def why_no_more(occupancy: Occupancy, demand: Demand) -> Stop | None:
-    """None if a further train fits."""
+    """None if a further train fits, with all of its round."""
     problem = occupancy.problem
     if not occupancy.counts[demand.number] and not find_path(timetabled := Occupancy(problem), demand):
         if reason := _impossible(problem, demand):
@@ -32,9 +34,13 @@ def why_no_more(occupancy: Occupancy, demand: Demand) -> Stop | None:
         tracks = _obstacles(timetabled, demand)
         return Stop(NEVER_FITS, f"the timetabled trains leave no path over {_names(problem, tracks)}", tracks)
     if not problem.strategy.has_room(demand.number, occupancy.counts):
+        if problem.strategy.is_balanced(demand.number):
+            return Stop(CAP, "its cap has no room for one more train of each balanced service")
         return Stop(CAP, "it has reached its cap")
-    if find_path(occupancy, demand):
+    if try_rounds(occupancy, problem.strategy.rounds[demand.number], rounds=1, platoon=1):
         return None
+    if find_path(occupancy, demand):
+        return Stop(BALANCE, "a path is left, but none was found for all balanced services together")
     tracks = _obstacles(occupancy, demand)
     return Stop(NO_PATH, f"no path is left over {_names(problem, tracks)}", tracks)
 

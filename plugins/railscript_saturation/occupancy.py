@@ -1,5 +1,6 @@
 """Added trains, and the time that they leave free."""
 
+import copy
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -45,6 +46,11 @@ def holds_of(runs: Sequence[Run], starts: Sequence[int], tracks: Sequence[Sequen
     return holds
 
 
+def without_buffers(run: Run) -> Run:
+    claims = (claim._replace(end=claim.end - buffer) for claim, buffer in zip(run.claims, run.buffers, strict=True))
+    return run._replace(claims=tuple(claims))
+
+
 def make_path(demand: int, runs: Sequence[Run], starts: Sequence[int], tracks: Sequence[Sequence[int]]) -> Path:
     bookings: list[Booking] = []
     last = -1, 0, 0
@@ -68,6 +74,12 @@ class Occupancy:
         self.counts = [0] * len(problem.demands)
         for path in paths:
             self.add(path)
+
+    def copy(self) -> "Occupancy":
+        other = copy.copy(self)
+        other.opens, other.closes = [list(own) for own in self.opens], [list(own) for own in self.closes]
+        other.paths, other.counts = list(self.paths), list(self.counts)
+        return other
 
     @property
     def score(self) -> tuple[int, ...]:
@@ -94,6 +106,8 @@ class Occupancy:
         self.counts[path.demand] -= 1
 
     def fits(self, path: Path) -> bool:
+        if any(start > run.last_start for run, start in zip(path.runs, path.starts, strict=True)):
+            return False
         return all(self.slack(*booking) is not None for booking in path.bookings)
 
     def slack(self, track: int, start: int, end: int) -> int | None:

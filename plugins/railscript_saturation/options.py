@@ -1,5 +1,6 @@
 """What to add, in which order, and how to search."""
 
+from fractions import Fraction
 from typing import Literal
 
 import attrs
@@ -9,6 +10,7 @@ from railscript.model import Route, Service
 from railscript.plugin import Duration, InputError, Ratio, option
 
 _ADD = "A service to add, or several that share a priority and a cap."
+_LARGEST_SHARE = 10
 
 
 @attrs.frozen
@@ -19,11 +21,15 @@ class Add:
     max: int | None = option(None, minimum=0, maximum=10**9, help="The most trains, of these services together.")
     counting: tuple[Service, ...] = option((), help="What earlier priorities added of these counts toward 'max'.")
     match: tuple[Service, ...] = option((), help="No more trains than earlier priorities added of these.")
+    balance: bool = option(False, help="These services all get the same number of trains.")
 
     def __attrs_post_init__(self) -> None:
         names = [service.name for service in self.services]
         if twice := next((name for name in names if names.count(name) > 1), None):
             raise InputError(f"the service '{twice}' is named twice", hint="name it once")
+        if self.balance and len(names) < 2:
+            hint = f"name all that need the same number of trains, like: add {names[0]}, OTHER {{ balance true }}"
+            raise InputError("'balance' needs at least two services", hint=hint, option="balance")
         if self.counting and self.max is None:
             raise InputError("'counting' has no cap to count toward", hint="add one, like: max 14", option="counting")
         offered = [_routes(service) for service in self.services]
@@ -47,7 +53,11 @@ def _routes(service: Service) -> set[str]:
 @attrs.frozen
 class SaturateOptions:
     add: tuple[Add, ...] = option((), help=_ADD)
-    buffer: Duration = option(0.0, minimum=0, help="The least time between an added train's holds and any other's.")
+    buffer: Duration | Fraction = option(
+        0.0,
+        minimum=0,
+        help="The least time between an added train's holds and any other's. A ratio is a share of the earlier hold.",
+    )
     time_limit: Duration = option(60.0, minimum=0, help="When the search stops, unless the count is proven before.")
     seed: int = option(1, minimum=0, maximum=2**31 - 1, help="For the random choices of the search.")
     solver: Literal["lns", "milp"] = option(
@@ -61,6 +71,9 @@ class SaturateOptions:
     )
 
     def __attrs_post_init__(self) -> None:
+        if isinstance(self.buffer, Fraction) and self.buffer > _LARGEST_SHARE:
+            message = f"a buffer cannot be more than {_LARGEST_SHARE} times the hold"
+            raise InputError(message, hint="give a smaller share, or a duration like 90s", option="buffer")
         for name, value in (("sub_window", self.sub_window), ("gap", self.gap)):
             if value is not None and self.solver != "milp":
                 message = f"'{name.replace('_', '-')}' has no effect on the solver {self.solver}"

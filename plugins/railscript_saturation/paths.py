@@ -48,7 +48,9 @@ class _Search:
 
     def onward(self, leg: int, run: Run, low: int, high: int, elapsed: int, latest: int) -> _Found | None:
         """The leg can start at any t from `low` to `high`, after a first departure at min(t - elapsed, latest)."""
-        demand = self._demand
+        demand, high = self._demand, min(high, run.last_start)
+        if high < low:
+            return None
         if demand.longest is not None:
             spare = demand.longest - run.arrival - demand.remaining[leg]
             high = min(high, latest + spare)

@@ -1,7 +1,7 @@
 """The question in whole numbers.
 
 Times count from the period's start, in the longest unit that divides them all, so nothing is rounded. Every hold is
-lengthened by the buffer, after which two trains' holds need only not overlap.
+lengthened by its buffer, after which two trains' holds need only not overlap.
 """
 
 import math
@@ -13,6 +13,7 @@ import attrs
 
 from railscript.derive import TICKS_PER_SECOND
 from railscript.model import Model, Period, Service, Timetable, Way
+from railscript_saturation.buffers import Buffer, buffer_after, buffers_of, tick
 from railscript_saturation.options import Add
 from railscript_saturation.strategy import Strategy, offered_ways
 
@@ -39,6 +40,10 @@ class Run(NamedTuple):
     """Those claims, the hardest to place first."""
     departure: int
     arrival: int
+    buffers: tuple[int, ...]
+    """By how much each claim is longer than its hold."""
+    last_start: int
+    """After this, a hold would leave the period. Only its buffer may."""
 
 
 class Demand(NamedTuple):
@@ -74,8 +79,9 @@ class Problem:
     gaps: tuple[tuple[Span, ...], ...]
     """When the timetabled trains leave each of them free."""
     horizon: int
-    """The period's end, with the buffer."""
+    """The period's end, with `buffer`."""
     buffer: int
+    """The longest of an added train."""
     origin: int
     unit: int
     """This and `origin` are in ticks."""
@@ -92,20 +98,29 @@ def window_of(period: Period) -> Period:
     return period if period.start is not None else attrs.evolve(period, start=0.0)
 
 
-def pose(model: Model, period: Period, adds: Sequence[Add], buffer: float) -> Problem:
+def pose(model: Model, period: Period, adds: Sequence[Add], buffer: Buffer) -> Problem:
     strategy = Strategy.of(adds)
     offers = [(entry.service, offered_ways(entry)) for entry in strategy.entries]
     ways = [way for _, legs in offers for leg in legs for way in leg]
     names = tuple(dict.fromkeys(name for way in ways for hold in way.holds for name in hold.choices))
-    origin, pad = _tick(period.start or 0.0), _tick(buffer)
-    horizon = _tick(period.length) + pad
-    gaps = [list(_gaps(model.timetable, name, origin, horizon, pad)) for name in names]
+    buffers = [
+        time
+        for service, legs in offers
+        for place, leg in enumerate(legs)
+        for way in leg
+        for time in buffers_of(service, place, way, buffer)
+    ]
+    origin, pad = tick(period.start or 0.0), max(buffers, default=0)
+    horizon = tick(period.length) + pad
+    gaps = [list(_gaps(model.timetable, name, origin, horizon, buffer)) for name in names]
     lengths = [time for way in ways for hold in way.holds for time in (hold.start, hold.end)]
     lengths += [time for way in ways for time in (way.departure, way.arrival)]
     lengths += [time for service, _ in offers for stay in (*service.stays, [service.longest or 0]) for time in stay]
-    edges = [_tick(time) - origin for service, _ in offers for window in service.windows for time in window]
-    unit = math.gcd(horizon, pad, *map(_tick, lengths), *edges, *(t for each in gaps for gap in each for t in gap))
-    scale = _Scale({name: number for number, name in enumerate(names)}, origin, unit or 1, pad, horizon)
+    edges = [tick(time) - origin for service, _ in offers for window in service.windows for time in window]
+    unit = math.gcd(horizon, *buffers, *map(tick, lengths), *edges, *(t for each in gaps for gap in each for t in gap))
+    scale = _Scale(
+        {name: number for number, name in enumerate(names)}, origin, unit or 1, buffer, horizon - pad, horizon
+    )
     return Problem(
         strategy=strategy,
         demands=tuple(scale.demand(number, *offer) for number, offer in enumerate(offers)),
@@ -118,20 +133,16 @@ def pose(model: Model, period: Period, adds: Sequence[Add], buffer: float) -> Pr
     )
 
 
-def _tick(seconds: float) -> int:
-    return round(seconds * TICKS_PER_SECOND)
-
-
-def _gaps(timetable: Timetable, resource: str, origin: int, horizon: int, pad: int) -> Iterator[Span]:
+def _gaps(timetable: Timetable, resource: str, origin: int, horizon: int, buffer: Buffer) -> Iterator[Span]:
     """Trains outside the period count too, since their buffers may reach into it."""
     number, free_from = timetable.resource_index[resource], 0
     rows = slice(*timetable.first_holds[number : number + 2])
     for start, end in zip(timetable.start[rows].tolist(), timetable.end[rows].tolist(), strict=True):
-        if _tick(start) - origin >= horizon:
+        if tick(start) - origin >= horizon:
             break
-        if _tick(start) - origin >= free_from:
-            yield free_from, _tick(start) - origin
-        free_from = max(free_from, _tick(end) - origin + pad)
+        if tick(start) - origin >= free_from:
+            yield free_from, tick(start) - origin
+        free_from = max(free_from, tick(end) - origin + buffer_after(tick(end) - tick(start), buffer))
     if free_from <= horizon:
         yield free_from, horizon
 
@@ -140,16 +151,16 @@ class _Scale(NamedTuple):
     numbers: dict[str, int]
     origin: int
     unit: int
-    pad: int
+    buffer: Buffer
+    period: int
     horizon: int
 
     def of(self, seconds: float, shift: int = 0) -> int:
-        return (_tick(seconds) + shift) // self.unit
+        return (tick(seconds) + shift) // self.unit
 
     def demand(self, number: int, service: Service, ways: list[list[Way]]) -> Demand:
         legs = tuple(
-            tuple(run for way in leg for run in self._runs(way, place > 0, place < len(ways) - 1))
-            for place, leg in enumerate(ways)
+            tuple(run for way in leg for run in self._runs(service, place, way)) for place, leg in enumerate(ways)
         )
         stays = tuple((self.of(least), self.of(most)) for least, most in service.stays)
         remaining = [0]
@@ -167,14 +178,25 @@ class _Scale(NamedTuple):
             remaining=tuple(remaining),
         )
 
-    def _runs(self, way: Way, stays_before: bool, stays_after: bool) -> Iterator[Run]:
+    def _runs(self, service: Service, leg: int, way: Way) -> Iterator[Run]:
+        stays_before, stays_after = leg > 0, leg < len(service.stays)
+        buffers = buffers_of(service, leg, way, self.buffer)
         claims = tuple(
-            Claim(tuple(self.numbers[name] for name in hold.choices), self.of(hold.start), self.of(hold.end, self.pad))
-            for hold in way.holds
+            Claim(tuple(self.numbers[name] for name in hold.choices), self.of(hold.start), self.of(hold.end, pad))
+            for hold, pad in zip(way.holds, buffers, strict=True)
         )
         passing = tuple(range(stays_before, len(claims) - stays_after))
         tightest = sorted((claims[n] for n in passing), key=lambda claim: (len(claim.tracks), claim.start - claim.end))
-        run = Run(way.route, claims, passing, tuple(tightest), self.of(way.departure), self.of(way.arrival))
+        run = Run(
+            route=way.route,
+            claims=claims,
+            passing=passing,
+            tightest=tuple(tightest),
+            departure=self.of(way.departure),
+            arrival=self.of(way.arrival),
+            buffers=tuple(pad // self.unit for pad in buffers),
+            last_start=self.period // self.unit - max(self.of(hold.end) for hold in way.holds),
+        )
         if len(claims) == 1 and stays_before and stays_after:
             # Both stays are on its only hold, so they must agree on the track.
             yield from (run._replace(claims=(claims[0]._replace(tracks=(track,)),)) for track in claims[0].tracks)

@@ -121,13 +121,15 @@ class Program:
         self.rows.append(Row(total([(one.switch, 1), (other.switch, 1), *((s, -1) for s in switches)]), None, 1))
 
     def obey(self, strategy: "Strategy", counts: Sequence[Terms], floors: Sequence[int]) -> None:
-        """Keep the caps, and give the first priorities their `floors`. `counts` has each entry's trains."""
+        """Keep the caps and the balance, and give the first priorities their `floors`. `counts` is by entry."""
 
         def trains(entries: Iterable[int], sign: int = 1) -> list[tuple[int, int]]:
             return [(variable, sign * factor) for n in entries for variable, factor in counts[n].items()]
 
         for step, floor in zip(strategy.steps, floors, strict=False):
             self.rows.append(Row(total(trains(step)), floor, None))
+        for first, *others in strategy.balanced:
+            self.rows += [Row(total([*trains([first]), *trains([other], -1)]), 0, 0) for other in others]
         for cap in strategy.caps:
             terms = [*trains(cap.own), *trains(cap.less), *trains(cap.plus, -1)]
             if cap.less:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from railscript.plugin import InputError
 from railscript_saturation.occupancy import ANY_TIME, NEVER, Occupancy
-from railscript_saturation.problem import Demand, Problem, Span, merged
+from railscript_saturation.problem import Demand, Problem, Run, Span, merged
 
 Reach = list[list[list[Span]]]
 """For each leg and each of its runs."""
@@ -35,9 +35,7 @@ def reach_of(occupancy: Occupancy, demand: Demand, departs: Span = ANY_TIME) -> 
     stays = [(least, min(most, least + spare)) for least, most in demand.stays]
     leaves = common(demand.windows, [departs])
     for leg, (least, most) in zip(legs, (*stays, (0, 0)), strict=True):
-        reach.append(
-            [occupancy.starts(run.claims, [(a - run.departure, b - run.departure) for a, b in leaves]) for run in leg]
-        )
+        reach.append([occupancy.starts(run.claims, _starts_within(run, leaves)) for run in leg])
         ends = [(a + run.arrival, b + run.arrival) for run, own in zip(leg, reach[-1], strict=True) for a, b in own]
         leaves = merged([(a + least, b + most) for a, b in ends])
     for place in reversed(range(len(demand.stays))):
@@ -49,6 +47,11 @@ def reach_of(occupancy: Occupancy, demand: Demand, departs: Span = ANY_TIME) -> 
             for run, own in zip(legs[place], reach[place], strict=True)
         ]
     return reach if any(reach[0]) else None
+
+
+def _starts_within(run: Run, departures: Sequence[Span]) -> list[Span]:
+    spans = ((first - run.departure, min(last - run.departure, run.last_start)) for first, last in departures)
+    return [(first, last) for first, last in spans if first <= last]
 
 
 class Need(NamedTuple):

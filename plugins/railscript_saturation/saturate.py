@@ -43,12 +43,16 @@ def run(context: Context, options: SaturateOptions) -> Result:
 
 def _headline(search: Search, added: int, bound: int, proven: bool, options: SaturateOptions) -> Iterator[str]:
     strategy = search.problem.strategy
-    rules = listed(["priorities"] * (len(strategy.steps) > 1) + ["caps"] * bool(strategy.caps))
+    applies = {"priorities": len(strategy.steps) > 1, "caps": strategy.caps}
+    rules = listed([rule for rule, given in applies.items() if given])
     under = f" under the {rules}" if rules else ""
+    if strategy.balanced:
+        under += " with balanced services"
     if proven:
         yield f"{more_trains(added)}{under}, and that is proven{' the most' * bool(added)}."
         return
-    yield f"{more_trains(added)}{under}; at most {bound:,} could."
+    found = more_trains(added) if added else "No further train was found"
+    yield f"{found}{under}; at most {bound:,} could."
     if search.interrupted:
         yield "The search was interrupted, so the count is not proven."
     elif search.solvers.failures and not search.timed_out:
@@ -83,6 +87,6 @@ def _notes(search: Search, options: SaturateOptions) -> Iterator[str]:
         yield "The time limit cut the search, so another run or machine may find another count."
     if len(search.problem.strategy.steps) > 1:
         yield (
-            "The bound holds for every timetable that keeps the caps and serves the priorities at least as well. "
-            "A priority's own bound holds while the earlier ones keep their counts."
+            "The bound holds for every timetable that keeps the caps and any balance, and serves the priorities at "
+            "least as well. A priority's own bound holds while the earlier ones keep their counts."
         )

@@ -1,4 +1,4 @@
-"""The strategy layer: priorities and caps."""
+"""The strategy layer: priorities, caps and balance."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Self
@@ -40,16 +40,30 @@ class Strategy:
     steps: tuple[tuple[int, ...], ...]
     """The entries of each priority, in the order in which they are served."""
     caps: tuple[Cap, ...]
+    rounds: tuple[tuple[int, ...], ...]
+    """For each entry, all that get a train whenever it gets one: those that are balanced with it, and itself."""
 
     @classmethod
     def of(cls, adds: Sequence[Add]) -> Self:
         ranks = sorted({add.rank for add in adds})
         entries = tuple(Entry(service, add, ranks.index(add.rank)) for add in adds for service in add.services)
         steps = tuple(tuple(n for n, each in enumerate(entries) if each.step == step) for step in range(len(ranks)))
-        return cls(entries, steps, tuple(cap for add in adds for cap in _caps(add, entries)))
+        rounds = tuple(
+            tuple(n for n, other in enumerate(entries) if other.add is entry.add) if entry.add.balance else (number,)
+            for number, entry in enumerate(entries)
+        )
+        return cls(entries, steps, tuple(cap for add in adds for cap in _caps(add, entries)), rounds)
+
+    @property
+    def balanced(self) -> list[tuple[int, ...]]:
+        return [entries for entries in dict.fromkeys(self.rounds) if len(entries) > 1]
+
+    def is_balanced(self, entry: int) -> bool:
+        return len(self.rounds[entry]) > 1
 
     def has_room(self, entry: int, counts: Sequence[int]) -> bool:
-        return all(cap.room(counts) > 0 for cap in self.caps if entry in cap.own)
+        """For a whole round."""
+        return all(cap.room(counts) >= len(self.rounds[entry]) for cap in self.caps if entry in cap.own)
 
     def score(self, counts: Sequence[int]) -> tuple[int, ...]:
         """The trains of each priority. The greater tuple is the better timetable."""

@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from railscript.model import Timetable
-from railscript_saturation.occupancy import Path, holds_of
+from railscript_saturation.occupancy import Path, holds_of, without_buffers
 from railscript_saturation.problem import Problem
 from railscript_saturation.verify import AddedTrain, Held, Leg
 
@@ -38,8 +38,8 @@ def as_train(problem: Problem, path: Path, names: Names) -> AddedTrain:
         for run, at, tracks in zip(path.runs, path.starts, path.tracks, strict=True)
     ]
     holds = [
-        Held(problem.resources[track], clock(start), clock(end - problem.buffer))
-        for track, start, end in holds_of(path.runs, path.starts, path.tracks)
+        Held(problem.resources[track], clock(start), clock(end))
+        for track, start, end in holds_of([without_buffers(run) for run in path.runs], path.starts, path.tracks)
     ]
     return AddedTrain(names.next(entry.service.name), entry.service, entry.add, legs, holds)
 

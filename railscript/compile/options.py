@@ -1,6 +1,7 @@
 """Filling a plugin's option class from a block."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,9 +18,9 @@ from railscript.language.diagnostics import InputError
 from railscript.language.mirror import located
 from railscript.language.source import Span
 from railscript.language.syntax import Statement
-from railscript.language.units import Dimension
+from railscript.language.units import DURATION, RATIO, Dimension, parse_quantity, split_quantity
 from railscript.plugin import ClockTime
-from railscript.plugin.options import DECLARED_KINDS, Choice, Nested, OptionSpec
+from railscript.plugin.options import DECLARED_KINDS, DURATION_OR_RATIO, Choice, Nested, OptionSpec
 
 _PLAIN_READERS: dict[object, tuple[Callable[[Arguments], object], str]] = {
     int: (Arguments.integer, "4"),
@@ -114,7 +115,7 @@ def _read_one(spec: OptionSpec, scope: Scope, arguments: Arguments) -> object:
     mark = arguments.mark()
     value = _read_kind(spec, scope, arguments)
     least, most = spec.field.metadata.get("minimum"), spec.field.metadata.get("maximum")
-    if isinstance(value, int | float):
+    if isinstance(value, int | float | Fraction):
         too_small = least is not None and value < least
         if too_small or (most is not None and value > most):
             bound = f"at least {spec.spell(least)}" if too_small else f"at most {spec.spell(most)}"
@@ -127,6 +128,8 @@ def _read_one(spec: OptionSpec, scope: Scope, arguments: Arguments) -> object:
 
 def _read_kind(spec: OptionSpec, scope: Scope, arguments: Arguments) -> object:
     kind = spec.kind
+    if kind is DURATION_OR_RATIO:
+        return _duration_or_ratio(arguments)
     if isinstance(kind, Dimension):
         return arguments.quantity(kind)
     if isinstance(kind, Choice):
@@ -136,6 +139,16 @@ def _read_kind(spec: OptionSpec, scope: Scope, arguments: Arguments) -> object:
     if kind is Path:
         return _existing_file(arguments, scope)
     return _PLAIN_READERS[kind][0](arguments)
+
+
+def _duration_or_ratio(arguments: Arguments) -> float | Fraction:
+    mark = arguments.mark()
+    value = arguments.quantity(DURATION_OR_RATIO)
+    text = arguments.text_since(mark)
+    if split_quantity(text)[1] in RATIO.units:
+        # As it was written: 10% is 1/10, and not the nearest float.
+        return Fraction(f"{value:.15g}")
+    return parse_quantity(text, DURATION)
 
 
 def _existing_file(arguments: Arguments, scope: Scope) -> Path:

@@ -3,6 +3,7 @@
 import enum
 import types
 import typing
+from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -19,6 +20,11 @@ Mass = Annotated[float, units.MASS]
 Force = Annotated[float, units.FORCE]
 Ratio = Annotated[float, units.RATIO]
 ClockTime = Annotated[float, "a clock time"]
+
+DURATION_OR_RATIO = units.Dimension(
+    "a duration or a ratio", units.DURATION.units | units.RATIO.units, units.DURATION.example, units.MAX_SECONDS
+)
+"""For the type `Duration | Fraction`. A ratio comes as a Fraction, which tells it from seconds."""
 
 DECLARED_KINDS: dict[object, str] = {
     kind: kind.__name__.lower() for kind in (Area, Corridor, Node, Resource, Route, Service, Stock, Traffic, Train)
@@ -94,6 +100,8 @@ class OptionSpec:
             return ", ".join(map(self.spell, value))
         if isinstance(self.kind, Choice):
             return next((word for word, known in self.kind.values.items() if known == value), str(value))
+        if isinstance(value, Fraction):
+            return units.format_number(float(value * 100)) + "%"
         if isinstance(self.kind, units.Dimension) and isinstance(value, int | float):
             unit, size = next(iter(self.kind.units.items()))
             return units.format_number(value / size) + unit
@@ -115,6 +123,8 @@ def _spec(field: "attrs.Attribute[Any]", hint: Any) -> OptionSpec:
     members = [member for member in typing.get_args(hint) if member is not type(None)]
     if typing.get_origin(hint) in (typing.Union, types.UnionType) and len(members) == 1:
         hint = members[0]
+    elif typing.get_origin(hint) is typing.Union and members in ([Duration, Fraction], [Fraction, Duration]):
+        hint = Annotated[float, DURATION_OR_RATIO]
     many = typing.get_origin(hint) is tuple and typing.get_args(hint)[1:] == (...,)
     if many:
         hint = typing.get_args(hint)[0]
