@@ -92,7 +92,7 @@ def test_a_wrong_row_is_named(folder, row, underlined, words):
         (HEADER + "\n\n", "has no rows"),
         ("A,a,0,5\n", "no header row"),
         ("train,resorce,start,end\nA,a,0,5", "did you mean 'resource' for 'resorce'?"),
-        ("train,resource,start (min),end (min)\nA,a,0,5", "lacks the column 'start' and 'end'"),
+        ("train,resource,start (km),end (km)\nA,a,0,5", "lacks the column 'start' and 'end'"),
         ("train,resource,start,end,End\nA,a,0,5,6", "there twice"),
         ("train,resource,start,end,note\nA,a,0,5,x\nA,0,5,7", "4 cells"),
     ],

@@ -57,11 +57,11 @@ def test_times_as_excel_keeps_them(folder, times, epoch):
 
 
 def test_an_error_names_the_sheet_and_the_row(folder):
-    save("t.xlsx", holds=[[], HEADER, ["A", "x", 0, 1], ["B", "x", dt.datetime(2026, 6, 1, 7), "#REF!"]])
+    save("t.xlsx", holds=[[], HEADER, ["A", "x", 0, 1], ["B", "x", dt.date(2026, 6, 1), "soon"]])
     found = errors('import xlsx "t.xlsx"')
     assert [(each.span.source.name, each.span.line, each.span.text) for each in found] == [
-        ("t.xlsx[holds]", 4, "2026-06-01 07:00:00"),
-        ("t.xlsx[holds]", 4, "#REF!"),
+        ("t.xlsx[holds]", 4, "2026-06-01"),
+        ("t.xlsx[holds]", 4, "soon"),
     ]
 
 

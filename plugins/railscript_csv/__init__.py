@@ -21,7 +21,10 @@ def railscript_importers() -> list[Importer[TableOptions]]:
     formats = {
         "csv": ("a table of holds, with the columns train, resource, start and end", _read_holds),
         "xlsx": ("a table of holds in a workbook, as for csv", _read_holds),
-        "calls": ("a table of calls, with the columns train, place, arrive and depart", _read_calls),
+        "calls": (
+            "a table of calls, with the columns train, place, arrive and depart, or a printed timetable",
+            _read_calls,
+        ),
     }
     return [
         Importer(name=name, summary=summary, options=TableOptions, read=read)

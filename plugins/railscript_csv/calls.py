@@ -3,7 +3,8 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+
+import attrs
 
 from railscript.plugin import (
     MAX_SECONDS,
@@ -15,66 +16,131 @@ from railscript.plugin import (
     spell_clock,
     spell_name,
 )
-from railscript_csv.times import TIME_HINT, time_fault, warn_of_day_fractions
+from railscript_csv.names import warn_of_look_alikes
+from railscript_csv.times import DAY, TIME_HINT, time_fault, warn_of_day_fractions
 
 _COLUMNS = ("train", "place|station")
 _TIMES = ("arrive", "depart", "pass")
-_OPTIONAL = ("arrive|arrival", "depart|departure", "pass", "track|platform", "stock")
-_MARKS = {"x": True, "yes": True, "true": True, "no": False, "false": False, "": False}
+_OPTIONAL = ("arrive|arrival", "depart|departure", "pass", "track|platform", "stock", "date")
+_MARKS = {"x": True, "yes": True, "true": True, "|": True, "no": False, "false": False, "": False}
+_NO_TIME = re.compile(r"[-\u2013\u2014.…:]+")
+_PASSING_TIME = re.compile(r"[0-9]{1,2}/[0-9]{2}[H½]?")
+"""As British working timetables write it."""
+
+
+@attrs.frozen
+class _Call:
+    line: int
+    place: str
+    track: str
+    passes: bool
+    times: dict[str, float]
+    """By their column."""
+
+    def __str__(self) -> str:
+        words = ["pass" if self.passes else "call", spell_name(self.place)]
+        if self.passes:
+            words += [f"at {spell_clock(time)}" for time in set(self.times.values())]
+        else:
+            words += [f"{column} {spell_clock(time)}" for column, time in self.times.items()]
+        if self.track:
+            words += ["track", spell_name(self.track)]
+        return f"  {' '.join(words)}  # row {self.line}"
 
 
 def read_calls(context: ImportContext, options: TableOptions) -> Imported:
-    table = context.read_table(context.path, _COLUMNS, optional=_OPTIONAL, options=options)
+    table = context.read_table(context.path, _COLUMNS, optional=_OPTIONAL, options=options, or_grid=True)
     timed = [column for column in _TIMES if column in table.columns]
     if not timed or not len(table):
         context.stop_if_failed()
         fault = "no rows" if timed else "no column of times"
-        raise InputError(f"the table has {fault}", span=table.header_span, hint="give each call 'arrive' or 'depart'")
-    times = dict(zip(timed, table.times(*timed), strict=True))
+        hint = "give each call 'arrive' or 'depart'; or say which they are: { columns \"depart = its heading\" }"
+        raise InputError(f"the table has {fault}", span=table.header_span, hint=hint)
+    times = dict(zip(timed, table.times(*timed, timetabled=True), strict=True))
     named = [column for column in ("train", "place", "track", "stock") if column in table.columns]
-    names = {
-        column: [found[n] for n in index] for column, (found, index) in zip(named, table.names(*named), strict=True)
-    }
-    if "track" in names:
-        # A column of numbers with gaps is often saved as 1.0, 2.0.
-        names["track"] = [re.sub(r"^(\d+)\.0+$", r"\1", track) for track in names["track"]]
-    texts = {column: table.texts(column) for column in table.columns}
-    trains: dict[str, list[str]] = defaultdict(list)
+    distinct = dict(zip(named, table.names(*named), strict=True))
+    names = {column: [found[n] for n in index] for column, (found, index) in distinct.items()}
+    # A column of numbers with gaps is often saved as 1.0, 2.0.
+    tracks = [re.sub(r"^(\d+)\.0+$", r"\1", track) for track in names.get("track", [""] * len(table))]
+    texts = {column: table.texts(column) for column in (*named, *timed)}
+    trains: dict[str, list[_Call]] = defaultdict(list)
     stock: dict[str, str] = {}
     for row, (train, line) in enumerate(zip(names["train"], table.lines, strict=True)):
         try:
             for column in named:
                 if not names[column][row] and (texts[column][row] or column in ("train", "place")):
                     raise table.error(row, column, f"'{column}' is empty, or no name", "fill it in, or remove the row")
-            words = _words(table, row, {column: (texts[column][row], times[column][row]) for column in timed})
-            keyword, track = next(words), names["track"][row] if "track" in names else ""
-            call = [keyword, spell_name(names["place"][row]), *words, *["track", spell_name(track)] * bool(track)]
-            trains[train].append(f"  {' '.join(call)}  # row {line}")
+            passes, given = _times(table, row, {column: (texts[column][row], times[column][row]) for column in timed})
+            trains[train].append(_Call(line, names["place"][row], tracks[row], passes, given))
             if "stock" in names and (own := names["stock"][row]) and stock.setdefault(train, own) != own:
                 raise table.error(row, "stock", f"the train '{train}' changes its stock", "split it into two trains")
         except InputError as error:
             context.report(error)
     context.stop_if_failed()
+    warn_of_look_alikes(context, table, "train", *distinct["train"])
     warn_of_day_fractions(context, table, times.values())
-    heads = {
-        train: f"train {spell_name(train)} {{{f' stock {spell_name(stock[train])}' if train in stock else ''}"
-        for train in trains
+    lines: list[str] = []
+    notes: list[str] = []
+    for train, calls in trains.items():
+        if "date" in table.columns:
+            _count_on_past_midnight(calls)
+        runs = _runs(calls)
+        for number, run in enumerate(runs, 1):
+            name = f"{train}.{number}" if len(runs) > 1 else train
+            own = f" stock {spell_name(stock[train])}" if train in stock else ""
+            lines += [f"train {spell_name(name)} {{{own}", *map(str, run), "}"]
+        if len(runs) > 1 and not notes:
+            notes.append(f"{context.path.name}: a train that runs on several days is numbered: {train}.1, {train}.2.")
+    return Imported(text="\n".join([*lines, ""]), notes=notes)
+
+
+def _times(table: InputTable, row: int, cells: dict[str, tuple[str, float]]) -> tuple[bool, dict[str, float]]:
+    """Whether the train passes, and its times. Each cell is its text and its time."""
+    texts = {column: text for column, (text, _) in cells.items() if text and not _NO_TIME.fullmatch(text)}
+    mark = _MARKS.get(texts.get("pass", "").casefold())
+    given = {
+        column: cells[column][1] for column, text in texts.items() if text != "|" and (column != "pass" or mark is None)
     }
-    return Imported(text="".join("\n".join([heads[train], *calls, "}\n"]) for train, calls in trains.items()))
-
-
-def _words(table: InputTable, row: int, cells: dict[str, tuple[str, float]]) -> Iterator[str]:
-    """`call` or `pass`, and then its times. Each cell is its text and its time."""
-    mark = _MARKS.get(cells.get("pass", ("", 0))[0].casefold())
-    given = {column: time for column, (text, time) in cells.items() if text and (column != "pass" or mark is None)}
     for column, time in given.items():
         if not 0 <= time <= MAX_SECONDS:
-            text = cells[column][0]
-            fault = "is before midnight" if time < 0 and math.isfinite(time) else time_fault(text)
+            text = texts[column]
+            fault = "is before midnight" if time < 0 and math.isfinite(time) else time_fault(text, time)
             raise table.error(row, column, f"{column} '{text[:40]}' {fault}", TIME_HINT)
-    if mark is False:
-        yield from ("call", *(f"{column} {spell_clock(time)}" for column, time in given.items()))
-    elif len(set(given.values())) > 1:
-        raise table.error(row, "pass", "a train that passes has one time", "empty 'pass', or make the times equal")
-    else:
-        yield from ("pass", *(f"at {spell_clock(time)}" for time in set(given.values())))
+    passes = mark is not False or any(text == "|" or _PASSING_TIME.fullmatch(text) for text in texts.values())
+    if passes and len(set(given.values())) > 1:
+        raise table.error(
+            row,
+            "pass" if "pass" in texts else "depart",
+            "a train that passes has one time",
+            "empty 'pass', or make the times equal",
+        )
+    return passes, given
+
+
+def _count_on_past_midnight(calls: list[_Call]) -> None:
+    """A column of dates often gives all of a train's calls the day on which it starts."""
+    latest = 0.0
+    for call in calls:
+        for column, time in call.times.items():
+            if DAY / 2 < latest - time < DAY and time >= DAY:
+                call.times[column] += DAY
+            latest = call.times[column]
+
+
+def _runs(calls: list[_Call]) -> list[list[_Call]]:
+    """A train that starts again after a gap of half a day has begun another day's run."""
+    runs: list[list[_Call]] = [[]]
+    latest = math.nan
+    for call in calls:
+        if call.times:
+            is_later_day = min(call.times.values()) - latest >= DAY / 2 and call is not calls[-1]
+            if is_later_day and len(runs[-1]) > 1 and _starts_again(runs[-1], call):
+                runs.append([])
+            latest = max(call.times.values())
+        runs[-1].append(call)
+    return runs
+
+
+def _starts_again(run: list[_Call], call: _Call) -> bool:
+    has_ended = list(run[-1].times) == ["arrive"] and list(call.times) == ["depart"]
+    return has_ended or any(call.place == each.place for each in run)

@@ -5,13 +5,14 @@ from numpy.typing import NDArray
 
 from railscript.model import Timetable
 from railscript.plugin import MAX_SECONDS, ImportContext, Imported, InputError, InputTable, TableOptions
-from railscript_csv.times import TIME_HINT, time_fault, warn_of_day_fractions
+from railscript_csv.names import warn_of_look_alikes
+from railscript_csv.times import DAY, TIME_HINT, time_fault, warn_of_day_fractions
 
 _COLUMNS = ("train", "resource", "start", "end")
 
 
 def read_holds(context: ImportContext, options: TableOptions) -> Imported:
-    table = context.read_table(context.path, _COLUMNS, options=options)
+    table = context.read_table(context.path, _COLUMNS, optional=("date",), options=options)
     if not len(table):
         context.stop_if_failed()
         raise InputError("the table has no rows", span=table.header_span, hint="add one row for each hold")
@@ -27,7 +28,8 @@ def read_holds(context: ImportContext, options: TableOptions) -> Imported:
             context.report(error)
     context.stop_if_failed()
     for column, names, indices in (("train", trains, train), ("resource", resources, resource)):
-        _warn_of_look_alikes(table, column, names, indices, context)
+        warn_of_look_alikes(context, table, column, names, indices)
+    _warn_of_repeated_trains(context, table, trains, train, start)
     warn_of_day_fractions(context, table, (start, end))
     timetable = Timetable.from_columns(
         trains=trains, resources=resources, train=train, resource=resource, start=start, end=end
@@ -35,17 +37,19 @@ def read_holds(context: ImportContext, options: TableOptions) -> Imported:
     return Imported(timetable=timetable)
 
 
-def _warn_of_look_alikes(
-    table: InputTable, column: str, names: list[str], indices: NDArray[np.intp], context: ImportContext
+def _warn_of_repeated_trains(
+    context: ImportContext, table: InputTable, trains: list[str], train: NDArray[np.intp], start: NDArray[np.float64]
 ) -> None:
-    """A table declares nothing, so a slip in a name would quietly make another train or resource."""
-    if repeats := list(table.look_alikes(names)):
-        later, first = repeats[0]
-        others = f" ({len(repeats) - 1:,} more names are like this)" * (len(repeats) > 1)
+    """A table of several days may use a train's name on each."""
+    if np.ptp(start) < DAY:
+        return
+    first = np.full(len(trains), np.inf)
+    np.minimum.at(first, train, start)
+    for row in np.flatnonzero(start - first[train] >= DAY)[:1].tolist():
         context.warn(
-            f"'{names[first]}' and '{names[later]}' look alike, but count as two {column}s{others}",
-            hint="if they are one, spell them the same",
-            span=table.span(int((indices == later).argmax()), column),
+            f"the holds of '{trains[train[row]]}' are a day or more apart, and count as one train's",
+            hint="give each day's train a name of its own",
+            span=table.span(row, "train"),
         )
 
 
@@ -58,7 +62,9 @@ def _row_errors(table: InputTable, row: int, names: dict[str, str], times: dict[
             message = f"the {column}'s name contains a line break or a control character"
             errors.append(table.error(row, column, message, "remove it, and check the quotes of this row"))
         elif column in times and not abs(times[column]) <= MAX_SECONDS:
-            errors.append(table.error(row, column, f"{column} '{text[:40]}' {time_fault(text)}", TIME_HINT))
+            errors.append(
+                table.error(row, column, f"{column} '{text[:40]}' {time_fault(text, times[column])}", TIME_HINT)
+            )
     if not errors:
         message = f"the hold of '{names['resource']}' ends before it starts"
         hint = "check the times, and that the file is whole; after midnight, count on: 24:05"

@@ -7,27 +7,36 @@ from numpy.typing import NDArray
 
 from railscript.plugin import MAX_SECONDS, ImportContext, InputTable
 
-TIME_HINT = "write seconds (25230) or a clock time (07:00:30)"
+DAY = 86_400.0
+TIME_HINT = "write a clock time (07:00:30), or seconds (25230) in all cells; the option 'times' says what a number is"
+
+_SERIAL_DAYS = (36_526, 55_000)
+"""The years 2000 to 2050, as a spreadsheet counts days."""
 
 
-def time_fault(text: str) -> str:
+def time_fault(text: str, time: float) -> str:
+    if np.isfinite(time):
+        return f"is beyond the limit of {MAX_SECONDS:,.0f} s"
     try:
         value = float(text)
     except ValueError:
         return "is not a time"
     if not np.isfinite(value):
         return "is not a finite number"
-    return f"is beyond the limit of {MAX_SECONDS:,.0f} s" if abs(value) > MAX_SECONDS else "has the wrong decimal mark"
+    return "is no clock time" if text.isdecimal() else "is no clock time, or has the wrong decimal mark"
 
 
 def warn_of_day_fractions(context: ImportContext, table: InputTable, columns: Iterable[NDArray[np.float64]]) -> None:
     """A spreadsheet's time that has lost its format is a fraction of a day."""
     columns = list(columns)
-    if all(np.nanmax(column, initial=0) < 2 for column in columns) and any(
-        (np.nan_to_num(c).round(3) != np.nan_to_num(c)).any() for c in columns
-    ):
-        context.warn(
-            "all times are below 2 s and look like fractions of a day, but are read as seconds",
-            hint="format the cells as times",
-            span=table.header_span,
-        )
+    latest = max(np.nanmax(column, initial=0) for column in columns)
+    earliest = min(np.nanmin(column, initial=latest) for column in columns)
+    if latest < 2:
+        likeness = "are below 2 s and look like fractions of a day"
+    elif _SERIAL_DAYS[0] < earliest and latest < min(earliest + 8, _SERIAL_DAYS[1]):
+        likeness = "lie within 8 s and look like a spreadsheet's dates"
+    else:
+        return
+    if any((np.nan_to_num(column).round(3) != np.nan_to_num(column)).any() for column in columns):
+        message = f"all times {likeness}, but are read as seconds"
+        context.warn(message, hint="format the cells as times", span=table.header_span)

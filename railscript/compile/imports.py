@@ -1,12 +1,13 @@
 """`import`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import attrs
 import numpy as np
 
 from railscript.compile.arguments import Arguments, name_of
+from railscript.compile.letter_case import DECLARING_KEYWORDS, StudyNames
 from railscript.compile.options import compile_options
 from railscript.compile.scope import Scope
 from railscript.compile.timetable import TimetableBuilder
@@ -19,7 +20,7 @@ from railscript.language.source import Source, Span
 from railscript.language.syntax import Statement
 from railscript.language.wording import listed, quoted
 from railscript.model import Resource, Timetable, Train
-from railscript.plugin import ImportContext, Imported, RunError
+from railscript.plugin import ImportContext, Imported, RunError, TableOptions
 
 IMPORTED_KEYWORDS = (
     *("resource", "area", "stock", "signalling", "network", "route"),
@@ -35,13 +36,17 @@ class Imports:
         self._read: dict[object, tuple[Imported | None, list[Statement], Problems]] = {}
 
     def compile(
-        self, statements: list[Statement], scope: Scope, builder: TimetableBuilder, progress: Callable[[str], None]
+        self,
+        found: Mapping[str, list[Statement]],
+        scope: Scope,
+        builder: TimetableBuilder,
+        progress: Callable[[str], None],
     ) -> tuple[tuple[str, ...], list[Statement]]:
         """Declare the files' timetables. Returns the importers' notes, and the statements that they have made."""
         notes: dict[str, None] = {}
         made: list[Statement] = []
-        for statement in statements:
-            imported, declarations, problems = self.read(statement, progress)
+        for statement in found["import"]:
+            imported, declarations, problems = self.read(statement, found, progress)
             scope.problems.take_over(problems)
             if imported is None or problems.errors:
                 scope.expect_gaps()
@@ -57,6 +62,28 @@ class Imports:
         return tuple(notes), made
 
     def read(
+        self, statement: Statement, found: Mapping[str, list[Statement]], progress: Callable[[str], None]
+    ) -> tuple[Imported | None, list[Statement], Problems]:
+        """A table's names get the letter case that they have in `found`, and in what else that imports."""
+        imported, made, problems = self._read_once(statement, progress)
+        if imported is None or not self._is_table(statement):
+            return imported, made, problems
+        statements = [each for keyword in DECLARING_KEYWORDS for each in found[keyword]]
+        resources: list[str] = []
+        is_earlier = True
+        for other in found["import"]:
+            is_earlier &= other.span != statement.span
+            content, declarations, _ = self._read_once(other, progress)
+            if content and (is_earlier or not self._is_table(other)):
+                statements += declarations
+                resources += content.timetable.resources
+        return *StudyNames(statements, resources).applied(_file_name(statement), imported, made), problems
+
+    def _is_table(self, statement: Statement) -> bool:
+        importer = self._registry.importers.find(name_of(statement, statement.tokens[1]).text)
+        return issubclass(importer.feature.options, TableOptions)
+
+    def _read_once(
         self, statement: Statement, progress: Callable[[str], None]
     ) -> tuple[Imported | None, list[Statement], Problems]:
         key = statement.span, str([statement.tokens, *(each.tokens for each in statement.block or ())])
@@ -106,8 +133,12 @@ def _read(statement: Statement, registry: Registry, scope: Scope, progress: Call
     return attrs.evolve(imported, notes=(*imported.notes, *warned))
 
 
+def _file_name(statement: Statement) -> str:
+    return Path(name_of(statement, statement.tokens[2]).text).name
+
+
 def _declarations(imported: Imported, origin: Statement, problems: Problems) -> list[Statement]:
-    name = f"{Path(name_of(origin, origin.tokens[2]).text).name} (as imported)"
+    name = f"{_file_name(origin)} (as imported)"
     statements = parse(Source(name, imported.text, origin.span), problems, ()) if imported.text else []
     for statement in statements:
         if statement.keyword not in IMPORTED_KEYWORDS:

@@ -1,17 +1,18 @@
 """A node's headway matrices, inline or from a table."""
 
 import math
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from railscript.compile.arguments import Arguments, name_of
+from railscript.compile.letter_case import Respelling
 from railscript.compile.scope import Scope
 from railscript.compile.tables import Tables
 from railscript.language import units
-from railscript.language.decoding import normal_name
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Source, Span
 from railscript.language.syntax import Statement, Token
@@ -53,8 +54,10 @@ def read_matrix(arguments: Arguments, routes: tuple[str, ...], scope: Scope, tab
     unit = arguments.choice(units.DURATION.units) if arguments.accept("in") else ""
     arguments.end(block=True)
     if path:
+        respell = Respelling(routes)
         table = tables.read(statement, path, partial(_find_header, routes), routes, scope)
-        rows = None if table is None else list(_table_rows(table, routes))
+        rows = None if table is None else list(_table_rows(table, routes, respell))
+        scope.notes += respell.notes(path.name)
     elif statement.block is None:
         hint = 'add its rows in { }, or name a file: headways TER "ter.csv" in s'
         raise InputError("the matrix has no rows", span=statement.span, hint=hint)
@@ -120,7 +123,9 @@ def _inline_row(row: Statement) -> _Row:
     return _Row(name_of(row, row.tokens[0]).text, row.span_of(row.tokens[0]), list(map(cell, row.tokens[1:])))
 
 
-def _table_rows(table: "InputTable", routes: tuple[str, ...]) -> Iterator[_Row]:
+def _table_rows(table: "InputTable", routes: tuple[str, ...], respell: Respelling) -> Iterator[_Row]:
+    for heading in re.split(r"[,;\t|]", table.header_span.text):
+        respell(heading.strip(' "'))
     columns = [str(number) for number in range(len(routes))]
     numbers, texts = table.numbers(*columns), list(map(table.texts, columns))
     for row in range(len(table)):
@@ -129,23 +134,26 @@ def _table_rows(table: "InputTable", routes: tuple[str, ...]) -> Iterator[_Row]:
             for column, text, (values, unit) in zip(columns, texts, numbers, strict=True)
         ]
         if _ROW_NAMES in table.columns:
-            yield _Row(normal_name(table.text(row, _ROW_NAMES)), table.span(row, _ROW_NAMES), cells)
+            yield _Row(respell(table.text(row, _ROW_NAMES)), table.span(row, _ROW_NAMES), cells)
         else:
             yield _Row(routes[min(row, len(routes) - 1)], table.span(row, columns[0]), cells)
 
 
-def _find_header(routes: tuple[str, ...], source: Source) -> Header:
+def _find_header(routes: tuple[str, ...], source: Source, named: Mapping[str, str]) -> Header:
     """The routes may be named above the columns, before the rows, at both places or at neither."""
-    candidates = []
+    if named:
+        hint = "remove 'columns', and name them after the node's routes"
+        raise InputError("the columns of a matrix cannot be given other headings", hint=hint, option="columns")
+    respell, candidates = Respelling(routes), []
     lines = list(first_lines(source))
     for line in lines:
-        names = [normal_name(cell) for cell in line.cells]
+        names = [respell(cell) for cell in line.cells]
         if set(routes) <= set(names):
             below = (each.cells for each in lines if each.number > line.number and each.delimiter == line.delimiter)
-            return _named_columns(line, names, routes, next(filter(any, below), []))
+            return _named_columns(line, names, routes, [respell(cell) for cell in next(filter(any, below), [])])
         candidates.append((len(set(routes) & set(names[1:])), names, line.span))
     for line in lines:
-        labelled = len(line.cells) > len(routes) and normal_name(line.cells[0]) in routes
+        labelled = len(line.cells) > len(routes) and respell(line.cells[0]) in routes
         values = line.cells[labelled:]
         if len(values) >= len(routes) and not any(values[len(routes) :]) and _are_values(values):
             positions = {str(number): number + labelled for number in range(len(routes))}
@@ -159,9 +167,7 @@ def _named_columns(line: Line, names: list[str], routes: tuple[str, ...], first_
     # Spreadsheets have anything in the corner, even a route's name.
     corner = names[0] in names[1:]
     others = [position for position, name in enumerate(names) if name not in routes or (corner and not position)]
-    label = next(
-        (position for position in others if position == 0 or normal_name(below.get(position, "")) in routes), None
-    )
+    label = next((position for position in others if position == 0 or below.get(position, "") in routes), None)
     for position in others:
         if position != label and names[position] and _are_values([below.get(position, "")]):
             hint = "remove it, or add it to the node's routes"
@@ -174,4 +180,9 @@ def _named_columns(line: Line, names: list[str], routes: tuple[str, ...], first_
 def _are_values(cells: list[str]) -> bool:
     """With decimal commas, a row that is cut at its commas has numbers too, but other delimiters behind them."""
     is_whole = not any(mark in cell for cell in cells for mark in ";\t|")
-    return is_whole and any(cells) and all(cell in _COMPATIBLE or units.split_quantity(cell)[0] for cell in cells)
+    return is_whole and any(cells) and all(map(_is_value, cells))
+
+
+def _is_value(cell: str) -> bool:
+    """A formula without a value, or with an error, is reported when it is read."""
+    return cell in _COMPATIBLE or bool(units.split_quantity(cell)[0]) or cell.startswith(("=", "#"))

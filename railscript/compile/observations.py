@@ -14,9 +14,11 @@ from railscript.compile.tables import Tables
 from railscript.language.arithmetic import Amount, parse_amount
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Source
+from railscript.language.spelling import spell_clock
 from railscript.language.units import DIMENSION_OF_UNIT
 from railscript.language.wording import listed, quoted, suggest
-from railscript.table.header import Header, first_lines
+from railscript.table.clock import read_clock
+from railscript.table.header import Header, first_lines, has_heading, require_headings
 
 if TYPE_CHECKING:
     from railscript.table.reader import InputTable
@@ -64,13 +66,30 @@ class Observations:
         return [Setting((("TEXT", '"' + text.replace('"', '""') + '"'),)) for text in self._table.texts(column)]
 
     def _amounts(self, column: str, like: Amount | None) -> list[Amount]:
+        if like and like.unit == ":":
+            return self._clock_times(column)
         [(numbers, units)], amounts = self._table.numbers(column), []
         for row, text in enumerate(self._table.texts(column)):
             unit = units[row] or _parts(column)[1]
             amount = parse_amount(text if math.isnan(numbers[row]) else f"{numbers[row]:.15g}{unit}")
-            if not amount or (like and (amount.powers, amount.unit == ":") != (like.powers, like.unit == ":")):
+            if amount and amount.unit == ":" and like and text.count(":") == 2:
+                # As a workbook's time cell gives a duration.
+                amount = parse_amount(f"{amount.value:.15g}s")
+            if not amount or (like and (amount.powers != like.powers or amount.unit == ":")):
                 hint = f"write {like.kind if like else 'a number'}; a unit may stand in the header, like: dwell (s)"
                 raise self._table.error(row, column, f"{quoted(column)} cannot be {quoted(text)}", hint)
+            amounts.append(amount)
+        return amounts
+
+    def _clock_times(self, column: str) -> list[Amount]:
+        amounts = []
+        for row, text in enumerate(self._table.texts(column)):
+            # A number like 702 or 7.5 could be many things here.
+            clock = read_clock(text)
+            is_sure = clock and (not clock.plain or re.fullmatch(r"[0-9]{4}|[0-9]{1,2}[.,][0-9]{2}", text))
+            if not (clock and is_sure and (amount := parse_amount(spell_clock(clock.seconds)))):
+                message = f"{quoted(column)} cannot be {quoted(text)}"
+                raise self._table.error(row, column, message, "write a clock time, like 07:02")
             amounts.append(amount)
         return amounts
 
@@ -82,14 +101,25 @@ def read_observations(
     return Observations(table, usual) if table else None
 
 
-def _find_header(parameters: list[str], source: Source) -> Header:
+def _renamed(cell: str, named: Mapping[str, str]) -> str:
+    """With the name that the option `columns` gives it, and its own unit unless that name has one."""
+    for name, heading in named.items():
+        if has_heading(cell, heading):
+            unit = _parts(cell)[1]
+            return f"{name} ({unit})" if unit and not _parts(name)[1] else name
+    return cell
+
+
+def _find_header(parameters: list[str], source: Source, named: Mapping[str, str]) -> Header:
     """The first line that names a parameter and something else."""
     wanted, lines = {_parts(name)[0] for name in parameters}, list(first_lines(source))
+    require_headings(lines, named)
     for line in lines:
-        names = [_parts(cell)[0] for cell in line.cells]
+        headings = [_renamed(cell, named) for cell in line.cells]
+        names = [_parts(heading)[0] for heading in headings]
         if len(names) > 1 and wanted.intersection(names):
             positions = line.positions_of(names, [name for name in names if name])
-            return line.as_header({line.cells[position]: position for position in positions.values()})
+            return line.as_header({headings[position]: position for position in positions.values()})
     hint = (
         f"name a column after each 'let' that varies: {listed(parameters)}" if parameters else "declare them with 'let'"
     )

@@ -7,6 +7,7 @@ import attrs
 
 from railscript.compile.arguments import declared_name
 from railscript.compile.files import read_statements
+from railscript.compile.letter_case import DECLARING_KEYWORDS
 from railscript.compile.observations import read_observations
 from railscript.compile.overrides import read_overrides
 from railscript.compile.parameters import Definition, Parameters, read_lets, used_parameters
@@ -117,8 +118,11 @@ class Program:
     def imported(self, statement: Statement, scenario: Scenario, point: Settings) -> tuple[Imported, list[Statement]]:
         """What an `import` gives there, and the statements that it makes. Raises InputError."""
         problems = Problems()
-        with_values = Parameters(self._definitions(scenario, point), problems).substituted(statement)
-        content, made, found = self._stages.imports.read(with_values, ignore_progress)
+        parameters = Parameters(self._definitions(scenario, point), problems)
+        others = {
+            key: self._with_values(scenario.statements[key], parameters) for key in ("import", *DECLARING_KEYWORDS)
+        }
+        content, made, found = self._stages.imports.read(parameters.substituted(statement), others, ignore_progress)
         if content is None or found.errors:
             raise InputError.of((*problems.in_reading_order(), *found.in_reading_order()))
         return content, made

@@ -156,6 +156,8 @@ class Scope:
         """The trains whose routes only a node knows."""
         self.dropped_trains: dict[str, bool] = {}
         """Whether each train that a scenario drops has turned up."""
+        self.notes: list[str] = []
+        """What was assumed in reading matrices and volumes."""
         self._begin_questions()
 
     def _begin_questions(self) -> None:
@@ -169,7 +171,7 @@ class Scope:
         vars(scope).update(
             {key: each.continued(problems) for key, each in vars(self).items() if isinstance(each, Names)}
         )
-        scope.problems = problems
+        scope.problems, scope.notes = problems, list(self.notes)
         scope._begin_questions()
         scope.traffic.complete = scope.corridors.complete = self.traffic.complete
         return scope

@@ -73,7 +73,7 @@ class Stages:
         scope.dropped_trains = dict.fromkeys(scenario.dropped_trains, False)
         if not scenario.whole:
             scope.expect_gaps()
-        notes, imported = self.imports.compile(found["import"], scope, builder, progress)
+        notes, imported = self.imports.compile(found, scope, builder, progress)
         found = with_imported(found, imported) if imported else found
         progress("checking the railway")
         notes = (*_read_notes(found["note"], scope), *notes)
@@ -136,4 +136,5 @@ class Stages:
             traffic=MappingProxyType(scope.traffic.defined()),
             corridors=MappingProxyType(scope.corridors.defined()),
             studies=MappingProxyType(studies),
+            notes=tuple(dict.fromkeys((*railway.model.notes, *scope.notes))),
         )

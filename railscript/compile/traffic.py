@@ -6,10 +6,10 @@ from typing import Any
 
 from railscript.compile.arguments import Arguments
 from railscript.compile.blocks import Block
+from railscript.compile.letter_case import Respelling
 from railscript.compile.mix import MIX_USAGE, read_mix
 from railscript.compile.scope import Names, Scope
 from railscript.compile.tables import Tables
-from railscript.language.decoding import normal_name
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Span
 from railscript.language.syntax import Statement
@@ -50,12 +50,15 @@ def _require_count(count: float, text: str, span: Span) -> None:
 
 
 def _table(scope: Scope, tables: Tables, arguments: Arguments) -> list[Volume]:
-    find = partial(find_header, columns=("route", "trains"), optional=("stock",))
-    if not (table := tables.read(arguments.statement, arguments.path(), find, "volumes", scope)):
+    find, path = partial(find_header, columns=("route", "trains"), optional=("stock",)), arguments.path()
+    if not (table := tables.read(arguments.statement, path, find, "volumes", scope)):
         return []
+    declared: dict[str, Names[Any]] = {"route": scope.node_routes, "stock": scope.stock}
+    respell = {column: Respelling(names.items) for column, names in declared.items()}
+    texts = {column: table.texts(column) for column in table.columns}
 
-    def known(names: Names[Any], row: int, column: str) -> str:
-        text = normal_name(table.text(row, column))
+    def known(row: int, column: str) -> str:
+        names, text = declared[column], respell[column](texts[column][row])
         if text not in names.items and names.complete:
             hint = suggest(text, names.items, "check its spelling, or declare it") or ""
             raise table.error(row, column, f"unknown {column} {quoted(text)}", hint)
@@ -65,8 +68,11 @@ def _table(scope: Scope, tables: Tables, arguments: Arguments) -> list[Volume]:
     for row, count in enumerate(counts.tolist()):
         with scope.problems:
             span = table.span(row, "trains")
-            _require_count(math.nan if units[row] else count, table.text(row, "trains"), span)
-            has_stock = "stock" in table.columns and table.text(row, "stock")
-            mix = ((known(scope.stock, row, "stock"), 1.0),) if has_stock else ()
-            volumes.append(Volume(route=known(scope.node_routes, row, "route"), trains=count, mix=mix, span=span))
+            _require_count(math.nan if units[row] else count, texts["trains"][row], span)
+            if table.is_merged(row, "trains"):
+                message = "merged cells do not show whether their trains run on each row, or on all together"
+                raise table.error(row, "trains", message, "give each row its own number")
+            mix = ((known(row, "stock"), 1.0),) if "stock" in texts and texts["stock"][row] else ()
+            volumes.append(Volume(route=known(row, "route"), trains=count, mix=mix, span=span))
+    scope.notes += [note for each in respell.values() for note in each.notes(path.name)]
     return volumes

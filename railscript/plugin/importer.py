@@ -56,11 +56,24 @@ class ImportContext:
         return JsonNode.parse(self.read_text(path))
 
     def read_table(
-        self, path: Path, columns: Sequence[str], *, optional: Sequence[str] = (), options: TableOptions | None = None
+        self,
+        path: Path,
+        columns: Sequence[str],
+        *,
+        optional: Sequence[str] = (),
+        options: TableOptions | None = None,
+        or_grid: bool = False,
     ) -> "InputTable":
-        """A table whose header names `columns`, which are in lower case. Rows that are not whole are reported."""
-        find = partial(find_header, columns=columns, optional=optional)
-        return open_table(path, find, options or TableOptions(), self._problems, self._statement, self.report)
+        """A table whose header names `columns`, which are in lower case. Rows that are not whole are reported.
+
+        With `or_grid`, a printed timetable is read too, as a table of calls.
+        """
+        from railscript.table.grid_layout import find_header_or_grid
+
+        find = partial(find_header_or_grid if or_grid else find_header, columns=columns, optional=optional)
+        return open_table(
+            path, find, options or TableOptions(), self._problems, self._statement, self.report, self._notes
+        )
 
     def normal_name(self, name: str) -> str:
         """A name as `.rail` files spell it: without surrounding space, and with its accents composed."""

@@ -1,6 +1,6 @@
 """Opening a table, with the options that settle what its file leaves open."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -9,12 +9,19 @@ import attrs
 from railscript.language.decoding import decode, read_file
 from railscript.language.diagnostics import InputError, Problems
 from railscript.language.source import Source, Span
-from railscript.language.wording import listed
+from railscript.language.wording import listed, quoted
 from railscript.plugin.options import option
-from railscript.table.header import Header
+from railscript.table.header import CLOCK, Header
+from railscript.table.settings import Settings
+from railscript.table.sheet import Sheet, cell_name
 
 if TYPE_CHECKING:
     from railscript.table.reader import InputTable
+
+Finder = Callable[[Source, Mapping[str, str]], Header]
+"""Finds a table in a file, given the headings that the option `columns` names."""
+
+_UNITS = {"clock": CLOCK, "seconds": "s", "minutes": "min", "hours": "h"}
 
 
 @attrs.frozen
@@ -25,6 +32,13 @@ class TableOptions:
     encoding: str | None = option(None, help="The encoding, like cp1250, for a file that is not Unicode.")
 
     sheet: str | None = option(None, help="The sheet of an XLSX workbook, where several have such a table.")
+    columns: tuple[str, ...] = option((), help='The headings of columns that have other names, like "train = Zug".')
+    times: Literal["clock", "seconds", "minutes", "hours"] | None = option(
+        None, help="What a plain number like 702 or 7.02 is in a column of times."
+    )
+    dates: Literal["day-first", "month-first"] | None = option(
+        None, help="The order in a date like 04/03/2026, for a file that does not show it."
+    )
 
     def __attrs_post_init__(self) -> None:
         try:
@@ -34,37 +48,77 @@ class TableOptions:
             raise InputError(f"unknown encoding '{self.encoding}'", hint=hint, option="encoding") from None
 
 
+def _headings(options: TableOptions) -> dict[str, str]:
+    """Each column's heading in the file."""
+    headings: dict[str, str] = {}
+    for pair in options.columns:
+        name, _, heading = (part.strip() for part in pair.partition("="))
+        if not (name and heading):
+            hint = 'write it like: columns "train = Zug", "start = Beginn"'
+            raise InputError(f"{quoted(pair)} does not give a column its heading", hint=hint, option="columns")
+        if name.casefold() in headings or heading.casefold() in map(str.casefold, headings.values()):
+            message = f"{quoted(pair)} repeats a column or a heading"
+            raise InputError(message, hint="name each once", option="columns")
+        headings[name.casefold()] = heading
+    return headings
+
+
 def open_table(
     path: Path,
-    find: Callable[[Source], Header],
+    find: Finder,
     options: TableOptions,
     problems: Problems,
     origin: Span,
     report: Callable[[InputError], None],
+    notes: list[str],
 ) -> "InputTable":
+    """What the reader assumes, now or when a column is read, is added to `notes`."""
+    from railscript.table.cells import Cells
+    from railscript.table.grid import read_grid
     from railscript.table.reader import InputTable
     from railscript.table.workbook import is_workbook, sheets
 
-    data = read_file(path, problems)
+    def note(message: str) -> None:
+        if (text := f"{path.name}: {message}.") not in notes:
+            notes.append(text)
+
+    def warn(message: str, span: Span, hint: str) -> None:
+        note(message)
+        problems.warn(message, span, hint)
+
+    data, headings = read_file(path, problems), _headings(options)
     if is_workbook(data):
-        header = _in_one_sheet(find, list(sheets(str(path), data, options.sheet, origin)))
+        layout = _in_one_sheet(find, headings, sheets(str(path), data, options.sheet, origin))
     elif options.sheet is not None:
         raise InputError(f"'{path}' is no workbook, so it has no sheets", hint="remove 'sheet'", option="sheet")
     else:
-        header = find(decode(str(path), data, problems, origin, options.encoding))
-    return InputTable(header, report, options.decimal)
+        layout = find(decode(str(path), data, problems, origin, options.encoding), headings)
+    unit = _UNITS.get(options.times or "", "")
+    settings = Settings(decimal=options.decimal, unit=unit, dates=options.dates, report=report, warn=warn, note=note)
+    return InputTable(read_grid(layout, settings) if layout.is_grid else Cells(layout, report), settings)
 
 
-def _in_one_sheet(find: Callable[[Source], Header], sources: list[Source]) -> Header:
+def _in_one_sheet(find: Finder, headings: dict[str, str], sheets: list[Sheet]) -> Header:
     found, faults = [], []
-    for source in sources:
+    for sheet in sheets:
         try:
-            found.append(find(source))
+            found.append(find(sheet, headings))
         except InputError as error:
-            faults.append((not source.text.strip(), error))
+            faults.append((not sheet.text.strip(), _with_cause(error, sheet)))
+    # A grid beside a table of calls is its printed form.
+    found = [header for header in found if not header.is_grid] or found
     if len(found) > 1:
         names = [header.span.source.name.rpartition("[")[2][:-1] for header in found]
         raise InputError(f"the sheets {listed(names)} each have such a table", hint=f'add: {{ sheet "{names[0]}" }}')
     if not found:
         raise min(faults, key=lambda fault: fault[0])[1] if faults else InputError("the workbook has no visible sheet")
     return found[0]
+
+
+def _with_cause(error: InputError, sheet: Sheet) -> InputError:
+    """A heading may be missing because it is a formula without a value."""
+    [found] = error.diagnostics
+    for position, (cause, hint) in sheet.faults.items():
+        if found.span and found.span.line == position[0]:
+            return InputError(f"{found.message}: the cell {cell_name(position)} {cause}", span=found.span, hint=hint)
+    return error

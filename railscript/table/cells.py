@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,7 @@ from railscript.language.diagnostics import InputError
 from railscript.language.source import Span
 from railscript.language.wording import counted
 from railscript.table.header import Header
+from railscript.table.sheet import Position
 
 
 class Cells:
@@ -30,10 +31,25 @@ class Cells:
         span = self.span(row, column)
         return InputError(f"row {span.line}: {message}", span=span, hint=hint)
 
+    def position(self, row: int, column: str) -> Position:
+        return self.header.line + 1 + self.lines[row], self.header.positions[column]
+
+    def row_at(self, column: str, positions: Collection[Position]) -> int | None:
+        """The first row whose cell in this column is at one of the positions."""
+        return next((row for row in range(self.frame.height) if self.position(row, column) in positions), None)
+
+    def first_with(self, columns: list[str], texts: list[str]) -> tuple[int, str]:
+        """The row and the column of the first cell that has one of the texts."""
+        return min((row, each) for each in columns for row in tidied(self.frame[each]).is_in(texts).arg_true().head(1))
+
     def span(self, row: int, column: str) -> Span:
-        span = self.source.line_span(self.header.line + 1 + self.lines[row])
+        return self.span_at(self.position(row, column))
+
+    def span_at(self, cell: Position) -> Span:
+        line, position = cell
+        span = self.source.line_span(line)
         cells = list(self._cell_pattern.finditer(span.text))
-        if (position := self.header.positions[column]) < len(cells):
+        if position < len(cells):
             span = Span(self.source, *(span.start + offset for offset in cells[position].span(1)))
         return span
 
@@ -115,6 +131,10 @@ class Cells:
     def _row_error(self, line: int, message: str, hint: str) -> InputError:
         line += self.header.line + 1
         return InputError(f"row {line}: {message}", span=self.source.line_span(line), hint=hint)
+
+
+def tidied(cells: pl.Series) -> pl.Series:
+    return cells.fill_null("").str.strip_chars().str.replace("\u2212", "-")
 
 
 def _is_filled(cells: pl.Expr) -> pl.Expr:

@@ -1,54 +1,57 @@
-"""Columns of numbers, seconds or clock times."""
+"""Columns of numbers, which may have units."""
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from railscript.language.diagnostics import InputError
-from railscript.language.units import DIMENSION_OF_UNIT, DURATION
-from railscript.table.cells import Cells, distinct
+from railscript.language.units import DIMENSION_OF_UNIT
+from railscript.table.cells import Cells, distinct, tidied
 
-_CLOCK = r"^([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?\s*(?i:([ap])\.?m\.?)?$"
 _WITH_UNIT = rf"^(.*?[0-9.,])\s*({'|'.join(DIMENSION_OF_UNIT)})?$"
 _MARKS = {"point": ".", "comma": ","}
 # 1,234 may be a thousand or little over one.
 _TWO_READINGS = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 
 
-def read_times(table: Cells, columns: list[str], decimal: str | None) -> list[NDArray[np.float64]]:
-    """Each column in seconds, with NaN for a cell that is no time."""
+def plain_numbers(table: Cells, columns: list[str], decimal: str | None) -> list[NDArray[np.float64]] | None:
+    """The quick way, for columns that have nothing else. None for any other."""
     cells = table.frame.select(columns)
     if decimal == "point" or (decimal is None and _points_are_decimal(table, cells)):
         plain = cells.select(pl.all().cast(pl.Float64, strict=False))
         if not any(plain.null_count().row(0)):
             return [plain[column].to_numpy() for column in columns]
-    spellings, values, units, codes = _quantities(table, columns, decimal)
-    sizes = units.replace_strict(DURATION.units | {"": 1}, default=None, return_dtype=pl.Float64)
-    seconds = _clock_times(spellings).fill_null(values * sizes).to_numpy()
-    return np.split(seconds[codes], len(columns))
+    return None
 
 
 def read_numbers(table: Cells, columns: list[str], decimal: str | None) -> list[tuple[NDArray[np.float64], list[str]]]:
-    _, values, units, codes = _quantities(table, columns, decimal)
-    return [(values.to_numpy()[rows], units.gather(rows).to_list()) for rows in np.split(codes, len(columns))]
+    spellings, codes = spellings_of(table, columns)
+    values, units = quantities(table, spellings, columns, decimal)
+    found = []
+    for column, rows in zip(columns, np.split(codes, len(columns)), strict=True):
+        own = units.gather(rows)
+        if (unit := table.header.units.get(column)) in ("min", "h"):
+            own = own.replace("", unit)
+        found.append((values.to_numpy()[rows], own.to_list()))
+    return found
 
 
-def _quantities(
-    table: Cells, columns: list[str], decimal: str | None
-) -> tuple[pl.Series, pl.Series, pl.Series, NDArray[np.intp]]:
-    """The distinct spellings, each with its number and unit, and each cell's index among them.
+def spellings_of(table: Cells, columns: list[str]) -> tuple[pl.Series, NDArray[np.intp]]:
+    """The distinct spellings, and each cell's index among them.
 
     Each is read once: a day has far fewer seconds than a large timetable has holds.
     """
     [(spellings, codes)] = distinct(pl.concat([table.frame[column] for column in columns]).to_frame())
-    spellings = _tidied(spellings)
+    return tidied(spellings), codes
+
+
+def quantities(
+    table: Cells, spellings: pl.Series, columns: list[str], decimal: str | None
+) -> tuple[pl.Series, pl.Series]:
+    """The number and the unit of each spelling."""
     numbers = spellings.str.extract(_WITH_UNIT, 1)
     mark = _MARKS[decimal] if decimal else _decimal_mark(table, numbers, columns)
-    return spellings, _values(numbers, mark), spellings.str.extract(_WITH_UNIT, 2).fill_null(""), codes
-
-
-def _tidied(cells: pl.Series) -> pl.Series:
-    return cells.str.strip_chars().str.replace("\u2212", "-")
+    return _values(numbers, mark), spellings.str.extract(_WITH_UNIT, 2).fill_null("")
 
 
 def _points_are_decimal(table: Cells, cells: pl.DataFrame) -> bool:
@@ -82,7 +85,7 @@ def _decimal_mark(table: Cells, numbers: pl.Series, columns: list[str]) -> str:
 def _two_readings(table: Cells, suspects: pl.Series, columns: list[str]) -> InputError:
     found = []
     for column in columns:
-        numbers = _tidied(table.frame[column]).str.extract(_WITH_UNIT, 1)
+        numbers = tidied(table.frame[column]).str.extract(_WITH_UNIT, 1)
         found += [(row, column) for row in numbers.is_in(suspects.to_list()).arg_true().head(1)]
     row, column = min(found)
     return table.error(
@@ -90,22 +93,6 @@ def _two_readings(table: Cells, suspects: pl.Series, columns: list[str]) -> Inpu
         column,
         f"the file does not show whether the mark in '{table.frame[column][row]}' is its decimal mark",
         "add { decimal point } or { decimal comma } behind the file's name",
-    )
-
-
-def _clock_times(spellings: pl.Series) -> pl.Series:
-    hours, minutes, seconds, half = (pl.col(name) for name in "1234")
-    hours = hours.cast(pl.Float64)
-    on_dial = pl.when(hours.is_between(1, 12)).then(hours % 12 + 12 * (half.str.to_lowercase() == "p").cast(pl.Int8))
-    return (
-        spellings.str.extract_groups(_CLOCK)
-        .struct.unnest()
-        .select(
-            pl.when(half.is_null()).then(hours).otherwise(on_dial) * 3600
-            + minutes.cast(pl.Float64) * 60
-            + seconds.str.replace(",", ".").cast(pl.Float64).fill_null(0)
-        )
-        .to_series()
     )
 
 

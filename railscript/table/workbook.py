@@ -1,34 +1,31 @@
 """The sheets of an XLSX workbook as comma-separated text, row for row, for the one reader of tables."""
 
 import csv
-import datetime
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
 from typing import Any
 
 from railscript.language.diagnostics import InputError
-from railscript.language.source import Source, Span
-from railscript.language.spelling import spell_clock
-from railscript.language.units import DAY
+from railscript.language.source import Span
 from railscript.language.wording import quoted, suggest
+from railscript.table.formats import shown
+from railscript.table.sheet import Fault, Position, Sheet
 
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_CELLS = 20_000_000
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "save it as .xlsx, without a password, or as CSV"
-_CONTROL = re.compile(r"[\x00-\x1f]+")
-_DAYS_OF_A_TIME = 60
+_UNSAVED = Fault("is a formula without a saved value", "recalculate the workbook in a spreadsheet program, and save it")
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
-def sheets(name: str, data: bytes, wanted: str | None, origin: Span) -> Iterator[Source]:
+def sheets(name: str, data: bytes, wanted: str | None, origin: Span) -> list[Sheet]:
     """The `wanted` sheet, or else all that are visible."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -39,12 +36,11 @@ def sheets(name: str, data: bytes, wanted: str | None, origin: Span) -> Iterator
             chosen = [
                 each for each in book.worksheets if (each.title == wanted if wanted else each.sheet_state == "visible")
             ]
-            texts = {sheet.title: _as_text(name, sheet, book.epoch) for sheet in chosen}
+            return [_read(name, sheet, _is_calculated(data), origin) for sheet in chosen]
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever zipfile, XML parsers and its own checks raise
         raise InputError(f"'{name}' is not a readable XLSX workbook ({type(error).__name__})", hint=_SAVE_AS) from None
-    return (Source(f"{name}[{title}]", text, origin) for title, text in texts.items())
 
 
 def _open(name: str, data: bytes) -> Any:
@@ -58,41 +54,57 @@ def _open(name: str, data: bytes) -> Any:
     return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
 
 
-def _as_text(name: str, sheet: Any, epoch: datetime.datetime) -> str:
+def _is_calculated(data: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        name = "xl/workbook.xml"
+        return name not in archive.namelist() or not re.search(rb'fullCalcOnLoad="[1t]', archive.read(name))
+
+
+def _read(name: str, sheet: Any, calculated: bool, origin: Span) -> Sheet:
+    from railscript.table.markup import read_markup
+
+    with sheet._get_source() as stream:
+        markup = read_markup(stream.read(), calculated)
     # Some programs state a wrong size, which would cut the sheet short.
     sheet.reset_dimensions()
-    rows, width = [], 0
-    for cells in sheet.iter_rows():
-        texts = [_text(cell, epoch) for cell in cells]
+    rows: list[list[str]] = []
+    faults: dict[Position, Fault] = {}
+    width = 0
+    for line, cells in enumerate(sheet.iter_rows(), 1):
+        texts = [shown(cell.value, cell.number_format, sheet.parent.epoch) for cell in cells]
+        for column, cell in enumerate(cells):
+            if formula := markup.unsaved.get((line, column)):
+                texts[column], faults[line, column] = " ".join(formula.split()), _UNSAVED
+            elif cell.data_type == "e" and cell.value:
+                faults[line, column] = Fault(f"has the error {texts[column]}", "correct its formula")
         while texts and not texts[-1]:
             texts.pop()
         rows.append(texts)
         if len(rows) * (width := max(width, len(texts))) > MAX_CELLS:
             raise InputError(f"'{name}' has more than the limit of {MAX_CELLS:,} cells", hint="save the table as CSV")
+    rows = [row + [""] * (width - len(row)) if row else row for row in rows]
+    merged = _fill_merged(rows, markup.merged)
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(row and row + [""] * (width - len(row)) for row in rows)
-    return buffer.getvalue()
+    csv.writer(buffer, lineterminator="\n").writerows(rows)
+    return Sheet(
+        f"{name}[{sheet.title}]",
+        buffer.getvalue(),
+        origin,
+        faults=faults | {cell: faults[first] for cell, first in merged.items() if first in faults},
+        merged=merged,
+        hidden_lines=frozenset(markup.hidden_lines),
+        hidden_columns=frozenset(markup.hidden_columns),
+    )
 
 
-def _text(cell: Any, epoch: datetime.datetime) -> str:
-    """As it is shown, where that changes its meaning: a time, a percentage, or a name with leading zeros."""
-    value = cell.value
-    if isinstance(value, datetime.time):
-        return _clock(value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6)
-    if isinstance(value, datetime.datetime) and value < epoch + datetime.timedelta(_DAYS_OF_A_TIME):
-        # A time past midnight in an ordinary time cell. Excel's calendar of 1900 begins a day after its epoch.
-        return _clock((value - epoch).total_seconds() - DAY * (epoch.year == 1899))
-    if isinstance(value, datetime.timedelta):
-        return "-" * (value.total_seconds() < 0) + _clock(abs(value.total_seconds()))
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        shape = cell.number_format or ""
-        if shape.endswith("%"):
-            return f"{value * 100:.15g}%"
-        return f"{value:.15g}".zfill(len(shape) if set(shape) == {"0"} else 0)
-    return "" if value is None else _CONTROL.sub(" ", str(value))
-
-
-def _clock(seconds: float) -> str:
-    """With its seconds, so that it cannot be taken for minutes and seconds."""
-    text = spell_clock(seconds)
-    return text + ":00" * (text.count(":") == 1)
+def _fill_merged(rows: list[list[str]], ranges: list[tuple[Position, Position]]) -> dict[Position, Position]:
+    """A value holds for each of its merged cells. A row with nothing of its own stays blank."""
+    merged = {}
+    for (top, left), (bottom, right) in ranges:
+        if top > len(rows) or left >= len(rows[top - 1]):
+            continue
+        for line, row in enumerate(rows[top - 1 : bottom], top):
+            for column in range(left, min(right + 1, len(row))):
+                if (line, column) != (top, left):
+                    row[column], merged[line, column] = rows[top - 1][left], (top, left)
+    return merged

@@ -1,0 +1,147 @@
+"""Finding a printed timetable: its header, and what each of its columns holds."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import attrs
+
+from railscript.language.diagnostics import InputError
+from railscript.language.source import Source
+from railscript.table import grid_words as words
+from railscript.table.grid_words import event_of, is_mark, time_in, word_of
+from railscript.table.header import Header, find_header, first_lines, has_heading, split_unit
+from railscript.table.sheet import Sheet
+
+_HEADINGS = words.TRAIN | words.PLACE | words.DISTANCE | words.TRACK | words.STOCK | words.REMARKS
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def at(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+def find_header_or_grid(
+    source: Source, named: Mapping[str, str], columns: Sequence[str], optional: Sequence[str] = ()
+) -> Header:
+    try:
+        return find_header(source, named, columns, optional)
+    except InputError:
+        if named.keys() <= {"train", "place"} and (grid := _find_grid(source, named)):
+            return grid
+        raise
+
+
+def _find_grid(source: Source, named: Mapping[str, str]) -> Header | None:
+    """Its span is the row that names the trains, and its positions have the column of the places."""
+    lines = [line for line in first_lines(source) if any(line.cells)]
+    times = Counter(line.delimiter for line in lines for cell in line.cells if time_in(cell))
+    if not times:
+        return None
+    # Cut at its commas, a row of 7,02;7,18 has pieces that look like times.
+    delimiter = max(times, key=lambda each: (each != "," and times[each] * 2 >= times[","], times[each]))
+    lines = [line for line in lines if line.delimiter == delimiter]
+    rows = [_without_titles(Row(line.number, line.cells), source) for line in lines]
+    if any(map(_heads_a_list, rows)) or (place := _place_column(rows, named)) is None:
+        return None
+    if (number := _header_row(rows, place, named)) is None:
+        return None
+    for heading in named.values():
+        if not any(has_heading(cell, heading) for row in rows for cell in row.cells):
+            return None
+    if sum(any(map(time_in, row.cells)) for row in rows[number + 1 :]) < 2:
+        return None
+    return attrs.evolve(lines[number].as_header({"place": place}), is_grid=True)
+
+
+def rows_of(header: Header) -> list[Row]:
+    """All rows of the file, with the blank ones."""
+    source, rows = header.span.source, []
+    for line, text in enumerate(source.text.split("\n"), 1):
+        try:
+            cells = next(csv.reader([text], delimiter=header.delimiter, skipinitialspace=True))
+        except csv.Error:
+            raise InputError(f"row {line} is too long", span=source.line_span(line), hint="check the file") from None
+        rows.append(_without_titles(Row(line, [cell.strip() for cell in cells]), source))
+    return rows
+
+
+def _without_titles(row: Row, source: Source) -> Row:
+    """A text in merged cells that begin at the left edge is not repeated under the trains."""
+    if not isinstance(source, Sheet):
+        return row
+    firsts = (source.merged.get((row.line, column), (0, column))[1] for column in range(len(row.cells)))
+    cells = [
+        "" if column and not first else cell for column, (cell, first) in enumerate(zip(row.cells, firsts, strict=True))
+    ]
+    return Row(row.line, cells)
+
+
+def _heads_a_list(row: Row) -> bool:
+    """Whether it is the header of a table with a call in each row."""
+    names = {word_of(split_unit(cell)[0]) for cell in row.cells}
+    return bool(names & words.PLACE) and bool(
+        names & words.TRAIN or any(event_of(name) for name in names if len(name) > 1)
+    )
+
+
+def _place_column(rows: list[Row], named: Mapping[str, str]) -> int | None:
+    for row in rows:
+        for column, cell in enumerate(row.cells):
+            is_heading = has_heading(cell, named["place"]) if "place" in named else word_of(cell) in words.PLACE
+            if is_heading and sum(map(bool, row.cells)) > 1:
+                return column
+    timed = [row for row in rows if any(map(time_in, row.cells))]
+    for column in range(max(len(row.cells) for row in rows)):
+        cells = {row.at(column) for row in timed}
+        if sum(_may_be_place(cell) for cell in cells) >= 2 and not all(
+            event_of(cell) for cell in cells if _may_be_place(cell)
+        ):
+            return column
+    return None
+
+
+def _may_be_place(cell: str) -> bool:
+    return bool(re.search(r"[^\W\d]", cell)) and not (time_in(cell) or is_mark(cell) or word_of(cell) in _HEADINGS)
+
+
+def _header_row(rows: list[Row], place: int, named: Mapping[str, str]) -> int | None:
+    """The row that says `Train`, or else `Station`, or else the first that has a name for each train."""
+    above, seen_names = [], False
+    for number, row in enumerate(rows):
+        names = train_names(row, place)
+        is_call = _may_be_place(row.at(place)) and any(map(time_in, names))
+        if "train" in named and any(has_heading(cell, named["train"]) for cell in row.cells):
+            return number
+        if is_call and (seen_names or any(":" in name for name in names)) and "train" not in named:
+            break
+        if names:
+            above.append(number)
+            seen_names = True
+    for wanted in (words.TRAIN, words.PLACE):
+        for number in above:
+            if wanted.intersection(map(word_of, rows[number].cells)):
+                return number
+    unlabelled = [number for number in above if word_of(rows[number].at(place)) not in _HEADINGS]
+    return max(unlabelled, key=lambda number: len(set(train_names(rows[number], place))), default=None)
+
+
+def train_names(row: Row, place: int) -> list[str]:
+    """The cells that could name trains, if the row is a header."""
+    return [cell for column, cell in enumerate(row.cells) if column != place and is_train_name(cell)]
+
+
+def is_train_name(cell: str) -> bool:
+    is_label = len(cell) > 1 and all(map(event_of, cell.split("/")))
+    return bool(cell) and not is_label and word_of(cell) not in _HEADINGS
+
+
+def is_label_column(cells: list[str]) -> bool:
+    """`cells` are those beside the times."""
+    filled = [cell for cell in cells if not is_mark(cell)]
+    return bool(filled) and 2 * sum(bool(event_of(cell)) or word_of(cell) in _HEADINGS for cell in filled) > len(filled)

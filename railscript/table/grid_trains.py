@@ -1,0 +1,182 @@
+"""The trains of a printed timetable, each with its cells from the top of the page down."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import attrs
+
+from railscript.table import grid_words as words
+from railscript.table.grid_layout import Row, is_label_column, is_train_name, train_names
+from railscript.table.grid_words import event_of, is_mark, split_label, time_in, word_of
+from railscript.table.sheet import Position
+
+_LIKE_A_TIME = re.compile(r"[#=].+|.{0,2}[0-9].{0,8}")
+
+
+class Cell(NamedTuple):
+    text: str
+    position: Position
+
+
+@attrs.define
+class Visit:
+    """A train's cells at one place."""
+
+    place: Cell
+    times: list[tuple[Cell, str]] = attrs.Factory(list)
+    """Each with `arrive`, `depart`, `pass` or ''."""
+    mark: Cell | None = None
+    """That it passes."""
+    track: Cell | None = None
+
+
+class GridTrain(NamedTuple):
+    name: Cell
+    stock: Cell | None
+    visits: list[Visit]
+
+
+class _Station(NamedTuple):
+    name: Cell
+    rows: list[Row]
+
+
+def blocks_of(rows: list[Row], header_line: int, place: int) -> Iterator["Block"]:
+    """A long timetable repeats its header for more trains, or for the other direction."""
+    header, start = rows[header_line - 1], 0
+    corner = [word_of(cell) for cell in header.cells[: place + 1]]
+    for row in rows[header_line:]:
+        before = rows[row.line - 2]
+        same_corner = [word_of(cell) for cell in row.cells[: place + 1]] == corner
+        # Without a word in its corner, a header looks like the second row of a station.
+        stands_out = any(corner) or not any(before.cells)
+        is_below_calls = any(any(map(time_in, each.cells)) for each in rows[header.line : row.line - 1])
+        if same_corner and stands_out and train_names(row, place) and is_below_calls:
+            yield Block(header, rows[start : row.line - 1], place)
+            header, start = row, row.line - 1
+    yield Block(header, rows[start:], place)
+
+
+class Block:
+    """One header, and the rows that belong to it."""
+
+    def __init__(self, header: Row, rows: list[Row], place: int) -> None:
+        self._header, self._place = header, place
+        below = [row for row in rows if row.line > header.line and any(row.cells)]
+        width = max(len(row.cells) for row in [header, *below])
+        others = [column for column in range(width) if column != place]
+        self._labels = [
+            column
+            for column in others
+            if (not is_train_name(header.at(column)) or not any(time_in(row.at(column)) for row in below))
+            and is_label_column([row.at(column) for row in below if any(map(time_in, row.cells))])
+        ]
+        self._columns = [column for column in others if self._holds_a_train(column, below)]
+        self._stock = next((row for row in rows if self._heading(row) & words.STOCK), None)
+        self._events = next((row for row in below if self._names_events(row)), None)
+        self.remarks = [
+            row
+            for row in rows
+            if row not in (header, self._stock, self._events)
+            and any(not is_mark(row.at(column)) for column in self._columns)
+            and (row.line < header.line or self._is_remark(row))
+        ]
+        """The rows with a text for some train that is not read."""
+        self.calls = [
+            row
+            for row in below
+            if row not in (self._stock, self._events, *self.remarks) and (row.at(place) or self._has_cells(row))
+        ]
+        self.last_column = max(self._columns, default=0)
+
+    def trains(self) -> Iterator[GridTrain]:
+        stations = self._stations()
+        labels = {word_of(self._label(row, column)) for row in self.calls for column in self._columns}
+        for columns in self._columns_by_train():
+            first = columns[0]
+            stock = _cell(self._stock, first) if self._stock and not is_mark(self._stock.at(first)) else None
+            visits = [self._visit(station, columns, labels) for station in stations]
+            yield GridTrain(_cell(self._header, first), stock, [each for each in visits if each.times or each.mark])
+
+    def _holds_a_train(self, column: int, rows: list[Row]) -> bool:
+        if column in self._labels:
+            return False
+        if heading := self._header.at(column):
+            return is_train_name(heading) or (
+                word_of(heading) not in words.DISTANCE and any(":" in time_in(row.at(column)) for row in rows)
+            )
+        # Distances often stand without a heading, left of the trains.
+        is_among_trains = column > self._place and any(map(is_train_name, self._header.cells[self._place + 1 : column]))
+        times = [time for row in rows if (time := time_in(row.at(column)))]
+        return bool(times) and (is_among_trains or any(":" in time for time in times))
+
+    def _heading(self, row: Row) -> set[str]:
+        return {word_of(row.at(column)) for column in {0, self._place, *self._labels}}
+
+    def _has_cells(self, row: Row) -> bool:
+        return any(row.at(column) for column in self._columns)
+
+    def _names_events(self, row: Row) -> bool:
+        """Whether it stands under the header, to give each train a column of arrivals and one of departures."""
+        return {event_of(row.at(column)) for column in self._columns} == {"arrive", "depart"}
+
+    def _is_remark(self, row: Row) -> bool:
+        if self._heading(row) & words.TRACK:
+            return False
+        cells = [row.at(column) for column in self._columns]
+        if word_of(row.at(self._place)) in words.REMARKS | words.PLACE:
+            return True
+        has_label = any(event_of(row.at(column)) for column in self._labels)
+        return not (
+            has_label
+            or any(time_in(cell) or (_LIKE_A_TIME.fullmatch(cell) and re.search("[:.#=]", cell)) for cell in cells)
+        )
+
+    def _stations(self) -> list[_Station]:
+        """A station's second row repeats its name, or leaves it out."""
+        stations: list[_Station] = []
+        for row in self.calls:
+            name = self._place_and_label(row)[0]
+            continues = not name or word_of(name) in words.TRACK or name in ('"', "〃")
+            if stations and (continues or name.casefold() == stations[-1].name.text.casefold()):
+                stations[-1].rows.append(row)
+            else:
+                stations.append(_Station(Cell(name, (row.line, self._place)), [row]))
+        return stations
+
+    def _place_and_label(self, row: Row) -> tuple[str, str]:
+        return (row.at(self._place), "") if self._labels else split_label(row.at(self._place))
+
+    def _label(self, row: Row, column: int) -> str:
+        if self._events:
+            return self._events.at(column)
+        if self._labels:
+            return row.at(min(self._labels, key=lambda label: abs(label - column)))
+        return self._place_and_label(row)[1]
+
+    def _columns_by_train(self) -> list[list[int]]:
+        groups: list[list[int]] = []
+        for column in self._columns:
+            if self._events and groups and self._header.at(column) in ("", self._header.at(groups[-1][0])):
+                groups[-1].append(column)
+            else:
+                groups.append([column])
+        return groups
+
+    def _visit(self, station: _Station, columns: list[int], labels: set[str]) -> Visit:
+        visit = Visit(station.name)
+        for row in station.rows:
+            for column in columns:
+                cell = _cell(row, column)
+                if self._heading(row) & words.TRACK:
+                    visit.track = visit.track if is_mark(cell.text) else cell
+                elif cell.text in words.PASSES:
+                    visit.mark = cell
+                elif not is_mark(cell.text):
+                    visit.times.append((cell, event_of(self._label(row, column), labels)))
+        return visit
+
+
+def _cell(row: Row, column: int) -> Cell:
+    return Cell(row.at(column), (row.line, column))
