@@ -1,13 +1,14 @@
 """XLSX workbooks read like clean CSV files, and tables of calls."""
 
 import datetime as dt
+import re
 import zipfile
 
 import openpyxl
 import pytest
 
 import railscript
-from helpers import errors, holds_of
+from helpers import LINE, errors, holds_of
 from railscript.table import workbook
 
 HOLDS = [("007", "Genève", 25200, 25350.5), ("101", "main", 90000, 90060), ("101", "west", 86400, 90000)]
@@ -145,3 +146,130 @@ def test_a_fault_in_a_table_of_calls_names_its_row(folder, old, new, words):
     (folder / "c.csv").write_text(CALLS.replace(old, new))
     [error] = errors(NETWORK + 'import calls "c.csv"')
     assert ("c.csv" in error.span.source.name, words in str(error)) == (True, True)
+
+
+def holds_sheet(*times):
+    save("t.xlsx", holds=[HEADER, ["A", "x", *times]])
+
+
+def amend(change):
+    book = openpyxl.load_workbook("t.xlsx")
+    change(book.active)
+    book.save("t.xlsx")
+
+
+def rewrite(*replacements):
+    with zipfile.ZipFile("t.xlsx") as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile("t.xlsx", "w") as archive:
+        for name, data in members.items():
+            for pattern, new in replacements:
+                data = re.sub(pattern, new, data)
+            archive.writestr(name, data)
+
+
+MATRIX = 'node n { routes a, b; headways "t.xlsx" in s }'
+VOLUMES = 'node n { routes a, b; headways in s { a 9 9; b 9 9 } }; traffic t { volumes "t.xlsx" }'
+
+
+def headways():
+    return railscript.loads(MATRIX).model.nodes["n"].headways[None].tolist()
+
+
+@pytest.mark.parametrize(
+    ("value", "shape", "seconds"),
+    [
+        (5, '0 "min"', 300),
+        (5.25, '0" Min."', 315),
+        (5, r"0\ \m\i\n", 300),
+        (5, "0 min", 300),
+        (5, 'General" minutes";;"-"', 300),
+        (5, "0\\'", 300),
+        (1.5, '[Blue]#,##0.0 "h"_)', 5400),
+        (702, '0 "s"', 702),
+        (7.1, '0.00 "s"', 7.1),
+        (7.1, "0.00", 25800),
+        (7.1, '00.00" Uhr"', 25800),
+        (702, "0000", 25320),
+        (702, r"00\:00", 25320),
+        (5, r"0\:00", 300),
+        (702, '0"h"00', 25320),
+        (702, r"00\.00", 25320),
+        (70230, '00":"00":"00', 25350),
+        (150 / 86400, "mm:ss", 150),
+        (dt.datetime(2026, 3, 4, 7, 2), "hh:mm", 25320),
+    ],
+)
+def test_a_number_format_says_what_the_number_is(folder, value, shape, seconds):
+    holds_sheet((value, shape), (value, shape))
+    assert imported() == [("A", "x", seconds, seconds)]
+
+
+@pytest.mark.parametrize(("value", "shape"), [(5, '0 "km"'), (5, '0 "days"'), (0.5, "0.0 %"), (180, "h:mm")])
+def test_another_unit_is_never_read_as_seconds(folder, value, shape):
+    holds_sheet(0, (value, shape))
+    assert "is not a time" in errors('import xlsx "t.xlsx"')[0].message
+    save("t.xlsx", m=[[60, (value, shape)], [60, 60]])
+    assert errors(MATRIX)[0].span.line == 1
+
+
+def test_units_in_the_formats_of_matrices_and_volumes(folder):
+    save("t.xlsx", m=[[None, "a", "b"], ["a", (2, '0 "min"'), (1.5, '0.00 "min"')], ["b", (90, '0 "s"'), 80]])
+    assert headways() == [[120, 90], [90, 80]]
+    save("t.xlsx", v=[["route", "trains"], ["a", (4, '0 "trains"')]])
+    assert railscript.loads(VOLUMES).model.traffic["t"].volumes[0].trains == 4
+
+
+@pytest.mark.parametrize(("cell", "words"), [("=1+1", "formula without a saved value"), ("#N/A", "the error #N/A")])
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ('import xlsx "t.xlsx"', [HEADER, ["A", "x", 0, ...]]),
+        ('import xlsx "t.xlsx"', [HEADER, [..., "x", 0, 1]]),
+        ('import xlsx "t.xlsx"', [[*HEADER[:3], ...], ["A", "x", 0, 1]]),
+        (NETWORK + 'import calls "t.xlsx"', [["train", "place", "depart"], [1, "A", "7:00"], [1, "D", ...]]),
+        (MATRIX, [[None, "a", "b"], ["a", 60, ...], ["b", ..., 60]]),
+        (MATRIX, [[60, ...], [60, 60]]),
+        (VOLUMES, [["route", "trains", "stock"], ["a", 1, ...]]),
+        (f'let x = 1; {LINE}study s {{ period 1h; observations "t.xlsx"; run maxplus }}', [["x", "y"], [..., 1]]),
+    ],
+)
+def test_a_cell_without_a_value_is_never_empty(folder, text, rows, cell, words):
+    save("t.xlsx", table=[[cell if each is ... else each for each in row] for row in rows])
+    assert any(words in error.message for error in errors(text))
+
+
+def test_formulas_with_their_values(folder):
+    save("t.xlsx", m=[[None, "a", "b", "remark"], ["a", "=60", "=1", "see"], ["b", "=1", 80, "=2"]])
+    empty = rb"><f>1</f><v ?(/>|></v>)", rb' t="str"><f>1</f><v></v>'
+    rewrite(empty, (rb"<f>60</f><v ?(/>|></v>)", rb"<f>60</f><v>60</v>"))
+    assert headways() == [[60, 0], [0, 80]]
+    # A program that does not calculate leaves 0.
+    rewrite((rb"<v>60</v>", rb"<v>0</v>"))
+    assert "formula" in errors(MATRIX)[0].message
+    rewrite((rb'fullCalcOnLoad="1"', b""))
+    assert headways() == [[0, 0], [0, 80]]
+
+
+def test_merged_cells_have_their_value_in_each(folder):
+    save("t.xlsx", m=[[None, "a", "b"], ["a", 120, None], ["b", 90, 80]])
+    amend(lambda sheet: sheet.merge_cells("B2:C2"))
+    assert headways() == [[120, 120], [90, 80]]
+    save("t.xlsx", h=[["Holds"], [*HEADER, None], ["A", "x", 0, 1, "late"], [None, "y", 1, 2]])
+    amend(lambda sheet: [sheet.merge_cells(cells) for cells in ("A1:D1", "D2:E2", "A3:A4")])
+    assert imported() == [("A", "x", 0, 1), ("A", "y", 1, 2)]
+    save("t.xlsx", v=[["route", "trains"], ["a", 10], ["b"]])
+    amend(lambda sheet: sheet.merge_cells("B2:B3"))
+    assert "merged" in errors(VOLUMES)[0].message
+
+
+def test_hidden_rows_are_read_and_the_result_says_so(folder):
+    save("t.xlsx", v=[["route", "trains"], ["a", 10], ["b", 5]])
+    amend(lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True))
+    [run] = railscript.loads(VOLUMES + "; study s { period 1h; run potthoff }").run()
+    assert (run.metrics["trains"], "t.xlsx: hidden rows are read like the others: 3." in run.notes) == (15, True)
+
+
+def test_cells_with_dates_run_over_midnight(folder):
+    holds_sheet(dt.datetime(2026, 3, 4, 23, 55), dt.datetime(2026, 3, 5))
+    assert imported() == [("A", "x", 86100, 86400)]

@@ -1,0 +1,171 @@
+"""Printed timetables, with a column for each train."""
+
+import datetime as dt
+import random
+from itertools import pairwise
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import railscript
+from helpers import errors, holds_of
+
+NETWORK = """stock Regio { length 100m }
+network n { speed 120km/h; station Aston, Brook, Crossby; section Aston -- Brook 6km; section Brook -- Crossby 11km }
+"""
+R1 = "train R1 { call Aston depart 07:02; call Brook arrive 07:08 depart 07:09; call Crossby arrive 07:18 }\n"
+R3 = "train R3 { call Aston depart 08:02; call Crossby arrive 08:16 }\n"
+R2 = "train R2 { call Crossby depart 23:50; call Brook arrive 23:59 depart 24:01; call Aston arrive 24:08 }\n"
+GRID = "Station;;R1;R3\nAston;dep;07:02;08:02\nBrook;arr;07:08;|\nBrook;dep;07:09;|\nCrossby;arr;07:18;08:16\n"
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+
+def holds(text):
+    return holds_of(railscript.loads(NETWORK + text).model.timetable)
+
+
+def grid(content, options=""):
+    Path("g.csv").write_text(content, "utf-8")
+    return f'import calls "g.csv" {{ {options} }}'
+
+
+def labelled(arrive, depart):
+    return GRID.replace("arr", arrive).replace("dep", depart)
+
+
+PRINTED = {
+    "plain": GRID,
+    "commas": GRID.replace(";", ","),
+    "tabs": GRID.replace(";", "\t"),
+    "no corner": GRID.replace("Station", ""),
+    "another corner": GRID.replace("Station", "Line 7"),
+    "train in the corner": GRID.replace("Station", "Zug-Nr."),
+    "named labels": GRID.replace("Station;;", "Station;arr/dep;"),
+    "German": labelled("an", "ab").replace(":", ".").replace("Station", "Bahnhof"),
+    "decimal commas": GRID.replace(":", ","),
+    "French": labelled("Arr.", "Dép.").replace(":", "h"),
+    "Italian": labelled("a.", "p."),
+    "Polish": labelled("p", "o"),
+    "Japanese": labelled("着", "発").replace(";0", ";").replace(":", "").replace("|", "レ"),
+    "no labels": GRID.replace(";;", ";").replace(";arr", "").replace(";dep", ""),
+    "labels behind the names": GRID.replace(";;", ";").replace(";arr", " (arr)").replace(";dep", " d"),
+    "blank second row": GRID.replace("Brook;dep", ";dep"),
+    "dashes": GRID.replace("|", "-"),
+    "dots": GRID.replace("|", "…"),
+    "empty": GRID.replace("|", ""),
+    "capitals": GRID.upper(),
+    "footnotes": GRID.replace("07:09", "07:09 x").replace("08:02", "08:02*")
+    + "\nx stops on request\n".replace("x s", "x: s"),
+    "title and days": "Table 7, from 4 March\n\nOperator;;NT;NT\n" + GRID.replace("R3\n", "R3\nDays;;Mo-Fr;daily\n"),
+    "km": "km;Station;;R1;R3\n0.0;Aston;dep;0702;0802\n6.0;Brook;arr;0708;|\n;;dep;0709;|\n17.0;Crossby;arr;0718;0816",
+    "km unnamed": ";;;R1;R3\n0;Aston;d;7:02;8:02\n6;Brook;a;7:08;\n6;Brook;d;7:09;\n17;Crossby;a;7:18;8:16\n",
+    "remarks": GRID.replace("\n", ";\n").replace("R3;", "R3;Notes").replace("08:02;", "08:02;lift"),
+    "side by side": "Station;R1;;R3;\n;arr;dep;arr;dep\nAston;;7:02;;8:02\nBrook;7:08;7:09;;\nCrossby;7:18;;8:16;\n",
+    "two blocks": "Station;R1\nAston;7:02\nBrook;7:08\n;7:09\nCrossby;7:18\n\nStation;R3\nAston;8:02\nCrossby;8:16\n",
+}
+
+
+@pytest.mark.parametrize("content", PRINTED.values(), ids=PRINTED)
+def test_grids_as_they_are_printed(content):
+    assert holds(grid(content)) == holds(R1 + R3)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Station;;R1;R2\nAston;dep;7:02;0:08\nBrook;arr;7:08;0:01\nBrook;dep;7:09;23:59\nCrossby;arr;7:18;23:50\n",
+        "R1;;Station;;R2\n7:02;d;Aston;a;0:08\n7:08;a;Brook;d;0:01\n7:09;d;Brook;a;23:59\n7:18;a;Crossby;d;23:50\n",
+        "Station;R1;R1;R2;R2\n;an;ab;an;ab\nAston;;7:02;0:08;\nBrook;7:08;7:09;23:59;0:01\nCrossby;7:18;;;23:50\n",
+    ],
+)
+def test_a_train_may_run_up_the_page(content):
+    assert holds(grid(content)) == holds(R1 + R2)
+    assert any("up the page: R2" in note for note in railscript.loads(NETWORK + grid(content)).model.notes)
+
+
+def test_numbers_as_names_with_stock_and_platforms():
+    content = "Type;RE\nTrain;1015\nStock;Regio\nAston;0702\nPlatform;2\nBrook;07/08\nCrossby;0718\n"
+    train = (
+        "train 1015 { stock Regio; call Aston depart 07:02 track 2; pass Brook at 07:08; call Crossby arrive 07:18 }"
+    )
+    assert holds(grid(content)) == holds(train)
+
+
+def test_an_option_names_the_row_of_trains():
+    content = GRID.replace("Station;;R1;R3", "Station;;11;13\nKurs;;R1;R3")
+    assert holds(grid(content, 'columns "train = Kurs"')) == holds(R1 + R3)
+
+
+def test_what_is_not_read_is_said():
+    content = "Station;R1;R5\nDays;Sa;Su\nAston;7:02*;\nCrossby;7:18;\n"
+    messages = " ".join(warning.message for warning in railscript.loads(NETWORK + grid(content)).warnings)
+    assert all(words in messages for words in ("one day: 2", "left out: R5", "'7:02*'"))
+
+
+@pytest.mark.parametrize(
+    ("content", "underlined", "words"),
+    [
+        (GRID.replace("07:08", "07:O8"), "07:O8", "is not a time"),
+        (GRID.replace("R3", "R1"), "R1", "has two columns"),
+        (GRID.replace("R3", ""), "", "no train's name"),
+        (GRID.removesuffix(";08:16\n"), "07:18", "ends within this row"),
+        ("Station;R1\nAston;12:55\nCrossby;5:10\n", "5:10", "up or down the page"),
+        (GRID.replace("Crossby", "Brook"), "07:18", "more than two times"),
+    ],
+)
+def test_a_fault_in_a_grid_names_its_cell(content, underlined, words):
+    [error] = errors(NETWORK + grid(content))
+    assert (error.span.text, words in error.message) == (underlined, True)
+
+
+def test_a_grid_in_a_workbook():
+    book = openpyxl.Workbook()
+    sheet = book.active
+    for row in (
+        ["Aston to Crossby"],
+        ["Station", None, "R1", "R3"],
+        ["Aston", "dep", dt.time(7, 2), 802],
+        ["Brook", "arr", 7.08, "|"],
+        [None, "dep", "07:09"],
+        ["Crossby", "arr", dt.time(7, 18), 816],
+        ["No service on holidays"],
+    ):
+        sheet.append(row)
+    for cells in ("A1:D1", "A2:B2", "A4:A5", "D4:D5", "A7:D7"):
+        sheet.merge_cells(cells)
+    sheet.column_dimensions["D"].hidden = True
+    book.save("g.xlsx")
+    assert holds('import calls "g.xlsx"') == holds(R1 + R3)
+    assert "hidden columns" in railscript.loads(NETWORK + 'import calls "g.xlsx"').warnings[0].message
+    sheet["C5"] = "=C4+1/1440"
+    book.save("g.xlsx")
+    assert "C5 is a formula without" in errors(NETWORK + 'import calls "g.xlsx"')[0].message
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_random_grid_gives_the_trains_that_it_was_printed_from(seed):
+    chance, places = random.Random(seed), [f"Stop {letter}" for letter in "ABCDEF"]
+    network = "network n { speed 160km/h; " + "; ".join(f'station "{place}"' for place in places)
+    network += "".join(f'; section "{a}" -- "{b}" 3km' for a, b in pairwise(places)) + " }\n"
+    spelling = chance.choice(["{:02}:{:02}", "{:02}{:02}", "{}.{:02}", "{}h{:02}"])
+    rows = [[place if first or seed % 2 else ""] for place in places for first in (True, False)]
+    trains = ""
+    for train in range(101, 106):
+        stops, minute = sorted(chance.sample(range(6), chance.randint(2, 6))), chance.randrange(1380, 1440)
+        direction, cells, calls = chance.choice([1, -1]), [chance.choice(["", "-"]) for _ in rows], []
+        for stop in stops[::direction]:
+            events = ["arrive", "depart"][not calls : 1 if stop == stops[::direction][-1] else 2]
+            calls.append(f'call "{places[stop]}"')
+            for event in events:
+                cells[2 * stop + ((event == "depart") == (direction == 1))] = spelling.format(
+                    *divmod(minute % 1440, 60)
+                )
+                calls[-1] += f" {event} {minute // 60}:{minute % 60:02}"
+                minute += chance.randint(10, 20)
+        rows = [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
+        trains += f"train {train} {{ {'; '.join(calls)} }}\n"
+    content = "\n".join(";".join(row) for row in [["", *map(str, range(101, 106))], *rows])
+    printed, typed = (railscript.loads(network + text).model.timetable for text in (grid(content), trains))
+    assert holds_of(printed) == holds_of(typed)
