@@ -231,3 +231,16 @@ def test_an_option_names_the_columns_of_volumes_and_observations():
 def test_a_wrong_name_of_a_column(named, words):
     [error] = errors(holds_file(0, 1, options=f"columns {named}"))
     assert (words in str(error), error.span.text) == (True, f"columns {named}")
+
+
+def test_times_that_a_spreadsheet_saved_as_days():
+    assert times_of(holds_file("46085,959722", "46086,002083")) == [82920, 86580]
+    assert times_of(holds_file(7 / 24, 24.5 / 24)) == [25200, 88200]
+    assert times_of(holds_file(46085.959722, 46086.002083, options="times seconds")) == [46085.959722, 46086.002083]
+    assert times_of(holds_file(46085.123456, 46185.654321)) == [46085.123456, 46185.654321]
+
+
+def test_other_digits_and_durations_among_clock_times():
+    assert times_of(holds_file("２０．５", "２５３２０")) == [20.5, 25320]
+    assert times_of(holds_file("0702", "7.5 h")) == [25320, 27000]
+    assert "is not a time" in only_error(holds_file("0702", "102²")).message

@@ -273,3 +273,8 @@ def test_hidden_rows_are_read_and_the_result_says_so(folder):
 def test_cells_with_dates_run_over_midnight(folder):
     holds_sheet(dt.datetime(2026, 3, 4, 23, 55), dt.datetime(2026, 3, 5))
     assert imported() == [("A", "x", 86100, 86400)]
+
+
+def test_a_matrix_may_stand_anywhere_in_its_sheet(folder):
+    save("t.xlsx", m=[[], [None, None, "a", "b"], [None, "b", 90, 80], [None, "a", 120, 60]])
+    assert headways() == [[120, 60], [90, 80]]

@@ -33,8 +33,8 @@ def warn_of_day_fractions(context: ImportContext, table: InputTable, columns: It
     earliest = min(np.nanmin(column, initial=latest) for column in columns)
     if latest < 2:
         likeness = "are below 2 s and look like fractions of a day"
-    elif _SERIAL_DAYS[0] < earliest and latest < min(earliest + 8, _SERIAL_DAYS[1]):
-        likeness = "lie within 8 s and look like a spreadsheet's dates"
+    elif _SERIAL_DAYS[0] < earliest and latest < min(earliest + 31, _SERIAL_DAYS[1]):
+        likeness = "lie within 31 s and look like a spreadsheet's dates"
     else:
         return
     if any((np.nan_to_num(column).round(3) != np.nan_to_num(column)).any() for column in columns):

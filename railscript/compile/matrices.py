@@ -167,7 +167,8 @@ def _named_columns(line: Line, names: list[str], routes: tuple[str, ...], first_
     # Spreadsheets have anything in the corner, even a route's name.
     corner = names[0] in names[1:]
     others = [position for position, name in enumerate(names) if name not in routes or (corner and not position)]
-    label = next((position for position in others if position == 0 or below.get(position, "") in routes), None)
+    labels = [position for position in others if below.get(position) in routes]
+    label = next(iter(labels), 0 if 0 in others else None)
     for position in others:
         if position != label and names[position] and _are_values([below.get(position, "")]):
             hint = "remove it, or add it to the node's routes"

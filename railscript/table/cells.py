@@ -16,6 +16,9 @@ from railscript.language.wording import counted
 from railscript.table.header import Header
 from railscript.table.sheet import Position
 
+_ORDINARY = {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.,"} | {"\u2212": "-"}
+"""For full-width digits, and the minus sign."""
+
 
 class Cells:
     """`frame` has the wanted columns of each row that is not blank; an empty cell is null."""
@@ -134,7 +137,7 @@ class Cells:
 
 
 def tidied(cells: pl.Series) -> pl.Series:
-    return cells.fill_null("").str.strip_chars().str.replace("\u2212", "-")
+    return cells.fill_null("").str.strip_chars().str.replace_many(list(_ORDINARY), list(_ORDINARY.values()))
 
 
 def _is_filled(cells: pl.Expr) -> pl.Expr:

@@ -1,7 +1,6 @@
 """One clock time, as the timetables of different countries write it."""
 
 import re
-import unicodedata
 from typing import NamedTuple
 
 from railscript.language.units import DAY
@@ -11,7 +10,7 @@ _LAST_HOUR = 47
 
 _FRAME = re.compile(
     r"(?:(?:kl|klo|godz|ore)\.? ?)?(?P<eastern>午前|午後|上午|下午|오전|오후)? ?(?P<digits>[0-9].*?)"
-    r" ?(?P<half>1\u20442|(?<=[0-9]{2})(?-i:H))?"
+    r" ?(?P<half>½|(?<=[0-9]{2})(?-i:H))?"
     r" ?(?:(?P<western>[ap])\.?(?: ?m\.?)?|(?P<word>uhr|uur|hod\.?|hrs?\.?|h|u))?"
     r"(?: ?\(?\+(?P<days>[1-9])\)?)?",
     re.IGNORECASE,
@@ -27,6 +26,7 @@ _MARKED = re.compile(
     re.IGNORECASE,
 )
 _DOTTED = re.compile(r"([0-9]{1,2})[.,]([0-5][0-9]?)")
+_FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _AFTERNOON = ("p", "午後", "下午", "오후")
 
 
@@ -48,7 +48,11 @@ def read_clock(text: str) -> Clock | None:
         parts = _numbers(*(group for group in marked.groups() if group))
     elif len(digits) <= 2 and digits.isdecimal() and (half_day or word):
         parts = _numbers(digits)
-    elif (len(digits) <= 2 and frame["half"]) or not (parts := _unmarked(digits)):
+    else:
+        # Only a bare number can have lost its zeros: 7.5 h is a duration.
+        is_too_short = digits != frame[0] and re.fullmatch("[0-9]{1,2}([.,][0-9])?", digits)
+        parts = () if is_too_short else _unmarked(digits)
+    if not parts:
         return None
     hours, minutes, seconds = parts
     if half_day:
@@ -64,7 +68,7 @@ def read_clock(text: str) -> Clock | None:
 
 def tidied(text: str) -> str:
     """With ordinary digits and single spaces."""
-    return " ".join(unicodedata.normalize("NFKC", text.replace("½", " ½")).split())
+    return " ".join(text.translate(_FROM_FULL_WIDTH).split())
 
 
 def _numbers(hours: str, minutes: str = "0", seconds: str = "0") -> tuple[float, ...]:

@@ -66,11 +66,11 @@ class _Grid:
             if name.text in names:
                 raise self._error(name, f"the train {quoted(name.text)} has two columns", "rename one of them")
             names.add(name.text)
-        last_line = self._times.source.text.count("\n") + 1
-        for row in blocks[-1].calls[-1:]:
-            if row.line == last_line and 1 < len(row.cells) <= blocks[-1].last_column:
-                cell = Cell("", (row.line, len(row.cells) - 1))
-                raise self._error(cell, "the file ends within this row", "check that it is whole")
+        if short := [row.line for block in blocks for row in block.short_rows()]:
+            if short == [self._times.source.text.count("\n") + 1]:
+                raise self._error(Cell("", (short[0], 0)), "the file ends within this row", "check that it is whole")
+            message = f"rows that lack cells are read as empty at their end: {listed(list(map(str, short)))}"
+            self._warn(message, (short[0], 0), "check that each time stands under its train")
         if remarks := [row.line for block in blocks for row in block.remarks]:
             self._warn(
                 f"rows without times are not read, so all trains run on one day: {listed(list(map(str, remarks)))}",

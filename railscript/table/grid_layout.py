@@ -15,6 +15,7 @@ from railscript.table.grid_words import event_of, is_mark, time_in, word_of
 from railscript.table.header import Header, find_header, first_lines, has_heading, split_unit
 from railscript.table.sheet import Sheet
 
+_QUOTED = re.compile(r'(?<![^,;\t\n])"(?:[^"]|""){0,200}"(?![^,;\t\n])')
 _HEADINGS = words.TRAIN | words.PLACE | words.DISTANCE | words.TRACK | words.STOCK | words.REMARKS
 
 
@@ -32,9 +33,15 @@ def find_header_or_grid(
     try:
         return find_header(source, named, columns, optional)
     except InputError:
-        if named.keys() <= {"train", "place"} and (grid := _find_grid(source, named)):
+        if named.keys() <= {"train", "place"} and (grid := _find_grid(_in_single_lines(source), named)):
             return grid
         raise
+
+
+def _in_single_lines(source: Source) -> Source:
+    """A heading may have a line break, as between IC and 101."""
+    text = _QUOTED.sub(lambda cell: cell[0].replace("\n", " "), source.text)
+    return source if text == source.text else attrs.evolve(source, text=text)
 
 
 def _find_grid(source: Source, named: Mapping[str, str]) -> Header | None:
@@ -84,10 +91,11 @@ def _without_titles(row: Row, source: Source) -> Row:
 
 def _heads_a_list(row: Row) -> bool:
     """Whether it is the header of a table with a call in each row."""
-    names = {word_of(split_unit(cell)[0]) for cell in row.cells}
-    return bool(names & words.PLACE) and bool(
-        names & words.TRAIN or any(event_of(name) for name in names if len(name) > 1)
-    )
+    names = [word_of(split_unit(cell)[0]) for cell in row.cells]
+    events = [event for name in names if len(name) > 1 and (event := event_of(name))]
+    has_times = bool(events) and len(set(events)) == len(events)
+    has_place, has_train = bool(words.PLACE.intersection(names)), bool(words.TRAIN.intersection(names))
+    return [has_times, has_place, has_train].count(True) >= 2
 
 
 def _place_column(rows: list[Row], named: Mapping[str, str]) -> int | None:

@@ -11,7 +11,8 @@ from railscript.table.grid_layout import Row, is_label_column, is_train_name, tr
 from railscript.table.grid_words import event_of, is_mark, split_label, time_in, word_of
 from railscript.table.sheet import Position
 
-_LIKE_A_TIME = re.compile(r"[#=].+|.{0,2}[0-9].{0,8}")
+_MEANT_AS_TIME = re.compile(r"[#=].|.?[0-9].{0,6}$")
+"""A slip or a formula, which must be reported."""
 
 
 class Cell(NamedTuple):
@@ -83,16 +84,18 @@ class Block:
             and (row.line < header.line or self._is_remark(row))
         ]
         """The rows with a text for some train that is not read."""
-        self.calls = [
+        self._calls = [
             row
             for row in below
             if row not in (self._stock, self._events, *self.remarks) and (row.at(place) or self._has_cells(row))
         ]
-        self.last_column = max(self._columns, default=0)
+
+    def short_rows(self) -> list[Row]:
+        return [row for row in self._calls if 1 < len(row.cells) <= max(self._columns, default=0)]
 
     def trains(self) -> Iterator[GridTrain]:
         stations = self._stations()
-        labels = {word_of(self._label(row, column)) for row in self.calls for column in self._columns}
+        labels = {word_of(self._label(row, column)) for row in self._calls for column in self._columns}
         for columns in self._columns_by_train():
             first = columns[0]
             stock = _cell(self._stock, first) if self._stock and not is_mark(self._stock.at(first)) else None
@@ -128,15 +131,12 @@ class Block:
         if word_of(row.at(self._place)) in words.REMARKS | words.PLACE:
             return True
         has_label = any(event_of(row.at(column)) for column in self._labels)
-        return not (
-            has_label
-            or any(time_in(cell) or (_LIKE_A_TIME.fullmatch(cell) and re.search("[:.#=]", cell)) for cell in cells)
-        )
+        return not (has_label or any(time_in(cell) or _MEANT_AS_TIME.match(cell) for cell in cells))
 
     def _stations(self) -> list[_Station]:
         """A station's second row repeats its name, or leaves it out."""
         stations: list[_Station] = []
-        for row in self.calls:
+        for row in self._calls:
             name = self._place_and_label(row)[0]
             continues = not name or word_of(name) in words.TRACK or name in ('"', "〃")
             if stations and (continues or name.casefold() == stations[-1].name.text.casefold()):

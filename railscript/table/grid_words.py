@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import lru_cache
 
 from railscript.table.clock import read_clock
 from railscript.table.dates import read_dated
@@ -42,6 +43,7 @@ _EVENTS = {
     ),
     "pass": _words("p, pass, passes, durchfahrt, 通過"),
 }
+_LONGEST_TIME = 60
 PASSES = frozenset("|¦│┃\uff5c\u01c0Il↓↑レ")
 _NOT_SERVED = re.compile(r"[-\u2010-\u2015\u2212.…·‥:<>~≀⟨⟩‖= ]*")
 _FOOTNOTE = re.compile(r"(?:[xX\u00d7*] ?)?[(\[]?(.*?[0-9].*?)(?: ?(?:[*†‡§#¹²³⁴\u00d7\])]|(?<![^\W\d])[b-gi-oq-z]))*")
@@ -74,8 +76,11 @@ def is_mark(cell: str) -> bool:
     return cell in PASSES or bool(_NOT_SERVED.fullmatch(cell))
 
 
+@lru_cache(maxsize=8192)
 def time_in(cell: str) -> str:
     """Without its footnote, or '' for a cell that is no time."""
+    if len(cell) > _LONGEST_TIME:
+        return ""
     footnoted = _FOOTNOTE.fullmatch(cell)
     for text in (cell, split_label(cell)[0], footnoted[1] if footnoted else ""):
         if (

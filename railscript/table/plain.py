@@ -1,8 +1,10 @@
 """Whether the plain numbers among a table's times are seconds or clock times. All are read in the same way."""
 
 import enum
+import math
 import re
 
+from railscript.language.units import DAY, MAX_SECONDS
 from railscript.table.clock import read_clock
 
 PLAIN = re.compile(r"[0-9]+(?:[.,][0-9]+)?|[0-9]{1,2}[.,][0-9]{2} ?h|[0-9]{4} ?h")
@@ -13,6 +15,8 @@ _MANY_MINUTES = 12
 """So many remainders of seconds are all below 60 in one table of 500."""
 _MORNING, _EVENING, _NEXT_MORNING = 400, 2000, 3000
 """As 0400. Seconds are mostly counted from near 0, and a timetable's day begins later."""
+_FIRST_DAY, _LAST_DAY = 32_874, 54_789
+"""1990 and 2050, as a spreadsheet counts days."""
 
 
 class Reading(enum.Enum):
@@ -21,11 +25,15 @@ class Reading(enum.Enum):
     AMBIGUOUS = enum.auto()
     LIKELY_CLOCK = enum.auto()
     CLOCK = enum.auto()
+    DAYS = enum.auto()
+    """A spreadsheet's times that have lost their format."""
 
 
 def reading_of(texts: list[str], timetabled: bool) -> Reading:
     """`texts` are distinct and in the file's order. Arrivals and departures are `timetabled`, and holds are not."""
-    numbers = [text for text in texts if PLAIN.fullmatch(text) and len(text) < 12]
+    numbers = [text for text in texts if PLAIN.fullmatch(text) and not (text.isdecimal() and len(text) >= 12)]
+    if _are_days(numbers):
+        return Reading.DAYS
     fitting = [text for text in numbers if read_clock(text)]
     if not fitting or 2 * len(fitting) < len(numbers):
         return Reading.SECONDS
@@ -41,6 +49,19 @@ def reading_of(texts: list[str], timetabled: bool) -> Reading:
         by_length = _of_hours_and_minutes if max(map(len, numbers)) <= 4 else _of_hours_minutes_and_seconds
         return by_length(list(map(int, numbers)), list(map(int, fitting)), timetabled)
     return _of_decimals(numbers, fitting, timetabled)
+
+
+def _are_days(numbers: list[str]) -> bool:
+    """Long fractions, which are all whole seconds if they are fractions of a day."""
+    if not any(re.search("[.,][0-9]{5}", text) for text in numbers):
+        return False
+    days = [_value(text) for text in numbers]
+    is_in_range = max(days) < 2 or all(_FIRST_DAY < day < _LAST_DAY for day in days)
+    return is_in_range and all(abs(math.remainder(day * DAY, 1)) < 0.05 for day in days)
+
+
+def _value(text: str) -> float:
+    return min(float(text.removesuffix("h").replace(",", ".")), MAX_SECONDS)
 
 
 def _is_marked(text: str) -> bool:
@@ -74,7 +95,7 @@ def _of_hours_minutes_and_seconds(values: list[int], fitting: list[int], timetab
 
 
 def _of_decimals(numbers: list[str], fitting: list[str], timetabled: bool) -> Reading:
-    values = [round(float(text.removesuffix("h").replace(",", ".")) * 100) for text in numbers]
+    values = [round(_value(text) * 100) for text in numbers]
     if max(values) >= _NEXT_MORNING:
         return Reading.SECONDS
     starts_early = min(values) < _MORNING and values[0] < _EVENING

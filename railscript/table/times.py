@@ -21,6 +21,7 @@ from railscript.table.settings import Settings
 _ROWS_TO_JUDGE_BY = 2000
 _DATE_IN_DIGITS = 1e11
 """From here on, a number may be a date and a time: 202603040702."""
+_DAYS = "days"
 _USUAL_CLOCK = r"^([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?$"
 _DURATION = r"^[-+]?[0-9]*[.,]?[0-9]* ?(s|min|h)?$"
 _SAY_WHICH = "add { times clock } or { times seconds } behind the file's name"
@@ -47,6 +48,10 @@ def _unit_of_plain_numbers(table: Cells, columns: list[str], settings: Settings,
     reading = reading_of(texts, timetabled)
     if reading is Reading.SECONDS:
         return "s"
+    if reading is Reading.DAYS:
+        message = "plain numbers are read as a spreadsheet's fractions of a day, from the midnight before the first"
+        settings.warn(message, table.span(0, columns[0]), "format the cells as times, or add { times seconds }")
+        return _DAYS
     example, clock = next((text, clock) for text in texts if PLAIN.fullmatch(text) and (clock := read_clock(text)))
     row, column = table.first_with(columns, [example])
     time = spell_clock(clock.seconds)
@@ -70,7 +75,7 @@ def _seconds(
     table: Cells, columns: list[str], unit: str, settings: Settings, dated: dict[str, Dated]
 ) -> list[NDArray[np.float64]]:
     """Plain numbers are in `unit`. A time with a date is left as NaN, and added to `dated`."""
-    plain = None if unit == CLOCK else plain_numbers(table, columns, settings.decimal)
+    plain = None if unit in (CLOCK, _DAYS) else plain_numbers(table, columns, settings.decimal)
     if plain and all(column.max(initial=0) < _DATE_IN_DIGITS for column in plain):
         return plain if unit == "s" else [column * DURATION.units[unit] for column in plain]
     spellings, codes = spellings_of(table, columns)
@@ -95,9 +100,19 @@ def _seconds(
     if halves:
         settings.note(f"{quoted(halves[0][0])} is read as a time with a half minute, {halves[0][1]}")
     values, units = quantities(table, spellings.filter(unread), columns, settings.decimal)
-    sizes = DURATION.units if unit == CLOCK else DURATION.units | {"": DURATION.units[unit]}
+    sizes = DURATION.units | ({"": DURATION.units[unit]} if unit in DURATION.units else {})
     seconds[unread] = (values * units.replace_strict(sizes, default=None, return_dtype=pl.Float64)).to_numpy()
+    if unit == _DAYS:
+        days = np.where((units == "").to_numpy(), values.to_numpy(), np.nan)
+        since_midnight = ((days - _first_midnight(days)) * DAY).round()
+        seconds[unread] = np.where(np.isnan(days), seconds[unread], since_midnight)
     return np.split(seconds[codes], len(columns))
+
+
+def _first_midnight(days: NDArray[np.float64]) -> float:
+    """Times without a date count from 0, even if all are past the next midnight."""
+    first = float(np.floor(np.nanmin(days, initial=np.inf)))
+    return first if 2 <= first < np.inf else 0.0
 
 
 class _Calendar:
