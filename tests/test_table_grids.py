@@ -111,6 +111,7 @@ def test_what_is_not_read_is_said():
     [
         (GRID.replace("07:08", "07:O8"), "07:O8", "is not a time"),
         (GRID.replace("R3", "R1"), "R1", "has two columns"),
+        (GRID.replace("R1", "").replace(":", ""), "", "no train's name"),
         (GRID.replace("R3", ""), "", "no train's name"),
         (GRID.removesuffix(";08:16\n"), "Crossby", "ends within this row"),
         ("Station;R1\nAston;12:55\nCrossby;5:10\n", "5:10", "up or down the page"),
@@ -171,3 +172,10 @@ def test_a_random_grid_gives_the_trains_that_it_was_printed_from(seed):
     content = "\n".join(";".join(row) for row in [["", *map(str, range(101, 106))], *rows])
     printed, typed = (railscript.loads(network + text).model.timetable for text in (grid(content), trains))
     assert holds_of(printed) == holds_of(typed)
+
+
+@pytest.mark.parametrize(
+    "content", ["Aston;0702\nBrook;0708\nCrossby;0718", "Aston;dep;1702\nBrook;dep;1708\nCrossby;arr;1718"]
+)
+def test_times_are_not_taken_for_the_names_of_trains(content):
+    assert "no header row" in errors(NETWORK + grid(content))[0].message

@@ -29,7 +29,7 @@ def read_holds(context: ImportContext, options: TableOptions) -> Imported:
     context.stop_if_failed()
     for column, names, indices in (("train", trains, train), ("resource", resources, resource)):
         warn_of_look_alikes(context, table, column, names, indices)
-    _warn_of_repeated_trains(context, table, trains, train, start)
+    _warn_of_repeated_trains(context, trains, train, start)
     warn_of_day_fractions(context, table, (start, end))
     timetable = Timetable.from_columns(
         trains=trains, resources=resources, train=train, resource=resource, start=start, end=end
@@ -38,7 +38,7 @@ def read_holds(context: ImportContext, options: TableOptions) -> Imported:
 
 
 def _warn_of_repeated_trains(
-    context: ImportContext, table: InputTable, trains: list[str], train: NDArray[np.intp], start: NDArray[np.float64]
+    context: ImportContext, trains: list[str], train: NDArray[np.intp], start: NDArray[np.float64]
 ) -> None:
     """A table of several days may use a train's name on each."""
     if np.ptp(start) < DAY:
@@ -49,7 +49,6 @@ def _warn_of_repeated_trains(
         context.warn(
             f"the holds of '{trains[train[row]]}' are a day or more apart, and count as one train's",
             hint="give each day's train a name of its own",
-            span=table.span(row, "train"),
         )
 
 

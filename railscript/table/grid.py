@@ -106,7 +106,7 @@ class _Grid:
                 upwards.append(train.name.text)
                 visits = [_reversed(visit) for visit in reversed(visits)]
             calls += self._calls_of(train, visits)
-        self._settings.note("it is read as a printed timetable, with a column for each train")
+        self._settings.note(f"it is read as a printed timetable of {listed([train.name.text for train in trains], 3)}")
         if upwards:
             self._settings.note(f"by their times, these trains run up the page: {listed(upwards)}")
         if footnoted:

@@ -126,7 +126,7 @@ def _header_row(rows: list[Row], place: int, named: Mapping[str, str]) -> int | 
         is_call = _may_be_place(row.at(place)) and any(map(time_in, names))
         if "train" in named and any(has_heading(cell, named["train"]) for cell in row.cells):
             return number
-        if is_call and (seen_names or any(":" in name for name in names)) and "train" not in named:
+        if is_call and (seen_names or _is_surely_a_call(row)) and "train" not in named:
             break
         if names:
             above.append(number)
@@ -137,6 +137,13 @@ def _header_row(rows: list[Row], place: int, named: Mapping[str, str]) -> int | 
                 return number
     unlabelled = [number for number in above if word_of(rows[number].at(place)) not in _HEADINGS]
     return max(unlabelled, key=lambda number: len(set(train_names(rows[number], place))), default=None)
+
+
+def _is_surely_a_call(row: Row) -> bool:
+    """Trains may have numbers like 1702, but not like 0702 or 7.02."""
+    times = [time for cell in row.cells if (time := time_in(cell))]
+    has_label = any(event_of(cell) for cell in row.cells if len(cell) > 1)
+    return has_label or any(re.match("0|.*[:.,h]", time) for time in times)
 
 
 def train_names(row: Row, place: int) -> list[str]:

@@ -11,6 +11,7 @@ from railscript.table.grid_layout import Row, is_label_column, is_train_name, tr
 from railscript.table.grid_words import event_of, is_mark, split_label, time_in, word_of
 from railscript.table.sheet import Position
 
+_NO_DISTANCE = re.compile(r"[0-9]{4}|.*[:h]")
 _MEANT_AS_TIME = re.compile(r"[#=].|.?[0-9].{0,6}$")
 """A slip or a formula, which must be reported."""
 
@@ -105,14 +106,14 @@ class Block:
     def _holds_a_train(self, column: int, rows: list[Row]) -> bool:
         if column in self._labels:
             return False
-        if heading := self._header.at(column):
+        heading, times = self._header.at(column), [time for row in rows if (time := time_in(row.at(column)))]
+        if heading:
             return is_train_name(heading) or (
-                word_of(heading) not in words.DISTANCE and any(":" in time_in(row.at(column)) for row in rows)
+                word_of(heading) not in words.DISTANCE and any(len(time) > 3 for time in times)
             )
         # Distances often stand without a heading, left of the trains.
         is_among_trains = column > self._place and any(map(is_train_name, self._header.cells[self._place + 1 : column]))
-        times = [time for row in rows if (time := time_in(row.at(column)))]
-        return bool(times) and (is_among_trains or any(":" in time for time in times))
+        return any(is_among_trains or _NO_DISTANCE.match(time) for time in times)
 
     def _heading(self, row: Row) -> set[str]:
         return {word_of(row.at(column)) for column in {0, self._place, *self._labels}}
