@@ -1,10 +1,13 @@
 """`run headways`."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railscript.derive import describe_runs, minimum_headways
+from railscript.model import Hold
 from railscript.plugin import Column, Context, HeatMap, Method, Metric, Result, Table, Unit, format_duration
 from railscript_blocking.stairways import Options, Stairways
 
@@ -18,6 +21,9 @@ def run(context: Context, options: Options) -> Result:
     first, second = first[longest_first], second[longest_first]
     times = headways.time[first, second]
     resources = [headways.resources[number] for number in headways.deciding[first, second].tolist()]
+    reaches = _reaching_shared_track([kind.holds for kind in kinds])
+    shared = (times + reaches[second, first] - reaches[first, second]).round(6)
+    differs = bool(np.any(np.abs(shared - times) > 0.05))
     stock_label = "Stock" if any(kind.stock for kind in kinds) else None
     columns = [
         Column("first_route", [kinds[number].route for number in first], label="First"),
@@ -25,6 +31,7 @@ def run(context: Context, options: Options) -> Result:
         Column("second_route", [kinds[number].route for number in second], label="Second"),
         Column("second_stock", [kinds[number].stock for number in second], label=stock_label),
         Column("headway_s", times, Unit.SECONDS, label="Headway", decimals=1),
+        Column("shared_headway_s", shared, Unit.SECONDS, label="On shared track" if differs else None, decimals=1),
         Column("resource", resources, label="Decided on"),
     ]
     shortest, longest = (format_duration(round(time, 1)) for time in (times[-1], times[0]))
@@ -61,10 +68,23 @@ def run(context: Context, options: Options) -> Result:
     )
 
 
+def _reaching_shared_track(stairways: list[tuple[Hold, ...]]) -> NDArray[np.float64]:
+    """`[i, j]` is the start of the first hold of i on a resource that j holds too."""
+    starts: dict[str, dict[int, float]] = defaultdict(dict)
+    for number, holds in enumerate(stairways):
+        for hold in holds:
+            starts[hold.resource][number] = min(hold.start, starts[hold.resource].get(number, hold.start))
+    first = np.full((len(stairways), len(stairways)), np.inf)
+    for own in starts.values():
+        pairs = np.ix_(list(own), list(own))
+        first[pairs] = np.minimum(first[pairs], np.array(list(own.values()))[:, None])
+    return first
+
+
 def _notes(options: Options, stairways: Stairways, *, compatible: bool) -> Iterator[str]:
     yield (
         "A headway lies between the two trains' 'at' times. The second stays behind the first on every resource "
-        "that they share, with no buffer."
+        "that they share, with no buffer. On shared track, it lies between the starts of their first holds there."
     )
     if compatible:
         yield "Pairs that share no resource have no headway, and are not listed."

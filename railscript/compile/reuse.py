@@ -56,8 +56,8 @@ def read_reuses(statements: list[Statement], scope: Scope, dropped: Mapping[tupl
                 turnarounds.append(Turnaround(*pair, turnaround, published))
     for names, span in unseen.items() if scope.trains.complete else ():
         label = " -> ".join(names)
-        hint = suggest(label, [" -> ".join(each[:2]) for each in turnarounds], "remove it")
-        scope.problems.error(f"there is no reuse {quoted(label)} to drop", span, hint)
+        advice = suggest(label, [" -> ".join(each[:2]) for each in turnarounds], "remove it")
+        scope.problems.error(f"there is no reuse {quoted(label)} to drop", span, advice)
     # What the study says of a train's stock replaces what a timetable says.
     arrived, formed = ({each[end] for each in turnarounds if not each.published} for end in (0, 1))
     return [each for each in turnarounds if not (each.published and (each[0] in arrived or each[1] in formed))]

@@ -46,8 +46,8 @@ def describe_estimation(result: Estimation, declared: Mapping[str, Set[str]], mo
     )
     if offset := np.count_nonzero(result.offsets):
         yield (
-            f"Trains start at whole minutes, which may be rounded. So the holds of {counted(int(offset), 'train')} are moved by up to "
-            f"{format_number(MOST_ERROR)} s to keep clear of others."
+            f"Trains start at whole minutes, which may be rounded. So the holds of {counted(int(offset), 'train')} "
+            f"are moved by up to {format_number(MOST_ERROR)} s to keep clear of others."
         )
 
 
@@ -105,8 +105,8 @@ def _slips(result: Estimation, declared: Mapping[str, Set[str]]) -> Iterator[str
     }
     if pairs:
         yield (
-            f"Of many trains, a few come too close for the estimated signalling ({counted(len(pairs), 'pair')}). They are "
-            f"taken as slips of the timetable, and stay conflicts: {listed(list(pairs), 2)}."
+            f"Of many trains, a few come too close for the estimated signalling ({counted(len(pairs), 'pair')}). "
+            f"They are taken as slips of the timetable, and stay conflicts: {listed(list(pairs), 2)}."
         )
 
 
