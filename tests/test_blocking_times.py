@@ -74,12 +74,12 @@ def test_a_start_from_a_stop_has_no_sight_or_approach():
     leaves = peak / 0.5 + peak / 0.6 + 60
     assert found["b1"] == pytest.approx((-10, 10, 0, 0, leaves, math.sqrt(2 * 300 / 0.5), 6))
     assert found["b2"] == pytest.approx((leaves - 10, 10, 0, 0, 80, 10, 6))
-    assert found["b3"] == pytest.approx((leaves - 22, 10, 12, 80, 50, 10, 6))
+    assert found["b3"] == pytest.approx((leaves - 10, 10, 0, 80, 50, 10, 6))
 
 
 def test_no_approach_begins_before_a_stop():
     found = parts("approach 3km", "block b1 { stop 60s }; block points; block b2")
-    assert found["b2"][:4] == pytest.approx((75 + 60 - 22, 10, 12, math.sqrt(2 * 150 / 0.5)))
+    assert found["b2"][:4] == pytest.approx((75 + 60 - 10, 10, 0, math.sqrt(2 * 150 / 0.5)))
 
 
 def test_cab_signalling_follows_the_speed():

@@ -27,7 +27,13 @@ train express { call A at 07:30; call D at 07:39 }
 
 
 def test_a_feed_holds_track_like_the_same_railway_typed_in():
-    project = load(feed())
+    by_hand = BY_HAND.replace("{ call A at", "{ published rail; call A depart").replace("C at", "C depart")
+    typed = railscript.loads(by_hand.replace("D at", "D arrive"))
+    assert holds_of(load(feed()).model.timetable) == holds_of(typed.model.timetable)
+
+
+def test_without_evidence_a_feed_is_a_plain_network():
+    project = load(feed(), "evidence false")
     assert holds_of(project.model.timetable) == holds_of(railscript.loads(BY_HAND).model.timetable)
     assert times(project, "express") == [("A", 30, 30), ("B", 32.25, 32.25), ("C", 35.25, 35.25), ("D", 39, 39)]
     assert not project.warnings
@@ -41,20 +47,20 @@ def test_every_run_states_the_day_and_the_assumptions():
 
 
 def test_times_past_midnight_and_stops_without_times():
-    project = load(feed({"night": "A 23:54, B, C, D 24:06", "late": "D 25:00, C 25:05"}))
+    project = load(feed({"night": "A 23:54, B, C, D 24:06", "late": "D 25:00, C 25:05"}), "evidence false")
     assert times(project, "night") == [("A", 1014, 1014), ("B", 1017, 1017), ("C", 1021, 1021), ("D", 1026, 1026)]
     assert project.model.trains["late"].at == 25 * 3600
 
 
 def test_times_that_start_again_at_midnight_are_read_with_a_warning():
-    project = load(feed({"night": "A 23:54, B 23:59-00:01, C 24:05, D 00:10"}))
+    project = load(feed({"night": "A 23:54, B 23:59-00:01, C 24:05, D 00:10"}), "evidence false")
     assert [time for _, *both in times(project, "night") for time in both][2:] == [1019, 1021, 1025, 1025, 1030, 1030]
     assert "stop_times.txt row 3" in project.warnings[0].message
 
 
 def test_one_time_stands_for_both_and_a_wait_before_the_start_is_kept():
     files = edited(feed({"t": "A 06:55-07:00, B 07:04, C 07:10-07:12"}), "stop_times", "07:04:00,07:04:00", ",7:04:00")
-    assert times(load(files), "t") == [("A", -5, 0), ("B", 4, 4), ("C", 10, 12)]
+    assert times(load(files), "t") == [("A", -5, 0), ("B", 3.5, 4), ("C", 10, 12)]
 
 
 @pytest.mark.parametrize(
@@ -66,7 +72,7 @@ def test_one_time_stands_for_both_and_a_wait_before_the_start_is_kept():
     ],
 )
 def test_stops_in_the_same_minute_are_moved_apart(calls, expected):
-    project = load(feed({"t": calls}))
+    project = load(feed({"t": calls}), "evidence false")
     assert [arrival for _, arrival, _ in times(project, "t")] == expected
     assert "moved apart" in notes(project)
 
@@ -213,10 +219,10 @@ def test_trips_with_their_own_times_run_as_each_would_alone(folder, seed):
             time = leaves + chance.choice([0, 3, 4, 5, 6] if place else [3, 4])
         trips[f"t{number}"] = ", ".join(calls)
     local = {"local": "A 5:00, B 5:04, C 5:09, D 5:15"}
-    together = load(feed(local | trips), more="network gtfs { dwell 20s }")
+    together = load(feed(local | trips), "evidence false", more="network gtfs { dwell 20s }")
     for name, calls in trips.items():
         assert times(together, name) == times(
-            load(feed(local | {name: calls}), more="network gtfs { dwell 20s }"), name
+            load(feed(local | {name: calls}), "evidence false", more="network gtfs { dwell 20s }"), name
         )
 
 

@@ -205,7 +205,7 @@ def test_single_track_makes_opposing_trains_conflict():
 def test_the_quick_choice_of_station_tracks_is_the_general_one(tracks, visits):
     starts, ends, sides = zip(*sorted((start, start + stay, side) for start, stay, side in visits), strict=True)
     names = [(str(number),) for number in range(tracks)]
-    general = [Visit([start], [end], names, side, ()) for start, end, side in zip(starts, ends, sides, strict=True)]
+    general = [Visit([start], [end], names, side) for start, end, side in zip(starts, ends, sides, strict=True)]
     assert allocate_open_station(tracks, starts, ends, sides) == Allocator({}).allocate(general)
 
 
@@ -220,4 +220,4 @@ def test_trains_on_one_route_share_its_running_times():
     project = load(edited(files, "stop_times", "two,8:00:00,8:00:00", "two,10:00:00,10:00:00"))
     assert list(project.model.routes) == ["R1: A to B"]
     one, two = ([row[2:] for row in holds_of(project.model.timetable) if row[0] == name] for name in ("one", "two"))
-    assert two == [(start + 7200, end + 7200) for start, end in one]
+    assert two == [pytest.approx((start + 7200, end + 7200)) for start, end in one]

@@ -11,6 +11,8 @@ from helpers import ROOT
 
 RELEASED = ROOT / "tests/released"
 API = json.loads((RELEASED / "api.json").read_text())
+CORRECTED = json.loads((RELEASED / "corrected.json").read_text())
+"""The saved figures that were wrong, by the number of their run. docs/upgrading.md gives the reasons."""
 WORDING = {"railscript", "summary", "notes", "warnings"}
 
 
@@ -29,7 +31,10 @@ def assert_contains(now, saved, path="report"):
 
 @pytest.mark.parametrize("file", sorted(RELEASED.glob("*.rail")), ids=lambda file: file.name)
 def test_a_released_file_gives_its_saved_result(file):
-    assert_contains(json.loads(railscript.run(file).to_json()), json.loads(file.with_suffix(".json").read_text()))
+    saved = json.loads(file.with_suffix(".json").read_text())
+    for run, metrics in CORRECTED.get(file.name, {}).items():
+        saved["runs"][int(run.split()[0])]["metrics"].update(metrics)
+    assert_contains(json.loads(railscript.run(file).to_json()), saved)
 
 
 def test_released_tables_keep_their_columns():

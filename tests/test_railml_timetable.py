@@ -5,11 +5,17 @@ from datetime import date, timedelta
 
 import pytest
 
+import railml_files
 from helpers import errors, only_error
-from railml_files import assert_fault, link, load, notes, part, railml, statement, stop, tag, timetable, track, train
+from railml_files import assert_fault, link, notes, part, railml, statement, stop, tag, timetable, track, train
 from railscript.plugin import parse_clock
 
 pytestmark = pytest.mark.usefixtures("folder")
+
+
+def load(text, options="", study=""):
+    """The file's own times, without typical stops and rates."""
+    return railml_files.load(text, f"evidence false; {options}", study)
 
 
 def calls(project, name):

@@ -127,7 +127,7 @@ def test_random_blocks_against_their_neighbours(seed):
     running = [name for name in order if trips[name][2] == "mon"]
     pairs = itertools.pairwise(running)
     expected = {(a, b) for a, b in pairs if trips[a][0][1] == trips[b][0][0] and trips[a][1] < trips[b][1]}
-    assert set(reuses(*parts, within=rostering({"b": order}))) == expected
+    assert set(reuses(*parts, within=rostering({"b": order}), options="date 2026-03-02; evidence false")) == expected
 
 
 def schedule(text, day):

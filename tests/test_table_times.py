@@ -107,9 +107,13 @@ def test_a_column_is_decided_as_a_whole():
     ],
 )
 def test_what_is_ambiguous_is_settled_by_an_option_or_the_header(first, last, clocks):
-    error = only_error(holds_file(first, last))
-    assert (error.span.text, "times clock" in error.hint) == (first, True)
     as_clock, plain = list(map(seconds, clocks)), [float(first), float(last)]
+    if first.isdecimal():
+        [message] = railscript.loads(holds_file(first, last)).warnings
+        assert times_of(holds_file(first, last)) == plain
+    else:
+        message = only_error(holds_file(first, last))
+    assert (message.span.text, "times clock" in message.hint) == (first, True)
     assert times_of(holds_file(first, last, options="times clock")) == as_clock
     assert times_of(holds_file(first, last, header="start (hhmm);End [HH.MM]")) == as_clock
     assert times_of(holds_file(first, last, options="times seconds")) == plain

@@ -1,11 +1,14 @@
 """Capacity consumption, against arithmetic and linear programs."""
 
+import itertools
+import random
+
 import pytest
 
 import railscript
 import random_timetables
 import reference
-from helpers import ROOT, as_rail, column, errors, run_of
+from helpers import ROOT, as_rail, column, errors, holds_of, run_of
 from railscript.plugin import format_clock
 
 BRANCH = """\
@@ -47,7 +50,7 @@ def test_the_sum_and_both_editions():
     worst, inner = run.tables["sections"]
     assert run.metrics.items() >= {"section": "outer", "verdict": "over", "consumed_s": 2540, "limit": 0.7}.items()
     assert (worst["consumption"], worst["spare_s"], worst["spare_trains"]) == (2540 / 3600, -20, -1)
-    assert (inner["occupation_2004_s"], inner["occupation_2013_s"], inner["consumed_s"]) == (1700, 1600, 2480)
+    assert (inner["occupation_2004_s"], inner["occupation_2013_s"], inner["consumed_s"]) == (1700, 1600, 2380)
     assert inner["consumption_2013"] == pytest.approx(inner["occupancy_rate"] * (1 + inner["additional_rate"]))
     assert (inner["occupancy_rate"], round(inner["additional_rate"], 2)) == (1600 / 3600, 0.43)
 
@@ -83,7 +86,7 @@ def test_verdicts_at_their_edges(period, verdict):
 
 
 def test_the_worst_section_is_the_one_nearest_its_limit():
-    assert uic(BRANCH, "areas outer; platforms inner; window daily").metrics["section"] == "inner"
+    assert uic(BRANCH, "areas outer; platforms inner; platform-limit 50%").metrics["section"] == "inner"
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -91,11 +94,37 @@ def test_both_measures_against_linear_programs(seed):
     rows = random_timetables.single_track(seed)
     metrics = uic(everything(rows), "areas all", "24h").metrics
     assert metrics["occupation_2004_s"] == pytest.approx(max(end for _, end in reference.compressed(rows).values()))
-    departures, _ = reference.ends_of_trains(rows)
-    first = min(departures, key=lambda train: (departures[train], train))
-    again = [("again", resource, start + 1e5, end + 1e5) for train, resource, start, end in rows if train == first]
-    times = reference.compressed(rows + again)
-    assert metrics["occupation_2013_s"] == pytest.approx(min(times[row][0] for row in again))
+    assert metrics["occupation_s"] == metrics["occupation_2013_s"] == pytest.approx(reference.cycle_time(rows, 86_400))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_where_all_trains_share_the_track_the_cycle_is_the_first_train_repeated(seed):
+    chance, rows = random.Random(seed), []
+    for train in range(6):
+        times = list(itertools.accumulate((chance.randint(20, 200) for _ in range(4)), initial=1000 * train))
+        rows += [(f"t{train}", f"r{n}", times[n], times[n + 1] + 30) for n in range(4)]
+    again = [("again", resource, start + 1e5, end + 1e5) for train, resource, start, end in rows if train == "t0"]
+    repeated = min(reference.compressed(rows + again)[row][0] for row in again)
+    assert uic(as_rail(rows), period="24h").metrics["occupation_s"] == pytest.approx(repeated)
+
+
+def test_running_time_is_no_consumption():
+    text = "network n { block 2km; station A, B; section A -- B 300km }\n"
+    text += "train T { call A depart 07:30; call B arrive 10:30 }"
+    closed, to_last = uic(text), uic(text, "repeat-first false")
+    assert (closed.metrics["occupation_s"], closed.warnings) == (28 + 3000 * 0.036, ())
+    assert to_last.metrics["occupation_s"] == 3 * 3600 + 16
+    assert "running time dominates" in to_last.warnings[0].message
+
+
+def test_trains_that_meet_those_of_the_next_period_fit_into_their_cycle():
+    text = """resource w, e; area line { resources w, e }
+    train slow { at 07:50; hold w 0s..1min; hold e 70min..71min }
+    train fast { at 07:00; hold w 0s..1min; hold e 1min..2min }"""
+    # Behind the slow train, the next fast one would have to wait for 70 min. As timetabled, it overtakes.
+    rows = holds_of(railscript.loads(text).model.timetable)
+    assert uic(text, "areas line").metrics["occupation_s"] == pytest.approx(reference.cycle_time(rows, 3600))
+    assert uic(text, "areas line").metrics["consumption"] < 1
 
 
 def test_a_repeated_first_train_does_not_hide_another_track():
@@ -108,7 +137,7 @@ def test_a_repeated_first_train_does_not_hide_another_track():
 
 def test_sections_are_cut_where_the_trains_change():
     run = uic(BRANCH)
-    assert occupations(run) == {"branch": 2000, "b1..b2": 1700}
+    assert occupations(run) == {"branch": 2000, "b1..b2": 1600}
     assert [row["resource"] for row in run.tables["section_resources"]] == ["branch", "b1", "b2"]
 
 
@@ -139,7 +168,7 @@ def test_sections_of_a_network_end_where_a_train_is_overtaken():
         + "train slow { call A depart 07:00; call C arrive 07:08 depart 07:20; call D }\n"
         + "train back { call D depart 07:00; call B }"
     )
-    assert occupations(run) == {"A -> C": 600, "C -> D": 360, "D -> B": 480}
+    assert occupations(run) == {"A -> C": 240, "C -> D": 240, "D -> B": 120}
     assert column(run, "nodes", "section", "occupation_s")["C"] == 720
     assert "C/1" not in column(run, "section_resources", "resource", "section")
 
@@ -191,20 +220,28 @@ train V { at 07:00; hold q 0s..100s; hold p 50s..150s }
 """
 
 
-def test_a_section_that_cannot_be_compressed_does_not_stop_the_others():
+def test_trains_that_overlap_after_any_shift_keep_the_order_in_which_they_enter():
     run = uic(BRANCH + HEAD_ON, "areas inner, bad")
-    assert occupations(run) == {"bad": None, "inner": 1700}
-    assert (run.tables["sections"][0]["verdict"], run.metrics["sections_not_compressible"]) == ("not compressible", 1)
-    assert "may be worse: bad" in run.result.summary
-    assert "U and V" in run.warnings[0].message
-    assert "no section can be compressed" in uic(HEAD_ON, "areas bad").error.message
+    assert occupations(run) == {"bad": 300, "inner": 1600}
+    assert (run.tables["sections"][1]["conflicts"], run.metrics["sections_not_compressible"]) == (2, 0)
+    assert "overlap in bad after any shift" in run.warnings[0].message
+    assert "<svg" in railscript.loads(f"{HEAD_ON}study s {{ period 1h; run uic406 {{ areas bad }} }}").run().to_html()
+
+
+def test_only_the_trains_that_overlap_change_their_order():
+    overtaking = """resource a, b, loop; area all { resources "*" }
+    train S { at 08:00; hold a 0s..5min; hold loop 5min..20min; hold b 20min..25min }
+    train F { at 08:10; hold a 0s..1min; hold b 1min..2min }
+    """
+    alone = uic(overtaking, "areas all", "24h").metrics["occupation_s"]
+    assert uic(overtaking + HEAD_ON, "areas all", "24h").metrics["occupation_s"] == alone == 15 * 60
 
 
 def test_a_head_on_meeting_is_not_cut_away():
     text = (
         LOOP.replace("speed", "tracks 1; speed").replace("2km", "1km") + "train back { call B depart 07:05:30; call A }"
     )
-    assert occupations(uic(text.replace("approach 0m", "approach 0m; release 5s"))) == {"A -- B": None, "B -- D": 485}
+    assert occupations(uic(text.replace("approach 0m", "approach 0m; release 5s"))) == {"A -- B": 490, "B -- D": 65}
     assert any("unnoticed" in note for note in uic(text).notes)
 
 
@@ -252,3 +289,62 @@ def test_a_train_that_turns_back_on_a_network_passes_each_place_twice():
     one, two = (column(run_of("uic406", text + way), "nodes", "section", "occupation_s") for way in ways)
     assert (one["A"], one["B"]) == (two["A"], two["B"])
     assert one["C"] > 30 * 60 > two["C"]
+
+
+HALT = """\
+network n { tracks 1; speed 60km/h; signalling bare; station A, B; station h { tracks 1 }
+  section A -- h 5km; section h -- B 5km }
+signalling bare { approach 0m; release 10s }
+train U { call A depart 07:00; call B }
+"""
+
+
+@pytest.mark.parametrize("leaves", ["07:01", "07:06", "07:30"])
+def test_a_single_track_is_not_cut_where_it_has_no_loop(leaves):
+    assert occupations(uic(HALT + f"train D {{ call B depart {leaves}; call A }}")) == {"A -- B": 2 * 610}
+
+
+def test_a_single_track_is_cut_at_a_loop_only_if_trains_cross_there():
+    text = HALT.replace("h { tracks 1 }", "h") + "train D { call B depart 07:30; call A }"
+    assert list(occupations(uic(text))) == ["A -- B"]
+    assert set(occupations(uic(text.replace("07:30", "07:00")))) == {"A -- h", "h -- B"}
+
+
+def test_a_train_that_ends_at_a_halt_without_a_loop_does_not_cut_a_single_track():
+    assert list(occupations(uic(HALT + "train S { call B depart 07:20; call h }"))) == ["A -- B"]
+
+
+def test_an_overtaking_at_a_plain_halt_cuts_nothing():
+    text = LOOP + "train slow { call A depart 07:00; call B arrive 07:04 depart 07:20; call D }"
+    run = uic(text)
+    assert list(occupations(run)) == ["A -> D"]
+    assert "keep the order in which they enter" in run.warnings[0].message
+    assert set(occupations(uic(text.replace("speed 60", "crossovers; speed 60")))) == {"A -> B", "B -> D"}
+
+
+def test_the_choice_of_a_platform_cuts_nothing():
+    rows = [(f"t{n}", "in", 600 * n, 600 * n + 100) for n in range(4)]
+    rows += [(f"t{n}", f"p{n % 2}", 600 * n + 90, 600 * n + 200) for n in range(4)]
+    rows += [(f"t{n}", "out", 600 * n + 190, 600 * n + 310) for n in range(4)]
+    assert occupations(uic(as_rail(rows), period="1h")) == {"in..out": 480, "p0": 220, "p1": 220}
+
+
+def test_a_train_that_only_crosses_a_section_is_not_its_own():
+    text = """network n { speed 60km/h; station A, B, C, D; junction X
+      section A -- X 2km; section X -- B 2km; section C -- X 2km; section X -- D 2km }
+    train T { call A depart 07:00; call B }; train V { call C depart 07:20; call D }"""
+    assert column(uic(text), "sections", "section", "trains") == {"A -> B": 1, "C -> D": 1}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_busiest_window_of_a_line_and_a_station_against_trying_each(seed):
+    chance = random.Random(seed)
+    starts = sorted(chance.sample(range(7 * 60, 9 * 60, 3), 12))
+    text = "network n { block 1km; station A, B { tracks 3 }; section A -- B 6km }\n"
+    for start in starts:
+        text += f"train T{start} {{ call A depart {format_clock(60 * start)}; "
+        text += f"call B arrive {format_clock(60 * start + chance.randint(240, 330))} }}\n"
+    for options in ("", "stations A"):
+        windows = [f"{format_clock(60 * start)}..{format_clock(60 * start + 1200)}" for start in starts]
+        each = [uic(text, options, window).metrics["occupation_s"] for window in windows]
+        assert uic(text, f"{options}; busiest 20min", "24h").metrics["occupation_s"] == pytest.approx(max(each))

@@ -6,7 +6,7 @@ from railscript.derive import ConsumptionOptions, Limit, Load, Rater
 from railscript.plugin import Context, counted, format_clock, format_duration, format_percent, listed
 
 _VERDICTS = {"over": "over its limit of", "marginal": "inside its range of limits,", "within": "within its limit of"}
-_GUESSED = "This is an estimate: the timetable is known, but not the signals and tracks."
+_GUESSED = "This is an estimate: the timetable is known, but not all signals and tracks."
 _RUNNING_TIME_SHARE = 0.25
 """Where more of the open measure than this is one train's running time, that misleads."""
 
@@ -33,7 +33,8 @@ def _estimate(load: Load, when: str) -> str:
     verdict = _VERDICTS[load.verdict]
     if load.verdict == "marginal":
         verdict = "perhaps over its limit of"
-    return f"about {_whole_percent(load.consumption)}{when} ({low} to {high}): {verdict} {_limit(load.limit)}"
+    between = "" if low == high else f" ({low} to {high})"
+    return f"about {_whole_percent(load.consumption)}{when}{between}: {verdict} {_limit(load.limit)}"
 
 
 def _whole_percent(share: float) -> str:
@@ -73,6 +74,9 @@ def notes(context: Context, options: ConsumptionOptions, rater: Rater, loads: li
             "The high end takes blocks up to twice as long, where the timetable allows. No range covers other numbers "
             "of tracks on a line."
         )
+    if not options.named and (long_stops := sorted(context.model.estimate.long_stops)):
+        names = listed(long_stops, 3)
+        yield f"A station with guessed tracks and long stops is rated by itself, not with its line: {names}."
     yield _supplements(options)
     yield from _limit_notes(options, rater, loads)
     if any(load.movements > load.trains for load in loads):

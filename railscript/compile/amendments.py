@@ -33,7 +33,8 @@ def amended(
     for statement in imported:
         _without_repeats(statement, originals)
     taken_over: set[Key] = set()
-    own = {**own, "network": _with_section_lines(own["network"], originals)}
+    networks = [_with_joined_corrections(each, originals) for each in own["network"]]
+    own = {**own, "network": _with_section_lines(networks, originals)}
     joined = {
         keyword: [part for each in found for part in _amending(each, originals, taken_over)]
         if originals
@@ -41,6 +42,24 @@ def amended(
         for keyword, found in own.items()
     }
     return joined, taken_over
+
+
+def _with_joined_corrections(network: Statement, originals: Mapping[Key, Statement]) -> Statement:
+    """Several statements may each correct something of one imported section."""
+    block: list[Statement] = []
+    first: dict[Key, int] = {}
+    for part in network.block or ():
+        is_correction = part.keyword == "section" and len(part.tokens) == 4 and not part.damaged
+        if (
+            is_correction
+            and (key := next(keys_of(part))) in originals
+            and first.setdefault(key, len(block)) < len(block)
+        ):
+            earlier = block[first[key]]
+            block[first[key]] = attrs.evolve(earlier, block=[*(earlier.block or ()), *(part.block or ())])
+        else:
+            block.append(part)
+    return network if len(block) == len(network.block or ()) else attrs.evolve(network, block=block)
 
 
 def _with_section_lines(networks: list[Statement], originals: Mapping[Key, Statement]) -> list[Statement]:

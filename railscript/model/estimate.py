@@ -36,6 +36,8 @@ class Estimate:
     """For each section whose blocks or signalling are guessed."""
     stations: frozenset[str] = frozenset()
     """Those whose tracks are guessed."""
+    long_stops: frozenset[str] = frozenset()
+    """Those of them at which a train stands so long that they probably have more tracks than is proven."""
 
     def __repr__(self) -> str:
         return f"<Estimate: {len(self.leeway)} sections, {len(self.findings)} findings>"

@@ -47,7 +47,9 @@ def reading_of(texts: list[str], timetabled: bool) -> Reading:
         return Reading.CLOCK
     if all(text.isdecimal() for text in numbers):
         by_length = _of_hours_and_minutes if max(map(len, numbers)) <= 4 else _of_hours_minutes_and_seconds
-        return by_length(list(map(int, numbers)), list(map(int, fitting)), timetabled)
+        reading = by_length(list(map(int, numbers)), list(map(int, fitting)), timetabled)
+        # Whole seconds are the usual way to write holds, so doubt about them is no error.
+        return Reading.LIKELY_SECONDS if reading is Reading.AMBIGUOUS and not timetabled else reading
     return _of_decimals(numbers, fitting, timetabled)
 
 

@@ -34,7 +34,7 @@ class Cutting:
         self.passed: dict[int, set[str]] = defaultdict(set)
         """Only the places at which the trains have no choice of track."""
         for resource, place, has_choice in self._through:
-            if not has_choice:
+            if not has_choice and place not in model.estimate.long_stops:
                 self.passed[int(self.group[resource])].add(place)
 
     def _running_order(self, kept: NDArray[np.bool_]) -> Indices:

@@ -28,7 +28,7 @@ from railscript.model.estimate import FindingKind, Leeway
 from railscript.model.network import MAX_STATION_TRACKS
 
 LONG_STOP = 300.0
-"""A station at which a train stands this long is no plain halt."""
+"""A station at which a train stands this long is unlikely to be a plain halt."""
 LEAST_SHARE = 0.5
 """The low end of a range takes the guessed distances at this share."""
 
@@ -87,11 +87,13 @@ class Estimation:
             places=MappingProxyType({**network.places, **self._stations()}),
             sections=MappingProxyType({**network.sections, **{each.name: each for each in self._sections()}}),
         )
-        guessed = (
-            visits.places[number].name for number in np.flatnonzero(np.bincount(visits.place)) if not fixed[number]
-        )
+        guessed = np.flatnonzero((np.bincount(visits.place, minlength=len(fixed)) > 0) & ~fixed)
+        long_stops = np.intersect1d(guessed, visits.place[visits.departure - visits.arrival >= LONG_STOP])
         self.estimate = Estimate(
-            findings=tuple(self._findings), leeway=MappingProxyType(self._leeway), stations=frozenset(guessed)
+            findings=tuple(self._findings),
+            leeway=MappingProxyType(self._leeway),
+            stations=frozenset(visits.places[number].name for number in guessed.tolist()),
+            long_stops=frozenset(visits.places[number].name for number in long_stops.tolist()),
         )
 
     def _main_modes(self, group: Indices, rows: Indices) -> list[str]:
@@ -205,11 +207,8 @@ class Estimation:
     def _stations(self) -> dict[str, Place]:
         visits, found = self.visits, {}
         modes = self._main_modes(visits.place, np.arange(len(visits.place)))
-        long_stops = set(visits.place[visits.departure - visits.arrival >= LONG_STOP].tolist())
         for number in np.flatnonzero(np.bincount(visits.place)).tolist():
             place = visits.places[number]
-            if number in long_stops and {"tracks", "crossovers"}.isdisjoint(self._declared[place.name]):
-                place = attrs.evolve(place, crossovers=place.kind == "station")
             if place.kind == "station" and "dwell" not in self._declared[place.name]:
                 place = attrs.evolve(place, dwell=MODES[modes[number]].dwell)
             if need := self._station_needs.get(number):

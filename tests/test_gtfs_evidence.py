@@ -1,0 +1,108 @@
+"""What a feed says of its stock and of earlier days, and pasting its findings."""
+
+import random
+
+import pytest
+
+import railscript
+from gtfs_feeds import WEEK, edited, feed, load, notes
+from helpers import column, holds_of
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+SHUTTLE = {"in": "A 07:00, D 07:12", "out": "D 07:30, A 07:42", "late": "A 09:00, D 09:12", "far": "C 09:20, A 09:30"}
+NIGHT = {"night": "A 23:50, C 24:10, D 24:20", "day": "D 07:00, A 07:12"}
+
+
+def in_blocks(files, **blocks):
+    rows = files["trips"].splitlines()
+    rows = [f"{rows[0]},block_id", *(f"{row},{blocks.get(row.split(',')[2], '')}" for row in rows[1:])]
+    return files | {"trips": "\n".join(rows) + "\n"}
+
+
+def reuses(project):
+    return [(each.arriving, each.departing) for each in project.model.timetable.reuses]
+
+
+def test_a_block_turns_round_where_it_waits_briefly_at_one_station():
+    project = load(in_blocks(feed(SHUTTLE), **dict.fromkeys(SHUTTLE, "u")))
+    assert reuses(project) == [("in", "out")]
+    assert "1 link with a wait of over 1 h, or 1 link between two different stations" in notes(project)
+
+
+def test_a_block_whose_trips_overlap_is_no_vehicle():
+    project = load(in_blocks(feed(SHUTTLE | {"twin": "A 07:05, B 07:09"}), **dict.fromkeys(["in", "twin", "out"], "u")))
+    assert (reuses(project), "1 block whose trips overlap" in notes(project)) == ([], True)
+
+
+@pytest.mark.parametrize(("kind", "expected"), [(4, [("in", "out")]), (5, [("in", "out")]), (1, [])])
+def test_linked_trips(kind, expected):
+    assert reuses(load(feed(SHUTTLE, transfers=f"from_trip_id,to_trip_id,transfer_type\nin,out,{kind}\n"))) == expected
+
+
+def test_a_broken_file_of_transfers_stops_nothing():
+    [warning] = load(feed(SHUTTLE, transfers="from_stop_id,to_stop_id\nA,B\n")).warnings
+    assert "linked trips are not read" in warning.message
+
+
+def test_waiting_stock_proves_platforms_and_can_be_dropped():
+    trips = {f"in{n}": f"A 07:{5 * n:02}, D 07:{12 + 5 * n}" for n in range(3)}
+    trips |= {f"out{n}": f"D 07:{40 + 5 * n}, A 08:{5 * n:02}" for n in range(3)}
+    files = in_blocks(feed(trips), **{name: name[-1] for name in trips})
+    assert [each.statement for each in load(files).model.estimate.findings] == ["station D { tracks 3 }"]
+    assert len(reuses(load(files, more="drop train in0\ndrop reuse in1 -> out1"))) == 1
+    assert reuses(load(files, "evidence false")) == []
+
+
+def trains_in(project_files, period, options=""):
+    study = f"study s {{ period {period}; run uic406 }}"
+    return column(load(project_files, options, study).run()[0], "nodes", "section", "trains")["D"]
+
+
+def test_the_trains_of_the_day_before_count_by_the_clock():
+    files = feed(NIGHT)
+    assert trains_in(files, "00:00..08:00", "date 2026-03-04") == 2
+    assert (
+        trains_in(files, "00:00..08:00", "date 2026-03-02") == trains_in(files, "00:00..08:00", "evidence false") == 1
+    )
+    assert set(load(files, "date 2026-03-04").model.trains) == {"night", "day"}
+
+
+def test_a_train_of_another_service_and_of_two_days_before():
+    files = feed({"long": "A 20:00, C 48:10, D 48:20", "day": NIGHT["day"]})
+    files["calendar"] += "mondays,1,0,0,0,0,0,0,20260302,20260329\n"
+    files = edited(files, "trips", "daily,long", "mondays,long")
+    assert [trains_in(files, "00:00..08:00", f"date 2026-03-0{day}") for day in (3, 4, 5)] == [1, 2, 1]
+
+
+def test_a_series_of_the_day_before():
+    files = feed(NIGHT, frequencies="trip_id,start_time,end_time,headway_secs\nnight,23:00:00,24:30:00,1200\n")
+    # They leave at 23:40, 24:00 and 24:20, and take half an hour.
+    assert trains_in(files, "00:00..06:00", "date 2026-03-04") == 3
+
+
+def test_a_broken_trip_of_the_day_before_is_only_a_warning():
+    files = feed(NIGHT, calendar=WEEK + "daily,1,1,1,1,1,1,1,20260302,20260329\ntue,0,1,0,0,0,0,0,20260302,20260329\n")
+    files = edited(edited(files, "trips", "daily,night", "tue,night"), "stop_times", "24:10:00,C", "24:10:00,Z")
+    [warning] = load(files, "date 2026-03-04; max-skipped 0%").warnings
+    assert "of earlier days" in warning.message
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_export_changes_nothing_and_the_findings_can_be_pasted(seed):
+    chance, trips = random.Random(seed), dict(NIGHT)
+    for number in range(12):
+        time, calls = chance.randrange(420, 470), []
+        for place in chance.choice(["ABCD", "DCBA", "AD", "ACD"]):
+            calls.append(f"{place} {time // 60}:{time % 60:02}")
+            time += chance.randint(4, 7)
+        trips[f"t{number}"] = ", ".join(calls)
+    project = load(feed(trips), "date 2026-03-04")
+    findings = project.model.estimate.findings
+    pasted = load(
+        feed(trips), "date 2026-03-04", "network gtfs {\n" + "\n".join(each.statement for each in findings) + "\n}"
+    )
+    assert findings
+    assert holds_of(railscript.loads(project.export()).model.timetable) == holds_of(project.model.timetable)
+    assert {each.statement for each in findings}.isdisjoint(each.statement for each in pasted.model.estimate.findings)
+    assert not pasted.warnings
