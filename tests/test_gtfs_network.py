@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from gtfs_feeds import STRAIGHT, edited, feed, lengths, load, notes, position, times, way
 from helpers import column, holds_of
-from railscript.derive.network.allocation import Allocator, Visit, allocate_open_station
+from railscript.derive.network.allocation import Allocator, Visit, allocate_open_line, allocate_open_station
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -207,6 +207,13 @@ def test_the_quick_choice_of_station_tracks_is_the_general_one(tracks, visits):
     names = [(str(number),) for number in range(tracks)]
     general = [Visit([start], [end], names, side) for start, end, side in zip(starts, ends, sides, strict=True)]
     assert allocate_open_station(tracks, starts, ends, sides) == Allocator({}).allocate(general)
+
+
+@given(st.lists(st.tuples(st.integers(0, 30), st.integers(1, 9), st.integers(1, 9), st.booleans()), min_size=1))
+def test_the_quick_choice_of_a_line_track_is_the_general_one(runs):
+    offers = {False: [(0, 1), (4, 5)], True: [(2, 3), (5, 4)]}
+    visits = [Visit([at, at + a], [at + a + 1, at + a + b], offers[back], None) for at, a, b, back in sorted(runs)]
+    assert allocate_open_line(visits) == Allocator({}).allocate(visits)
 
 
 def test_the_study_adds_its_own_trains_and_drops_imported_ones():

@@ -158,7 +158,8 @@ def test_a_line_as_a_network_and_as_a_physical_route_gives_the_same_answers(seed
     blocks, metres = chance.randint(3, 6), chance.randrange(700, 2500, 100)
     trains = [(f"t{n}", chance.choice(["quick", "heavy"]), f"0{7 + n // 3}:{20 * (n % 3):02}") for n in range(5)]
     names = [f"b{number}" for number in range(blocks)]
-    network = f"network n {{ speed 100km/h; block {metres}m; station A, B {{ tracks 6 }}; section A -- B {blocks * metres}m }}"
+    network = f"network n {{ speed 100km/h; block {metres}m; station A, B {{ tracks 6 }}\n"
+    network += f"section A -- B {blocks * metres}m }}"
     network += '\nroute r { call A; call B }\narea open { resources "A->B/1", "A->B/2" }\n'
     physical = f"resource {', '.join(names)} {{ length {metres}m; speed 100km/h }}\narea open {{ resources b0, b1 }}\n"
     physical += f"route r {{ start standing; {'; '.join(f'block {name}' for name in names)} {{ stop 0s }} }}\n"

@@ -156,7 +156,7 @@ class Table:
 def _kept(piece: pl.DataFrame, key: str, keep: Callable[[str], bool]) -> pl.DataFrame:
     """Rows with one key mostly stand together, so each run of them is looked up once."""
     lengths, values = piece[key].rle().struct.unnest()
-    wanted = np.array([keep(value.strip() if value else "") for value in values.to_list()], bool)
+    wanted = np.fromiter(map(keep, values.fill_null("").str.strip_chars().to_list()), bool, len(values))
     return piece[np.flatnonzero(wanted.repeat(lengths.to_numpy()))]
 
 

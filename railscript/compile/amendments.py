@@ -30,7 +30,9 @@ def amended(
 ) -> tuple[dict[str, list[Statement]], set[Key]]:
     """The study's own declarations, completed from the imported ones, and what these take over."""
     originals: dict[Key, Statement] = {}
-    for statement in imported:
+    for statement in (
+        imported if any(own[keyword] for keyword in ("network", "resource", "stock", "signalling")) else ()
+    ):
         _without_repeats(statement, originals)
     taken_over: set[Key] = set()
     networks = [_with_joined_corrections(each, originals) for each in own["network"]]

@@ -16,7 +16,7 @@ class Signals:
         if all(system is systems[0] for system in systems):
             systems, index = systems[:1], index[:1]
         columns = np.array([_row(system) for system in systems])[index].T
-        self._setup, self._sight, self._release, self.overlap = columns[:4]
+        self._setup, self._sight, self._release, self.overlap = np.ascontiguousarray(columns[:4])
         self._by_block, self._by_braking, self._distance = columns[4:]
 
     def approach_points(

@@ -46,16 +46,21 @@ def use_slack(visits: Visits, room: Room) -> Indices:
     if not len(first):
         return np.empty(0, np.intp)
     planned = visits.departure.copy()
-    legs, firsts = ranges(first, last), np.append(0, (last - first).cumsum()[:-1])
     # Two trains that are in each other's way should not both give way, so neighbours take turns.
-    turn = np.argsort(np.lexsort((visits.departure[first], visits.lane[first]))) % 2
+    order = visits.key(visits.lane[first], visits.departure[first]).argsort(kind="stable")
+    first, last, turn = first[order], last[order], np.arange(len(first)) % 2
+    troubled, traffic = np.ones(len(first), bool), _Traffic(visits, room)
     for number in range(2 * _ROUNDS):
-        traffic = _Traffic(visits, room)
+        if not len(runs := np.flatnonzero(troubled & (turn == number % 2))):
+            continue
+        traffic.update()
+        sizes = (last - first)[runs]
+        legs = ranges(first[runs], last[runs])
         cost = traffic.costs(legs, visits.departure[legs, None], visits.arrival[legs + 1, None])[:, 0, 0]
+        cost = np.add.reduceat(cost, sizes.cumsum() - sizes)
         # A later round is only for those that still clash.
-        troubled = np.add.reduceat(cost, firsts) > (0 if number < 2 else _CLASH)
-        chosen = troubled & (turn == number % 2)
-        _move(visits, traffic, planned, first[chosen], last[chosen])
+        troubled[runs] = cost > (0 if number < 2 else _CLASH)
+        _move(visits, traffic, planned, first[runs[troubled[runs]]], last[runs[troubled[runs]]])
     return np.unique(visits.train[visits.departure != planned])
 
 
@@ -112,15 +117,21 @@ def _most_gain(elapsed: Seconds, time: Seconds, step: Seconds) -> Seconds:
 
 
 class _Traffic:
-    """When all trains enter and leave each lane, as they run now."""
+    """When all trains enter and leave each lane."""
 
     def __init__(self, visits: Visits, room: Room) -> None:
         self._visits, self._room = visits, room
-        legs = np.flatnonzero(visits.runs)
+        self._legs = np.flatnonzero(visits.runs)
+
+    def update(self) -> None:
+        """To the times as they are now."""
+        visits, legs = self._visits, self._legs
+        self._entries = _Passages(visits.key(visits.lane[legs], visits.departure[legs]), legs, len(visits.runs))
+        # The keys are nearly sorted from here on, which is much quicker.
+        legs = self._legs = self._entries.legs
         lane = visits.lane[legs]
-        self._entries = _Passages(visits.key(lane, visits.departure[legs]), legs, len(visits.runs))
         self._exits = _Passages(visits.key(lane, visits.arrival[legs + 1]), legs, len(visits.runs))
-        self._gone = np.sort(visits.key(lane, visits.departure[legs + 1])) if room.no_loop.any() else np.empty(0)
+        self._gone = np.sort(visits.key(lane, visits.departure[legs + 1])) if self._room.no_loop.any() else np.empty(0)
 
     def costs(self, legs: Indices, entry: Seconds, leaving: Seconds) -> _Costs:
         """For each leg, with each of its row of entries and each of its row of exits."""
@@ -166,9 +177,9 @@ class _Traffic:
 class _Passages:
     def __init__(self, keys: Seconds, legs: Indices, rows: int) -> None:
         order = keys.argsort(kind="stable")
-        self.keys = np.r_[-np.inf, keys[order], np.inf]
+        self.keys, self.legs = np.r_[-np.inf, keys[order], np.inf], legs[order]
         self._own = np.zeros(rows, np.intp)
-        self._own[legs[order]] = np.arange(1, len(legs) + 1)
+        self._own[self.legs] = np.arange(1, len(legs) + 1)
 
     def among(self, legs: Indices, keys: Seconds) -> tuple[Indices, Seconds]:
         """How many others come before each key, and how far off the nearest is."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from railscript.derive.evidence.visits import Visits
 from railscript.derive.profile import Metres
-from railscript.model.columns import Indices, Seconds
+from railscript.model.columns import Indices, Seconds, ranges
 
 
 class Trial(NamedTuple):
@@ -27,44 +27,55 @@ def overlap_on_line(visits: Visits, trial: Trial, leader: Indices, follower: Ind
     """For two legs on one lane: how much too early the follower is at the worst block. It is negative if at none."""
     if not len(leader):
         return np.empty(0)
-    section = visits.lane[leader] // 2
-    length = visits.position[leader + 1] - visits.position[leader]
+    # Trains of one trajectory meet a signal at the same share of their time, so that is found once.
+    legs, which = visits.alike(np.concatenate((leader, follower)))
+    section, length = visits.lane[legs] // 2, visits.position[legs + 1] - visits.position[legs]
     blocks = np.maximum(np.ceil((length / trial.block[section]).round(6)), 1).astype(np.intp)
     firsts = blocks.cumsum() - blocks
-    pair = np.arange(len(blocks)).repeat(blocks)
-    leader, follower, section, block = leader[pair], follower[pair], section[pair], (length / blocks)[pair]
-    signal = (np.arange(len(pair)) - firsts[pair]) * block
-    taken = _taken(visits, trial, section, follower, visits.position[follower] + signal)
-    cleared = _cleared(visits, trial, section, leader, visits.position[leader] + signal + block)
-    worst: Seconds = np.maximum.reduceat(cleared + trial.release[section] - taken, firsts)
+    legs, section, block = legs.repeat(blocks), section.repeat(blocks), (length / blocks).repeat(blocks)
+    signal = visits.position[legs] + (np.arange(len(legs)) - firsts.repeat(blocks)) * block
+    sizes = blocks[which[: len(leader)]]
+    ahead, behind = (ranges(firsts[each], firsts[each] + sizes) for each in np.split(which, 2))
+    cleared = _released(visits, trial, section, legs, signal + block, leader.repeat(sizes), ahead)
+    taken = _taken(visits, trial, section, legs, signal, follower.repeat(sizes), behind)
+    worst: Seconds = np.maximum.reduceat(cleared - taken, sizes.cumsum() - sizes)
     return worst
 
 
 def station_taken(visits: Visits, trial: Trial, rows: Indices) -> Seconds:
     """When the hold of each visit's track begins."""
-    begins = visits.lane[rows - 1] < 0
-    leg = np.where(begins, rows, rows - 1)
-    section = visits.lane[leg] // 2
-    approaching = _taken(visits, trial, section, leg, visits.position[rows])
-    return np.where(begins, visits.arrival[rows] - trial.setup[section], approaching)
+    examples, which = visits.alike(rows)
+    begins = visits.lane[examples - 1] < 0
+    legs = examples - ~begins
+    section = visits.lane[legs] // 2
+    approaching = _taken(visits, trial, section, legs, visits.position[examples], rows - ~begins[which], which)
+    return np.where(begins[which], visits.arrival[rows] - trial.setup[section][which], approaching)
 
 
 def station_released(visits: Visits, trial: Trial, rows: Indices) -> Seconds:
-    begins, ends = visits.lane[rows - 1] < 0, visits.lane[rows] < 0
-    section = visits.lane[np.where(begins, rows, rows - 1)] // 2
-    cleared = _cleared(visits, trial, section, np.where(ends, rows - 1, rows), visits.position[rows])
-    released: Seconds = np.maximum(cleared, visits.departure[rows]) + trial.release[section]
+    examples, which = visits.alike(rows)
+    begins, ends = visits.lane[examples - 1] < 0, visits.lane[examples] < 0
+    section = visits.lane[examples - ~begins] // 2
+    cleared = _released(visits, trial, section, examples - ends, visits.position[examples], rows - ends[which], which)
+    released: Seconds = np.maximum(cleared, visits.departure[rows] + trial.release[section][which])
     return released
 
 
-def _taken(visits: Visits, trial: Trial, section: Indices, leg: Indices, signal: Metres) -> Seconds:
-    stop = visits.last_stop[leg]
-    approaching = visits.time_at(leg, np.maximum(signal - trial.approach[section], visits.position[stop]), "right")
+def _taken(
+    visits: Visits, trial: Trial, section: Indices, legs: Indices, signal: Metres, rows: Indices, which: Indices
+) -> Seconds:
+    """When the train of each row takes the track beyond that one of the signals."""
+    point = np.maximum(signal - trial.approach[section], visits.position[visits.last_stop[legs]])
+    approaching, stop = visits.time_at(rows, visits.locate(legs, point, "right"), which), visits.last_stop[rows]
     set_off = np.where(visits.stops[stop], visits.departure[stop], -np.inf)
-    taken: Seconds = np.maximum(approaching - trial.sight[section], set_off) - trial.setup[section]
+    taken: Seconds = np.maximum(approaching - trial.sight[section][which], set_off) - trial.setup[section][which]
     return taken
 
 
-def _cleared(visits: Visits, trial: Trial, section: Indices, leg: Indices, end: Metres) -> Seconds:
-    tail = end + trial.overlap[section] + visits.length[visits.train[leg]]
-    return visits.time_at(leg, np.minimum(tail, visits.position[visits.next_stop[leg + 1]]), "left")
+def _released(
+    visits: Visits, trial: Trial, section: Indices, legs: Indices, end: Metres, rows: Indices, which: Indices
+) -> Seconds:
+    tail = end + trial.overlap[section] + visits.length[visits.train[legs]]
+    point = np.minimum(tail, visits.position[visits.next_stop[legs + 1]])
+    released: Seconds = visits.time_at(rows, visits.locate(legs, point, "left"), which) + trial.release[section][which]
+    return released

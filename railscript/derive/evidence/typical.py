@@ -1,6 +1,7 @@
 """Values that are typical of a mode and a speed. All are assumptions, in SI."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import attrs
@@ -91,7 +92,11 @@ HARDEST_BRAKING = 1.0
 
 def distances(typical: Typical, speed: float, step: int) -> tuple[float, float]:
     """The block and the approach at a step. The approach keeps the room to brake, and short blocks need low speed."""
-    braking = 50 * math.ceil(speed**2 / (2 * HARDEST_BRAKING) / 50)
+    return _distances(typical, 50 * math.ceil(speed**2 / (2 * HARDEST_BRAKING) / 50), step)
+
+
+@cache
+def _distances(typical: Typical, braking: float, step: int) -> tuple[float, float]:
     approach = max(typical.approach * STEPS[step].approach, min(braking, typical.approach))
     block = max(typical.block * STEPS[step].block, min(approach, typical.block / 4), SHORTEST_BLOCK)
     return round(block), round(approach)

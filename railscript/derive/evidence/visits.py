@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,13 @@ from railscript.model import Network
 from railscript.model.columns import Indices, Seconds, ranges
 
 Flags = NDArray[np.bool_]
+
+
+class Located(NamedTuple):
+    """Positions, as they lie for all trains of a trajectory: so many legs ahead, after that share of the leg's time."""
+
+    ahead: Indices
+    share: NDArray[np.float64]
 
 
 class Visits:
@@ -73,15 +80,25 @@ class Visits:
         key: Seconds = group * self._era + (time - self._origin)
         return key
 
-    def time_at(self, rows: Indices, position: Metres, side: Literal["left", "right"]) -> Seconds:
+    def alike(self, rows: Indices) -> tuple[Indices, Indices]:
+        """One of the rows for each place of a trajectory among them, and the number of that one for each row."""
+        point, example = self.point[rows], np.full(len(self._position), -1)
+        example[point] = rows
+        return example[example >= 0], (np.cumsum(example >= 0) - 1)[point]
+
+    def locate(self, rows: Indices, position: Metres, side: Literal["left", "right"]) -> Located:
         """For positions on the way of the rows' trains. At a place, `left` is the arrival and `right` the departure."""
         train, own = self.train[rows], self.point[rows]
         row = rows + (self._position.searchsorted(position, side) - 1 - own)
-        row = np.minimum(np.maximum(row, self.firsts[train]), self.firsts[train + 1] - 2)
-        point = own + (row - rows)
-        passed = self._passing[point]
-        share = (self._profile.time_at(position) - passed) / (self._passing[point + 1] - passed)
-        time: Seconds = self.departure[row] + share * (self.arrival[row + 1] - self.departure[row])
+        ahead = np.minimum(np.maximum(row, self.firsts[train]), self.firsts[train + 1] - 2) - rows
+        passed = self._passing[own + ahead]
+        return Located(ahead, (self._profile.time_at(position) - passed) / (self._passing[own + ahead + 1] - passed))
+
+    def time_at(self, rows: Indices, located: Located, which: Indices) -> Seconds:
+        """When each row's train is at that one of the positions."""
+        leg = rows + located.ahead[which]
+        departure = self.departure[leg]
+        time: Seconds = departure + located.share[which] * (self.arrival[leg + 1] - departure)
         return time
 
     def speeds(self, legs: Indices) -> NDArray[np.float64]:

@@ -116,10 +116,12 @@ def _single_track(result: Estimation, declared: Mapping[str, Set[str]]) -> Itera
     if not guessed:
         return
     legs = np.flatnonzero(visits.runs)
-    lane, entry, leaving = visits.lane[legs], visits.departure[legs], visits.arrival[legs + 1]
-    entered = np.sort(visits.key(lane, entry)).searchsorted(visits.key(lane ^ 1, leaving))
-    left = np.sort(visits.key(lane, leaving)).searchsorted(visits.key(lane ^ 1, entry), "right")
-    double = set(np.unique(lane[entered > left] // 2).tolist())
+    lane = visits.lane[legs]
+    order = visits.key(lane // 2, visits.departure[legs]).argsort(kind="stable")
+    earlier, later = legs[order[:-1]], legs[order[1:]]
+    # If any two opposing trains meet, so do two that enter one after the other, unless a third overtakes.
+    meet = (visits.lane[earlier] == visits.lane[later] ^ 1) & (visits.departure[later] < visits.arrival[earlier + 1])
+    double = set(np.flatnonzero(np.bincount(visits.lane[later[meet]] // 2)).tolist())
     trains = np.bincount(lane // 2, minlength=len(visits.sections))
     doubtful = [n for n in guessed if n not in double and result.network.sections[visits.sections[n].name].tracks == 2]
     doubtful.sort(key=lambda number: -trains[number] * visits.sections[number].length)

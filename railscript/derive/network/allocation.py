@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate
+from operator import sub
 from typing import NamedTuple
 
 from railscript.derive.network.layout import Track
@@ -123,6 +124,26 @@ def allocate_open_station(tracks: int, starts: list[float], ends: list[float], s
                 pick = other
         if end > free_from[pick]:
             free_from[pick] = end
+        chosen.append(pick)
+    return chosen
+
+
+def allocate_open_line(visits: Iterable[Visit]) -> list[int]:
+    """What `Allocator` chooses on a section where nothing is booked ahead, much quicker."""
+    free_from: dict[Track, list[float]] = {}
+    chosen = []
+    for starts, ends, tracks, _ in visits:
+        pick, least = 0, math.inf
+        for number, track in enumerate(tracks):
+            overlap = max(map(sub, free_from[track], starts)) if track in free_from else 0.0
+            if overlap < least:
+                pick, least = number, overlap
+            if overlap <= 0:
+                break
+        track = tracks[pick]
+        free_from[track] = list(ends) if least <= 0 else list(map(max, free_from[track], ends))
+        # A shared track has its blocks in the other order for the other direction.
+        free_from[track[::-1]] = free_from[track][::-1]
         chosen.append(pick)
     return chosen
 

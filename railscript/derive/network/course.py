@@ -37,6 +37,7 @@ class Course:
         """The sections with several tracks in this direction."""
         self.too_short: tuple[Section, float] | None = None
         """A section in whose blocks the train cannot stop, and the distance that it needs."""
+        self._fastest = None if trajectory.fastest is None else round(float(trajectory.fastest.sum()), 6)
         self._lay_out(layout)
 
     def marks(self, events: Seconds) -> Seconds:
@@ -58,7 +59,7 @@ class Course:
             departures=events[1::2],
             stops=trajectory.stops,
             timetabled=timing.timetabled,
-            fastest=None if trajectory.fastest is None else round(float(trajectory.fastest.sum()), 6),
+            fastest=self._fastest,
             resources=resources,
             marks=marks,
             choices=choices,

@@ -36,6 +36,7 @@ class Holding:
         self.lead = np.maximum(entry - self._offset[self.train], 0.0) - start
         self.held = np.ones(len(at), bool)
         """False where a portion runs in another train."""
+        self._portions: set[int] = set()
         self.open = np.zeros(len(at), bool)
         """Another track of the station would do."""
         self.handed_on: dict[int, int] = {}
@@ -47,6 +48,7 @@ class Holding:
             course, first = self.courses[joint.portion], self.firsts[joint.portion]
             holds = course.holds_at(joint.portion_place).start, course.holds_at(joint.portion_place + joint.legs).stop
             self.held[first + holds[0] : first + holds[1]] = False
+            self._portions.add(joint.portion)
         for (portion, portion_place), (leader, place) in shared_visits(joints):
             for hold in range(self.courses[leader].holds_at(place).start, self.courses[leader].holds_at(place).stop):
                 own = self._clock_marks(leader, hold)
@@ -74,8 +76,7 @@ class Holding:
             rows = slice(self.firsts[number], self.firsts[number + 1])
             key = id(marks), state[rows].tobytes()
             if key not in made:
-                held = self.held[rows]
-                kept = slice(None) if held.all() else held
+                kept = self.held[rows] if number in self._portions else slice(None)
                 resources = tuple(names[self.resource[rows][kept]].tolist())
                 choices = frozenset(self.open[rows][kept].nonzero()[0].tolist())
                 made[key] = self.courses[number].journey(movement.timing, movement.row, resources, marks[kept], choices)

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from railscript.derive.network.allocation import Allocator, Booked, Visit, allocate_open_station
+from railscript.derive.network.allocation import Allocator, Booked, Visit, allocate_open_line, allocate_open_station
 from railscript.derive.network.course import Course
 from railscript.derive.network.holding import Holding
 from railscript.derive.network.layout import Layout, Track
@@ -110,13 +110,13 @@ class _Assignment:
             own = own[np.lexsort((holding.end[row[own]], holding.start[row[own]]))]
             rows = row[own, None] + np.arange(len(offers[direction[own[0]]][0]))
             at_stake = {each for way in set(direction[own].tolist()) for track in offers[way] for each in track}
-            if at_stake.isdisjoint(self._booked.keys()):
+            if is_open := self._booked.keys().isdisjoint(at_stake):
                 crowded = self._crowded(rows, direction[own])
                 own, rows = own[crowded], rows[crowded]
             columns = (holding.start[rows].tolist(), holding.end[rows].tolist(), direction[own].tolist())
             visits = [Visit(starts, ends, offers[way], None) for starts, ends, way in zip(*columns, strict=True)]
             if visits:
-                picks = self._allocate(visits, at_stake)
+                picks = allocate_open_line(visits) if is_open else self._allocate(visits, at_stake)
                 holding.resource[rows] = [visit.tracks[pick] for visit, pick in zip(visits, picks, strict=True)]
 
     def _crowded(self, rows: Indices, direction: Indices) -> Indices:
