@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import BARE_CSV, RAILSCRIPT, compare, measure, memory
+from harness import BARE_CSV, RAILSCRIPT, SHARED, compare, measure, memory
+from railscript.plugin import spell_name
 
 STOPS_PER_TRIP = 20
 STOPS_PER_LINE = 39
@@ -71,3 +72,17 @@ def run(folder: Path) -> None:
     compare("  as a zip", found["feed.zip"], found["bare"], 3)
     compare("  with own running times", found["varied"], found["bare"], 3)
     memory("GTFS feed", found, 2)
+
+
+def run_busiest(folder: Path) -> None:
+    """A real national day: the feed of ZSSK, the Slovak passenger operator."""
+    if not (feed := SHARED / "data/gtfs/zssk.zip").exists():
+        print("the ZSSK feed is not here")
+        return
+    statement = f"import gtfs {spell_name(str(feed))}\n"
+    (folder / "import.rail").write_text(statement)
+    (folder / "busiest.rail").write_text(statement + "study day { period 24h; run uic406 { busiest 1h } }\n")
+    found = measure(
+        {"import": [*RAILSCRIPT, "check", folder / "import.rail"], "run": [*RAILSCRIPT, "run", folder / "busiest.rail"]}
+    )
+    compare("ZSSK, import and busiest 1h / import", found["run"], found["import"], 2)

@@ -104,6 +104,7 @@ PARTS = {
     "flow": flow.run_sizes,
     "saturation": saturation.run,
     "gtfs": gtfs.run,
+    "busiest": gtfs.run_busiest,
     "reports": reports.run,
 }
 

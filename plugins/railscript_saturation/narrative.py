@@ -70,8 +70,8 @@ def notes(context: Context, answer: Answer, buffer: Buffer) -> Iterator[str]:
         )
     if answer.rates:
         yield (
-            "An area's occupancy rate compresses it whole, without buffers, up to its first train repeated (UIC 406, "
-            "2013). It counts the trains whose first hold there starts in the period, and anew if they come back."
+            "An area's occupancy rate compresses it whole, without buffers, to a closed cycle, as 'uic406' does. It "
+            "counts the trains that enter it in the period, and anew if they come back."
         )
     else:
         yield "No occupancy rates are given, since no area is declared: area NAME { resources ... }."

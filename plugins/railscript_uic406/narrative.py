@@ -22,7 +22,7 @@ def summary(worst: Load, loads: list[Load], nodes: list[Load], options: Consumpt
     if len(loads) > 1 and (over := sum(load.verdict == "over" for load in loads)):
         lines.append(f"Over the limit: {over:,} of {len(loads):,} sections.")
     if len(loads) > 1 and (near := sum(load.verdict == "marginal" for load in loads if load.occupation_range)):
-        lines.append(f"Perhaps over the limit: {near:,} of {len(loads):,} sections.")
+        lines.append(f"Too close to call: {near:,} of {len(loads):,} sections.")
     if crowded := [load.section.name for load in nodes if load.verdict == "over"]:
         lines.append(f"Stations and junctions over their limit: {listed(crowded, 4)}.")
     return "\n".join(lines)
@@ -32,7 +32,7 @@ def _estimate(load: Load, when: str) -> str:
     low, high = (_whole_percent(end) for end in load.consumption_range)
     verdict = _VERDICTS[load.verdict]
     if load.verdict == "marginal":
-        verdict = "perhaps over its limit of"
+        verdict = "too close to call against its limit of"
     between = "" if low == high else f" ({low} to {high})"
     return f"about {_whole_percent(load.consumption)}{when}{between}: {verdict} {_limit(load.limit)}"
 

@@ -14,6 +14,8 @@ from railscript.model.columns import Indices, Seconds, ranges
 
 Flags = NDArray[np.bool_]
 
+_MOST_OVER_MEAN = 1.4
+
 
 class Located(NamedTuple):
     """Positions, as they lie for all trains of a trajectory: so many legs ahead, after that share of the leg's time."""
@@ -102,11 +104,10 @@ class Visits:
         return time
 
     def speeds(self, legs: Indices) -> NDArray[np.float64]:
-        """Half-way along each."""
+        """Half-way along each, but not far above the mean, since a time that is rounded down suggests too much."""
         middle = self._profile.speed_at((self._position[:-1] + self._position[1:]) / 2) * np.diff(self._passing)
-        speed: NDArray[np.float64] = middle[self.point[legs]] / np.maximum(
-            self.arrival[legs + 1] - self.departure[legs], 1
-        )
+        distance = np.minimum(middle, _MOST_OVER_MEAN * np.diff(self._position))[self.point[legs]]
+        speed: NDArray[np.float64] = distance / np.maximum(self.arrival[legs + 1] - self.departure[legs], 1)
         return speed
 
     def name(self, row: int) -> str:

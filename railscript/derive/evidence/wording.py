@@ -124,7 +124,7 @@ def _single_track(result: Estimation, declared: Mapping[str, Set[str]]) -> Itera
     double = set(np.flatnonzero(np.bincount(visits.lane[later[meet]] // 2)).tolist())
     trains = np.bincount(lane // 2, minlength=len(visits.sections))
     doubtful = [n for n in guessed if n not in double and result.network.sections[visits.sections[n].name].tracks == 2]
-    doubtful.sort(key=lambda number: -trains[number] * visits.sections[number].length)
+    doubtful.sort(key=lambda number: -trains[number])
     note = "Sections without 'tracks' are taken as double track."
     if doubtful:
         note += (
