@@ -96,6 +96,17 @@ def test_passing_times_move_before_the_track_is_blamed():
     assert model.trains["through"].times(model.timetable) == (7 * 3600 + 180, 7 * 3600 + 22 * 60)
 
 
+def test_a_train_that_takes_far_too_long_waits_on_the_way():
+    hourly = published("R", "A 07:00, B 07:06, C 07:12, D 07:18", more="every 1h; count 4")
+    text = railway(hourly, published("short", "A 06:00, C 06:10"), published("coach", "A 07:30, D 09:48"))
+    journey = railscript.loads(text).model.trains["coach"].journey
+    assert (journey.stops.tolist(), journey.arrivals[-1]) == ([True, False, True, True], 138 * 60)
+    assert (statements(text), conflicts(text)) == (["station C { tracks 3 }"], 0)
+    run = run_of("uic406", text, "busiest 1h", "24h")
+    assert run.metrics["consumption"] < 0.2
+    assert (run.tables["nodes"][0]["consumption"], run.tables["nodes"][0]["verdict"]) == (1, "marginal")
+
+
 def test_on_a_single_track_the_crossing_moves_to_the_loop():
     text = railway(
         published("up", "A 07:00, D 07:18"), published("down", "C 06:59, B 07:04-07:08:30, A 07:15"), more="tracks 1"

@@ -31,15 +31,18 @@ class Ranges:
         self._model = model
         self._of_place = cache(self._stretching)
 
-    def of(self, timetable: Timetable, *, whole_station: bool) -> tuple[Occupation, Occupation] | None:
-        """The least and the greatest occupation. None if nothing here is guessed."""
+    def may_have_more_tracks(self, station: Timetable) -> bool:
         model = self._model
-        if not (model.estimate.leeway or model.estimate.stations) or not timetable.trains:
+        return all(model.resources[name].place in model.estimate.stations for name in station.resources)
+
+    def of(self, timetable: Timetable) -> tuple[Occupation, Occupation] | None:
+        """The least and the greatest occupation. None if no distance here is guessed."""
+        model = self._model
+        if not model.estimate.leeway or not timetable.trains:
             return None
         resources = [model.resources[name] for name in timetable.resources]
         rows = [self._of_place(each.place or "", each.one_way) for each in resources]
-        more_tracks = whole_station and all(each.place in model.estimate.stations for each in resources)
-        if not more_tracks and all(row == _Stretching() for row in rows):
+        if all(row == _Stretching() for row in rows):
             return None
         before, after, *factors = np.array(rows)[timetable.resource].T
         lead = np.zeros(len(before)) if timetable.lead is None else timetable.lead
@@ -54,10 +57,7 @@ class Ranges:
             )
             return occupation(attrs.evolve(timetable, start=start, end=end))
 
-        least, most = stretched(*factors[0::2]), stretched(*factors[1::2])
-        if more_tracks:
-            least = Occupation(least.to_last / MORE_TRACKS, least.closed / MORE_TRACKS)
-        return least, most
+        return stretched(*factors[0::2]), stretched(*factors[1::2])
 
     def _stretching(self, place: str, one_way: bool) -> _Stretching:
         network, leeway = self._model.network, self._model.estimate.leeway

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from railscript.derive.compression import compress
 from railscript.derive.conflicts import find_conflicts
-from railscript.derive.consumption.leeway import Ranges
+from railscript.derive.consumption.leeway import MORE_TRACKS, Ranges
 from railscript.derive.consumption.limits import Limit, limit_for, window_type
 from railscript.derive.consumption.load import Load
 from railscript.derive.consumption.occupation import Occupation, interleaved, occupation
@@ -107,10 +107,10 @@ class Rater:
 
     def _measured(self, load: Load, timetable: Timetable, is_train: NDArray[np.bool_]) -> Load:
         ordered, reordered = _ordered(timetable, load.section)
-        both = self._occupation(ordered, timetable, load.window)
+        both = self._occupation(ordered, timetable, load)
         direct = both
         if not is_train.all():
-            direct = self._occupation(ordered.of_trains(is_train), timetable.of_trains(is_train), load.window)
+            direct = self._occupation(ordered.of_trains(is_train), timetable.of_trains(is_train), load)
         time = self._chosen(both)
         return attrs.evolve(
             load,
@@ -122,17 +122,25 @@ class Rater:
             occupation_range=self._range(load, ordered, time),
         )
 
-    def _occupation(self, ordered: Timetable, timetabled: Timetable, window: Period) -> Occupation:
-        both, other = occupation(ordered), interleaved(timetabled, window.length)
+    def _occupation(self, ordered: Timetable, timetabled: Timetable, load: Load) -> Occupation:
+        both = occupation(ordered)
+        if _is_clear_station(load, ordered):
+            # A stay may outlast the window, but a track that no two trains need at once is at most full.
+            return both._replace(closed=min(both.closed, load.window.length))
+        other = interleaved(timetabled, load.window.length)
         return both if other is None else both._replace(closed=min(both.closed, other))
 
     def _chosen(self, both: Occupation) -> float:
         return both.closed if self._options.repeat_first else both.to_last
 
     def _range(self, load: Load, ordered: Timetable, time: float) -> tuple[float, float] | None:
-        if not (ends := self._ranges.of(ordered, whole_station=load.section.kind == "platform")):
+        ends = self._ranges.of(ordered)
+        more_tracks = load.section.kind == "platform" and self._ranges.may_have_more_tracks(ordered)
+        if not (ends or more_tracks):
             return None
-        least, most = map(self._chosen, ends)
+        least, most = map(self._chosen, ends) if ends else (time, time)
+        if more_tracks:
+            least = min(least, time) / MORE_TRACKS
         if not load.conflicts and self._options.repeat_first:
             # The trains run, so the real railway has the time for them.
             most = min(most, load.window.length)
@@ -182,6 +190,10 @@ class Rater:
         ordered = _ordered(timetable, section)[0]
         best = busiest_window(ordered, starts, length, trains * options.buffer, closed=options.repeat_first)
         return Period(length, float(starts[best]))
+
+
+def _is_clear_station(load: Load, timetable: Timetable) -> bool:
+    return load.section.kind == "platform" and not load.conflicts and len(timetable.train) == len(timetable.trains)
 
 
 def _ordered(timetable: Timetable, section: LineSection) -> tuple[Timetable, bool]:

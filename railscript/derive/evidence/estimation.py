@@ -16,6 +16,7 @@ from railscript.derive.evidence.spacing import Trial
 from railscript.derive.evidence.stays import Need, Stays
 from railscript.derive.evidence.typical import DENSEST_STEP, MODES, STEPS, TYPICAL_STEP, Mode, Typical, distances
 from railscript.derive.evidence.visits import Flags, Visits
+from railscript.derive.evidence.waits import add_hidden_stops
 from railscript.derive.network.joints import Joint, turns
 from railscript.derive.network.layout import block_count
 from railscript.derive.network.sides import Sides
@@ -56,7 +57,9 @@ class Estimation:
         reuses: Sequence[tuple[str, str]],
     ) -> None:
         self._declared = declared
-        self.visits = visits = Visits(network, trains)
+        visits = Visits(network, trains)
+        self.hidden_stops = add_hidden_stops(visits, network, modes)
+        self.visits = visits = Visits(network, trains) if self.hidden_stops else visits
         self.joints: list[Joint] = find_joints(visits, [MODES[mode].has_portions for mode in modes])
         for joint in self.joints:
             visits.runs[visits.firsts[joint.portion] + joint.portion_place :][: joint.legs] = False

@@ -40,9 +40,7 @@ class Room(NamedTuple):
 
 def use_slack(visits: Visits, room: Room) -> Indices:
     """Changes the visits' times. Returns the trains that were moved."""
-    movable = ~visits.timetabled & ~visits.stops & visits.runs & np.roll(visits.runs, 1)
-    first = np.flatnonzero(~movable[:-1] & movable[1:])
-    last = np.flatnonzero(movable[:-1] & ~movable[1:]) + 1
+    first, last = visits.runs_between(~visits.timetabled & ~visits.stops)
     if not len(first):
         return np.empty(0, np.intp)
     planned = visits.departure.copy()

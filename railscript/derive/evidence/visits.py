@@ -82,6 +82,11 @@ class Visits:
         key: Seconds = group * self._era + (time - self._origin)
         return key
 
+    def runs_between(self, inner: Flags) -> tuple[Indices, Indices]:
+        """The rows before and after each stretch of `inner` rows. A train's first and last place are in none."""
+        inner = inner & self.runs & np.roll(self.runs, 1)
+        return np.flatnonzero(~inner[:-1] & inner[1:]), np.flatnonzero(inner[:-1] & ~inner[1:]) + 1
+
     def alike(self, rows: Indices) -> tuple[Indices, Indices]:
         """One of the rows for each place of a trajectory among them, and the number of that one for each row."""
         point, example = self.point[rows], np.full(len(self._position), -1)

@@ -34,6 +34,11 @@ def describe_estimation(result: Estimation, declared: Mapping[str, Set[str]], mo
             "Trains that leave a place together and reach a later one together are portions of one train, which holds "
             f"the track once ({counted(len(pairs), 'time')}): {listed(pairs, 3)}."
         )
+    if result.hidden_stops:
+        yield (
+            "A train that takes far longer than others between two stops is taken to wait at the main station on the "
+            f"way: {listed(result.hidden_stops, 3)}."
+        )
     moved = ""
     if len(result.moved):
         moved = (
