@@ -98,7 +98,9 @@ def test_passing_times_move_before_the_track_is_blamed():
 
 def test_a_train_that_takes_far_too_long_waits_on_the_way():
     hourly = published("R", "A 07:00, B 07:06, C 07:12, D 07:18", more="every 1h; count 4")
-    text = railway(hourly, published("short", "A 06:00, C 06:10"), published("coach", "A 07:30, D 09:48"))
+    text = railway(
+        hourly, published("short", "A 06:00, C 06:10"), published("coach", "A 07:30, D 09:48"), more="station Z"
+    )
     journey = railscript.loads(text).model.trains["coach"].journey
     assert (journey.stops.tolist(), journey.arrivals[-1]) == ([True, False, True, True], 138 * 60)
     assert (statements(text), conflicts(text)) == (["station C { tracks 3 }"], 0)

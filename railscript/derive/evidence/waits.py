@@ -29,8 +29,8 @@ def add_hidden_stops(visits: Visits, network: Network, modes: Sequence[str]) -> 
     usual = np.append(0.0, _usual_times(visits).cumsum())
     slow = time > SLOWER * (usual[last] - usual[first]) + LONGER
     is_station = np.array([place.kind == "station" for place in visits.places])
-    ends = np.bincount(visits.place, visits.lane < 0)
-    importance = np.where(is_station, ends + np.bincount(visits.place, visits.stops) / len(visits.place), -1.0)
+    ending, stopping = (np.bincount(visits.place, each, len(visits.places)) for each in (visits.lane < 0, visits.stops))
+    importance = np.where(is_station, ending + stopping / len(visits.place), -1.0)
     waits: dict[int, dict[int, tuple[float, float]]] = {}
     for start, end in zip(first[slow].tolist(), last[slow].tolist(), strict=True):
         row = start + 1 + int(importance[visits.place[start + 1 : end]].argmax())
