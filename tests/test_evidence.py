@@ -269,3 +269,13 @@ def test_the_order_of_the_trains_and_an_export_change_no_estimate(seed):
     project = railscript.loads(railway(*trains))
     for other in (railscript.loads(railway(*reversed(trains))), railscript.loads(project.export())):
         assert holds_of(other.model.timetable) == [pytest.approx(row) for row in holds_of(project.model.timetable)]
+
+
+def test_a_speed_limit_that_no_train_reaches_changes_nothing():
+    def times(more):
+        return [
+            time for hold in holds_of(railscript.loads(railway(LOCAL, more=more)).model.timetable) for time in hold[2:]
+        ]
+
+    assert times("speed 100km/h") == pytest.approx(times(""), abs=0.05)
+    assert times("speed 200km/h") == pytest.approx(times(""), abs=0.05)

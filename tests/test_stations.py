@@ -195,3 +195,53 @@ def test_a_train_enters_an_area_when_its_head_does():
     assert run_of("maxplus", text, "area far", "07:00..08:00").metrics["trains"] == 1
     error = only_error(text + "study s { period 07:00:01..08:00; run maxplus { area far } }")
     assert "from 07:00:00 to 07:00:00" in error.hint
+
+
+def consumption(text, table="sections"):
+    return column(run_of("uic406", text, period="07:00..08:00"), table, "section", "consumption")
+
+
+def test_a_terminus_spreads_its_trains_over_all_tracks():
+    text = "network n { speed 108km/h; station A; station B { tracks TRACKS; dwell 5min }; section A -- B 6km }\n"
+    text += "train T { call A depart 07:00; call B; every 8min; count 6 }\n"
+    one, two, three = (consumption(text.replace("TRACKS", str(tracks)), "nodes")["B"] for tracks in (1, 2, 3))
+    assert (two, three) == pytest.approx((one / 2, one / 3))
+
+
+FOUR_TRACKS = "network n { tracks 4; block 1km; station A, B { tracks 8 }; section A -- B 10km }\n"
+
+
+def test_like_trains_share_parallel_tracks():
+    text = FOUR_TRACKS + "train T { call A depart 07:00; call B arrive 07:06; every 5min; count 12 }\n"
+    [double] = consumption(text.replace("tracks 4", "tracks 2")).values()
+    assert list(consumption(text).values()) == pytest.approx([double / 2] * 2)
+
+
+def test_fast_and_slow_trains_get_tracks_of_their_own():
+    fast = "train F { call A depart 07:00; call B arrive 07:04; every 20min; count 3 }\n"
+    slow = "train S { call A depart 07:05; call B arrive 07:15; every 10min; count 4 }\n"
+    alone = [consumption(FOUR_TRACKS.replace("tracks 4", "tracks 2") + each)["A -> B"] for each in (slow, fast)]
+    assert list(consumption(FOUR_TRACKS + fast + slow).values()) == pytest.approx(alone)
+
+
+def test_an_overloaded_section_names_its_unused_loop():
+    text = "network n { tracks 1; speed 72km/h; station A, B, C; section A -- B 8km; section B -- C 8km }\n"
+    text += "train U { call A depart 07:00; call C; every 30min; count 2 }\n"
+    text += "train D { call C depart 07:15; call A; every 30min; count 2 }\n"
+    assert "No trains cross at B" in run_of("uic406", text).result.summary
+    assert (
+        "No trains cross"
+        not in run_of("uic406", text.replace("A, B, C", "A, C; station B { tracks 1 }")).result.summary
+    )
+
+
+def test_conflicts_tells_of_a_turnaround_that_is_too_short():
+    run = run_of("conflicts", TERMINUS.replace("A -> B", "A -> B after 40min"))
+    assert "too little time for 1 turnaround" in run.result.summary
+    assert "reuses its stock after 40 min" in run.warnings[0].message
+    assert not run_of("conflicts", TERMINUS).warnings
+
+
+def test_a_headway_leaves_out_the_timetabled_layover():
+    with_reuse, without = (run_of("headways", text) for text in (TERMINUS, TERMINUS.replace("reuse A -> B", "")))
+    assert list(with_reuse.tables["headways"]) == list(without.tables["headways"])

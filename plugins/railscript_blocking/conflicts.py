@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import attrs
 
 from railscript.derive import find_conflicts
-from railscript.model import Area, Timetable
+from railscript.model import Area, Model, Timetable
 from railscript.plugin import (
     Column,
     Context,
@@ -19,10 +19,13 @@ from railscript.plugin import (
     Unit,
     counted,
     format_clock,
+    format_duration,
     option,
 )
 from railscript_blocking.meetings import Meeting, cause, meetings
 from railscript_blocking.shifts import Shifts
+
+_MOST_TURNAROUNDS_NAMED = 5
 
 
 @attrs.frozen
@@ -80,8 +83,14 @@ def run(context: Context, options: Options) -> Result:
     focus = [resource for resource, _ in Counter(each.resources[0] for each in found).most_common()]
     involved = dict.fromkeys(train.name for each in found for train in (each.first, each.second))
     whole = overlaps.count == len(overlaps.first)
+    summary, short = _summary(found, len(distinct), len(own.trains), places, whole), _short_turnarounds(model, own)
+    warnings = short[:_MOST_TURNAROUNDS_NAMED]
+    if short:
+        summary += f"\nThe timetable leaves too little time for {counted(len(short), 'turnaround')}."
+    if not whole:
+        warnings.append(f"only {len(overlaps.first):,} of {overlaps.count:,} overlaps were looked at: use 'area'")
     return Result(
-        summary=_summary(found, len(distinct), len(own.trains), places, whole),
+        summary=summary,
         metrics=[
             Metric("conflicts", len(found), headline="conflicts"),
             Metric("distinct_conflicts", len(distinct)),
@@ -107,10 +116,21 @@ def run(context: Context, options: Options) -> Result:
             ),
         ],
         notes=_notes(context, options, bool(found), len(distinct) < len(found)),
-        warnings=[]
-        if whole
-        else [f"only {len(overlaps.first):,} of {overlaps.count:,} overlaps were looked at: use 'area'"],
+        warnings=warnings,
     )
+
+
+def _short_turnarounds(model: Model, own: Timetable) -> list[str]:
+    found = []
+    for reuse in model.timetable.reuses:
+        time = round(reuse.departure - reuse.arrival, 6)
+        if time < reuse.turnaround and (reuse.arriving in own.train_index or reuse.departing in own.train_index):
+            when = f"{format_duration(round(abs(time), 1))} {'before' if time < 0 else 'after'}"
+            found.append(
+                f"{reuse.departing} departs {when} {reuse.arriving} arrives, "
+                f"but reuses its stock after {format_duration(reuse.turnaround)}"
+            )
+    return found
 
 
 def _pattern(meeting: Meeting) -> object:

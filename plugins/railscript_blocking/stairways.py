@@ -126,7 +126,7 @@ class Stairways:
 
 
 def _of_journey(name: str, stock: str | None, journey: Journey) -> Stairway:
-    holds = journey.holds
+    holds = (journey.without_turnaround or journey).holds
     bound = tuple(hold for number, hold in enumerate(holds) if number not in journey.choices)
     return Stairway(name, stock, bound, tuple(holds[number] for number in sorted(journey.choices)))
 

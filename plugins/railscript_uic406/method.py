@@ -64,7 +64,7 @@ def run(context: Context, options: ConsumptionOptions) -> Result:
         raise_for_no_trains(context, options)
     worst = next(load for load in loads if load.movements)
     return Result(
-        summary=summary(worst, loads, nodes, options),
+        summary=summary(worst, loads, nodes, options, context.model),
         metrics=_metrics(worst, loads),
         tables=[
             _table("sections", loads, options, "Sections, worst first"),

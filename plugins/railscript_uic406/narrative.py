@@ -1,8 +1,10 @@
 """A run in words: the answer, its assumptions and the warnings."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from railscript.derive import ConsumptionOptions, Limit, Load, Rater
+from railscript.model import Model
 from railscript.plugin import Context, counted, format_clock, format_duration, format_percent, listed
 
 _VERDICTS = {"over": "over its limit of", "marginal": "inside its range of limits,", "within": "within its limit of"}
@@ -11,7 +13,7 @@ _RUNNING_TIME_SHARE = 0.25
 """Where more of the open measure than this is one train's running time, that misleads."""
 
 
-def summary(worst: Load, loads: list[Load], nodes: list[Load], options: ConsumptionOptions) -> str:
+def summary(worst: Load, loads: list[Load], nodes: list[Load], options: ConsumptionOptions, model: Model) -> str:
     name = f"The worst section, {worst.section.name}," if len(loads) > 1 else worst.section.name
     when = f" from {format_clock(round(worst.window.start or 0))}" if options.busiest else ""
     if worst.occupation_range:
@@ -25,7 +27,25 @@ def summary(worst: Load, loads: list[Load], nodes: list[Load], options: Consumpt
         lines.append(f"Too close to call: {near:,} of {len(loads):,} sections.")
     if crowded := [load.section.name for load in nodes if load.verdict == "over"]:
         lines.append(f"Stations and junctions over their limit: {listed(crowded, 4)}.")
+    if close := [each.section.name for each in nodes if each.verdict == "marginal" and _estimated_above(each)]:
+        lines.append(f"Stations that are over their limit unless they have more tracks: {listed(close, 4)}.")
+    if worst.verdict != "within" and (loops := _loops_inside(worst, model)):
+        lines.append(f"No trains cross at {listed(loops, 3)}, inside that section. Crossing there may free time.")
     return "\n".join(lines)
+
+
+def _estimated_above(load: Load) -> bool:
+    return load.occupation_range is not None and load.consumption > load.limit.high
+
+
+def _loops_inside(load: Load, model: Model) -> list[str]:
+    """The stations with a loop that a section of single track runs through."""
+    network, parts = model.network, {model.resources[name].place for name in load.section.resources}
+    single = [each for name, each in network.sections.items() if name in parts and each.tracks == 1]
+    ends = Counter(end for each in single for end in each.ends)
+    return [
+        name for name, count in ends.items() if count > 1 and len(network.places[name].tracks) > 1 and name not in parts
+    ]
 
 
 def _estimate(load: Load, when: str) -> str:
@@ -47,8 +67,10 @@ def _limit(limit: Limit) -> str:
 
 def _capacity_left(load: Load) -> str:
     time = format_duration(round(abs(load.spare)) or abs(load.spare))
-    trains = f", the time of {counted(abs(load.spare_trains), 'average train')}" if load.spare_trains else ""
-    return f"It is {time} over{trains}." if load.spare < 0 else f"It has {time} left{trains}."
+    trains = counted(abs(load.spare_trains or 0), "average train")
+    if load.spare < 0:
+        return f"It is {time} over, and would need {trains} fewer." if load.spare_trains else f"It is {time} over."
+    return f"It has {time} left, the time of {trains}." if load.spare_trains else f"It has {time} left."
 
 
 def notes(context: Context, options: ConsumptionOptions, rater: Rater, loads: list[Load]) -> Iterator[str]:

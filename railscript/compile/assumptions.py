@@ -92,6 +92,13 @@ def _network_notes(railway: Railway, trajectories: list[Trajectory], published: 
         "there. It takes any free track, but on double track it keeps to its own side through a station with two "
         "tracks, unless that has 'crossovers'."
     )
+    if wide := [section.name for section in sections if section.tracks > 3]:
+        yield (
+            f"Trains are spread over the parallel tracks of {listed(wide, 3)}, fast and slow ones apart, as far as "
+            "that causes no conflict."
+        )
+    if shared := [section.name for section in sections if section.tracks > 1 and section.tracks % 2]:
+        yield f"On {listed(shared, 3)}, a train takes the track for both directions only if its own are taken."
     if flat := [place.name for place in places if place.kind == "junction" and not place.flyover]:
         yield f"Junctions are flat: only opposite directions of one double track pass together at {listed(flat, 3)}."
 

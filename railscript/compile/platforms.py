@@ -57,7 +57,7 @@ class Platforms:
         before[last, 4:] = round(handover - start, 6)
         after[hold] = after[hold].clip(min=round(handover - departure, 6))
         for train, journey, marks in ((arriving, first, before), (departing, second, after)):
-            retimed = attrs.evolve(journey, marks=marks)
+            retimed = attrs.evolve(journey, marks=marks, without_turnaround=journey.without_turnaround or journey)
             self._scope.trains.items[train.name] = attrs.evolve(train, journey=retimed)
             self._builder.retime(train.name, retimed)
         return True

@@ -31,6 +31,8 @@ class Journey:
     """When the head enters each resource. None where it does so at the signal, as on a network."""
     choices: frozenset[int] = frozenset()
     """The numbers of the holds for which another track of the station would do."""
+    without_turnaround: "Journey | None" = None
+    """On a physical route: the same run, if its stock did not wait at the platform."""
 
     @property
     def leads(self) -> Seconds:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
+from pathlib import Path
 
 import attrs
 
@@ -17,13 +18,18 @@ from railscript.study.worker import Answers, read_answers
 Remote = Callable[[Sequence[Task]], Generator[tuple[int, bytes | str]]]
 
 
+def _place_of(warning: Diagnostic) -> tuple[str, int] | None:
+    """Without the file's folder, since a worker may have read a copy."""
+    return (Path(warning.span.source.name).name, warning.span.start) if warning.span else None
+
+
 class Campaign:
     """It keeps what is finished, so that an interruption loses nothing."""
 
     def __init__(self, runner: PointRunner, model: Model, studies: list[str], known: Sequence[Diagnostic]) -> None:
         """`known` are the warnings that loading has given."""
         self._runner, self._model, self._program = runner, model, runner.program
-        self._warned_at = {str(warning.span) for warning in known}
+        self._warned_at = set(map(_place_of, known))
         self.tasks = [
             Task(name, scenario.name, point)
             for name in studies
@@ -61,7 +67,7 @@ class Campaign:
             study = self._model.studies[task.study]
             done = [each for each in answers if isinstance(each, RunReport)]
             for report in done:
-                repeated = [each for each in report.warnings if str(each.span) in self._warned_at]
+                repeated = [each for each in report.warnings if _place_of(each) in self._warned_at]
                 yield attrs.evolve(report, warnings=tuple(each for each in report.warnings if each not in repeated))
             error = next((each for each in answers if isinstance(each, Diagnostic)), Diagnostic("not run: interrupted"))
             for run in study.runs[len(done) :]:

@@ -74,7 +74,7 @@ class Estimation:
 
         turning = turns(network, trains, reuses)
         stays = Stays(visits, Sides(network, trains), self.joints, turning)
-        self.offsets = rounding_moves(visits, stays, self._trial, self._tracks, movable_trains(visits, turning))
+        self.offsets = rounding_moves(visits, stays, self._trial, movable_trains(visits, turning))
         visits.offset(self.offsets)
         lines = Lines(visits, stays, self._trial, self._tracks, fixed)
         self._steps, self._proofs, self.slips, station_slips = lines.steps()

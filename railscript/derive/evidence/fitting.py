@@ -30,9 +30,11 @@ def published_run(
     Between two stops, the train then runs at the one speed that takes it there on time.
     """
     sections = [network.neighbours[start][end] for start, end in pairwise(places)]
-    if stock.speed or all(section.speed for section in sections):
-        top = min(stock.speed or np.inf, max(section.speed or np.inf for section in sections))
-        return Trajectory(network, places, stops, stock, completed=completed(stock, mode.at(top))), given
+    limits = np.array([min(stock.speed or np.inf, section.speed or np.inf) for section in sections])
+    has_speeds = bool(np.isfinite(limits).all())
+    has_end_times = not (np.isnan(given[0, :2]).all() or np.isnan(given[0, -2:]).all())
+    if has_speeds and (stock.acceleration or stock.effort or not has_end_times):
+        return Trajectory(network, places, stops, stock, completed=completed(stock, mode.at(limits.max()))), given
     positions, standing = np.array(boundaries([section.length for section in sections])), np.array(stops)
     events = filled_in(given, np.diff(positions), dwell, None)
     ends = np.flatnonzero(np.r_[True, standing[1:-1], True])
@@ -40,18 +42,33 @@ def published_run(
     # Short runs are left out, since their times may be rounded.
     speeds = np.diff(positions[ends]) / np.maximum(times, 300.0)
     whole = completed(stock, mode.at(speeds.max()))
+    if has_speeds:
+        enough = _cruising_speeds(positions[ends], standing[ends], times, whole)
+        # Where a lower limit costs time, the train may need its full speed elsewhere.
+        enough[enough > np.minimum.reduceat(limits, ends[:-1])] = np.inf
+        cruising = enough.repeat(np.diff(ends)).tolist()
+        return Trajectory(network, places, stops, stock, completed=whole, cruising=cruising), given
     profile = _fitted(positions[ends], standing[ends], times, whole)
     trajectory = Trajectory(network, places, stops, stock, completed=whole, fitted=profile)
     return trajectory, np.where(standing.repeat(2), events, given)
 
 
-def _fitted(ends: Metres, standing: NDArray[np.bool_], times: Seconds, stock: Stock) -> Profile:
-    """From each end to the next: speeding up, cruising and braking. Too short a time gives the fastest such run."""
-    length = np.diff(ends)
-    # Speeding up and braking take the distances `up` v² and `down` v², and lose the time (up + down) v.
-    up, down = standing[:-1] / (2 * (stock.acceleration or 0.5)), standing[1:] / (2 * (stock.braking or 0.5))
+def _ramps(standing: NDArray[np.bool_], stock: Stock) -> tuple[Seconds, Seconds]:
+    """Speeding up and braking take the distances `up` v² and `down` v², and lose the time (up + down) v."""
+    return standing[:-1] / (2 * (stock.acceleration or 0.5)), standing[1:] / (2 * (stock.braking or 0.5))
+
+
+def _cruising_speeds(ends: Metres, standing: NDArray[np.bool_], times: Seconds, stock: Stock) -> NDArray[np.float64]:
+    """From each end to the next. Too short a time gives the top speed of the fastest run."""
+    length, (up, down) = np.diff(ends), _ramps(standing, stock)
     times = np.maximum(times, 2 * np.sqrt((up + down) * length))
-    speed = 2 * length / (times + np.sqrt(np.maximum(times**2 - 4 * (up + down) * length, 0.0)))
+    speeds: NDArray[np.float64] = 2 * length / (times + np.sqrt(np.maximum(times**2 - 4 * (up + down) * length, 0.0)))
+    return speeds
+
+
+def _fitted(ends: Metres, standing: NDArray[np.bool_], times: Seconds, stock: Stock) -> Profile:
+    """From each end to the next: speeding up, cruising and braking."""
+    speed, (up, down) = _cruising_speeds(ends, standing, times, stock), _ramps(standing, stock)
     cruises = (ends[:-1] + up * speed**2).round(6)
     brakes = np.maximum((ends[1:] - down * speed**2).round(6), cruises)
     rest = np.zeros(len(speed))

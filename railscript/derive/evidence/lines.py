@@ -44,12 +44,11 @@ def near_pairs(visits: Visits, stays: Stays) -> Pairs:
     return pairs.where(near & (visits.lane[pairs.leader] == visits.lane[pairs.follower]))
 
 
-def rounding_moves(visits: Visits, stays: Stays, trial_of: TrialOf, tracks: Indices, movable: Flags) -> Seconds:
+def rounding_moves(visits: Visits, stays: Stays, trial_of: TrialOf, movable: Flags) -> Seconds:
     """For each train. Pairs that need another track whatever the rounding move nothing."""
     if not movable.any():
         return np.zeros(len(movable))
     pairs = near_pairs(visits, stays)
-    pairs = pairs.where(tracks[visits.lane[pairs.leader] // 2] <= 2)
 
     def overlap(step: int, own: Pairs) -> Seconds:
         return np.maximum(overlap_on_line(visits, trial_of(step), *own), stays.overlap(trial_of(step), *own))

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate
 from operator import sub
@@ -10,6 +11,8 @@ from typing import NamedTuple
 from railscript.derive.network.layout import Track
 
 MAX_SEARCH_STEPS = 20_000
+ALIKE = 1.25
+"""Trains whose times on a section differ by no more than this factor are not sorted by speed."""
 
 
 class Visit(NamedTuple):
@@ -18,13 +21,19 @@ class Visit(NamedTuple):
     starts: Sequence[float]
     ends: Sequence[float]
     tracks: Sequence[Track]
-    side: int | None
-    """At a station: 0 or 1, by the train's direction."""
+    preferred: Sequence[int] | None = None
+    """The numbers of the tracks over which such trains are spread. Without any, it takes the first free one."""
 
 
 def tracks_of_side(tracks: int, side: int) -> list[int]:
     """Every other track. Both sides share the last of an odd number."""
     return sorted({*range(side, tracks, 2), *([tracks - 1] if tracks % 2 else [])})
+
+
+def preferred_tracks(tracks: int, side: int, is_terminus: bool) -> list[int]:
+    """At a terminus, the side only decides between tracks that have been free equally long."""
+    own = tracks_of_side(tracks, side)
+    return list(dict.fromkeys([*own, *range(tracks)])) if is_terminus else own
 
 
 class Booked:
@@ -51,6 +60,8 @@ class Allocator:
         self._free_from: dict[int, float] = {}
         self.gave_up = False
         """A search for free tracks was cut short, so a conflict may be avoidable."""
+        self.clear = True
+        """Every train has found a free track."""
 
     def allocate(self, visits: Sequence[Visit]) -> list[int]:
         """The number of each visit's track. The visits are in order of their starts.
@@ -69,11 +80,13 @@ class Allocator:
                 _take(visit, pick, self._free_from)
             if not clear and self._booked and (found := self._search(group, before)):
                 picks, self._free_from = found
+            elif not clear:
+                self.clear = False
             chosen += picks
         return chosen
 
-    def _ranked(self, visit: Visit, free_from: dict[int, float]) -> list[tuple[float, bool, float, int]]:
-        """At a station, a train keeps to its side, on the track that has been free longest. That spreads the load."""
+    def _ranked(self, visit: Visit, free_from: dict[int, float]) -> list[tuple[float, bool, float, int, int]]:
+        """Of the tracks that it prefers, a train takes the one that has been free longest. That spreads the load."""
         ranks = []
         for number, track in enumerate(visit.tracks):
             overlap = 0.0
@@ -81,11 +94,12 @@ class Allocator:
                 overlap = max(overlap, free_from.get(resource, start) - start)
                 if resource in self._booked:
                     overlap = max(overlap, self._booked[resource].overlap(start, end))
-            if visit.side is None:
-                ranks.append((overlap, False, 0.0, number))
+            if visit.preferred is None:
+                ranks.append((overlap, False, 0.0, number, number))
             else:
-                far_side = number % 2 != visit.side and (number % 2 == 1 or number < len(visit.tracks) - 1)
-                ranks.append((overlap, far_side, free_from.get(track[0], -math.inf), number))
+                is_preferred, since = number in visit.preferred, free_from.get(track[0], -math.inf)
+                order = visit.preferred.index(number) if is_preferred else number
+                ranks.append((overlap, not is_preferred, since, order, number))
         return ranks
 
     def _search(
@@ -112,13 +126,15 @@ class Allocator:
         return None
 
 
-def allocate_open_station(tracks: int, starts: list[float], ends: list[float], sides: list[int]) -> list[int]:
+def allocate_open_station(
+    tracks: int, starts: list[float], ends: list[float], sides: list[int], is_terminus: bool = False
+) -> list[int]:
     """What `Allocator` chooses at a station where nothing is booked ahead: the common case, much quicker."""
     free_from, chosen = [-math.inf] * tracks, []
-    of_side, since = (tracks_of_side(tracks, 0), tracks_of_side(tracks, 1)), free_from.__getitem__
+    of_side, since = [preferred_tracks(tracks, side, is_terminus) for side in (0, 1)], free_from.__getitem__
     for start, end, side in zip(starts, ends, sides, strict=True):
-        pick = side if tracks == 2 else min(of_side[side], key=since)
-        if free_from[pick] > start:
+        pick = side if tracks == 2 and not is_terminus else min(of_side[side], key=since)
+        if free_from[pick] > start and not is_terminus:
             other = 1 - side if tracks == 2 else min(of_side[1 - side], key=since)
             if free_from[other] - start < free_from[pick] - start:
                 pick = other
@@ -146,6 +162,23 @@ def allocate_open_line(visits: Iterable[Visit]) -> list[int]:
         free_from[track[::-1]] = free_from[track][::-1]
         chosen.append(pick)
     return chosen
+
+
+def sorted_by_speed(visits: Sequence[Visit], own_tracks: int) -> list[Visit]:
+    """With fast and slow tracks for each direction. Where its trains are alike, they share all its tracks."""
+    times: dict[Track, list[float]] = defaultdict(list)
+    for visit in visits:
+        times[visit.tracks[0]].append(visit.ends[-1] - visit.starts[0])
+    extremes = {direction: (min(own), max(own)) for direction, own in times.items()}
+    fast, slow = range(own_tracks // 2), range(own_tracks // 2, own_tracks)
+
+    def preferred(visit: Visit) -> range:
+        least, most = extremes[visit.tracks[0]]
+        if most <= least * ALIKE:
+            return range(own_tracks)
+        return fast if visit.ends[-1] - visit.starts[0] < (least + most) / 2 else slow
+
+    return [visit._replace(preferred=preferred(visit)) for visit in visits]
 
 
 def _take(visit: Visit, pick: int, free_from: dict[int, float]) -> dict[int, float]:

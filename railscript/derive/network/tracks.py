@@ -6,7 +6,15 @@ from functools import cache
 
 import numpy as np
 
-from railscript.derive.network.allocation import Allocator, Booked, Visit, allocate_open_line, allocate_open_station
+from railscript.derive.network.allocation import (
+    Allocator,
+    Booked,
+    Visit,
+    allocate_open_line,
+    allocate_open_station,
+    preferred_tracks,
+    sorted_by_speed,
+)
 from railscript.derive.network.course import Course
 from railscript.derive.network.holding import Holding
 from railscript.derive.network.layout import Layout, Track
@@ -85,12 +93,14 @@ class _Assignment:
                 self._booked[track] += zip(start[taken].tolist(), until[taken].tolist(), strict=True)
         rows = rows[free]
         starts, ends, sides = start[rows].tolist(), until[rows].tolist(), side[free].tolist()
+        is_terminus = len(self._layout.network.neighbours[self._where[tracks[0]]]) == 1
         if any(track in self._booked for track in tracks):
             each: list[Track] = [(track,) for track in tracks]
-            visits = [Visit([a], [b], each, own) for a, b, own in zip(starts, ends, sides, strict=True)]
+            of_side = {own: preferred_tracks(len(tracks), own, is_terminus) for own in set(sides)}
+            visits = [Visit([a], [b], each, of_side[own]) for a, b, own in zip(starts, ends, sides, strict=True)]
             picks = self._allocate(visits, tracks)
         else:
-            picks = allocate_open_station(len(tracks), starts, ends, sides)
+            picks = allocate_open_station(len(tracks), starts, ends, sides, is_terminus)
         chosen[rows] = tracks[0] + np.array(picks, np.intp)
 
     def fill_lines(self) -> None:
@@ -110,13 +120,17 @@ class _Assignment:
             own = own[np.lexsort((holding.end[row[own]], holding.start[row[own]]))]
             rows = row[own, None] + np.arange(len(offers[direction[own[0]]][0]))
             at_stake = {each for way in set(direction[own].tolist()) for track in offers[way] for each in track}
-            if is_open := self._booked.keys().isdisjoint(at_stake):
+            own_tracks = self._layout.network.sections[self._where[direction[own[0]]]].tracks // 2
+            is_open = self._booked.keys().isdisjoint(at_stake)
+            if is_open and own_tracks == 1:
                 crowded = self._crowded(rows, direction[own])
                 own, rows = own[crowded], rows[crowded]
             columns = (holding.start[rows].tolist(), holding.end[rows].tolist(), direction[own].tolist())
-            visits = [Visit(starts, ends, offers[way], None) for starts, ends, way in zip(*columns, strict=True)]
+            visits = [Visit(starts, ends, offers[way]) for starts, ends, way in zip(*columns, strict=True)]
             if visits:
-                picks = allocate_open_line(visits) if is_open else self._allocate(visits, at_stake)
+                picks = self._spread(visits, own_tracks, at_stake) if own_tracks > 1 else None
+                if picks is None:
+                    picks = allocate_open_line(visits) if is_open else self._allocate(visits, at_stake)
                 holding.resource[rows] = [visit.tracks[pick] for visit, pick in zip(visits, picks, strict=True)]
 
     def _crowded(self, rows: Indices, direction: Indices) -> Indices:
@@ -128,8 +142,17 @@ class _Assignment:
             crowded[own[1:][blocked]] = crowded[own[:-1][blocked]] = True
         return np.flatnonzero(crowded)
 
+    def _allocator(self, resources: Iterable[int]) -> Allocator:
+        return Allocator({each: Booked(self._booked[each]) for each in resources if each in self._booked})
+
+    def _spread(self, visits: Sequence[Visit], own_tracks: int, resources: Iterable[int]) -> list[int] | None:
+        """None if a train then finds no free track."""
+        allocator = self._allocator(resources)
+        picks = allocator.allocate(sorted_by_speed(visits, own_tracks))
+        return picks if allocator.clear else None
+
     def _allocate(self, visits: Sequence[Visit], resources: Iterable[int]) -> list[int]:
-        allocator = Allocator({each: Booked(self._booked[each]) for each in resources if each in self._booked})
+        allocator = self._allocator(resources)
         picks = allocator.allocate(visits)
         if allocator.gave_up:
             self.cut_short.append(self._where[visits[0].tracks[0][0]])

@@ -1,7 +1,7 @@
 """A way through the network with its stops, and how a train moves along it. Tracks and signals play no part."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import attrs
@@ -27,11 +27,12 @@ class Trajectory:
         *,
         completed: Stock | None = None,
         fitted: Profile | None = None,
+        cruising: Sequence[float] = (),
     ) -> None:
         """Raises RouteError if the stock cannot run here.
 
         A published train runs as its stock `completed` with typical values, and where no speed is known, as `fitted`
-        to its times.
+        to its times. `cruising` has a speed for each section, which it need not exceed to be on time.
         """
         self.places, self.stops = places, np.array(stops)
         self.declared, self.stock = stock, completed or stock
@@ -44,7 +45,7 @@ class Trajectory:
             if self.without_speed and fitted is None:
                 raise lacking(stock, ["speed"], f"on {quoted(self.without_speed)}, which has none")
         self.positions = np.array(boundaries([section.length for section in sections]))
-        self.profile = fitted or self._run(network, self.stock)
+        self.profile = fitted or self._run(network, self.stock, cruising)
         self.passing = self.profile.time_at(self.positions)
         self.running: Seconds = self.passing[1:] - self.passing[:-1]
         """The time for each section, which a train's own times stretch."""
@@ -53,7 +54,7 @@ class Trajectory:
         if self.fastest is not None and self.stock != stock:
             self.fastest = np.diff(self._run(network, stock).time_at(self.positions))
 
-    def _run(self, network: Network, stock: Stock) -> Profile:
+    def _run(self, network: Network, stock: Stock, cruising: Sequence[float] = ()) -> Profile:
         sections = [network.neighbours[start][end] for start, end in pairwise(self.places)]
         way = [
             Stretch(
@@ -63,6 +64,8 @@ class Trajectory:
             )
             for start, section in zip(self.places, sections, strict=False)
         ]
+        if cruising:
+            way = [each._replace(speed=min(each.speed, speed)) for each, speed in zip(way, cruising, strict=True)]
         if stock != self.declared and not stock.speed:
             stock = attrs.evolve(stock, speed=max(each.speed for each in way))
         if missing_dynamics(stock):
