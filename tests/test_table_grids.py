@@ -65,6 +65,12 @@ PRINTED = {
     "km unnamed": ";;;R1;R3\n0;Aston;d;7:02;8:02\n6;Brook;a;7:08;\n6;Brook;d;7:09;\n17;Crossby;a;7:18;8:16\n",
     "remarks": GRID.replace("\n", ";\n").replace("R3;", "R3;Notes").replace("08:02;", "08:02;lift"),
     "side by side": "Station;R1;;R3;\n;arr;dep;arr;dep\nAston;;7:02;;8:02\nBrook;7:08;7:09;;\nCrossby;7:18;;8:16;\n",
+    "two in a cell": "Station;R1;R3\nAston;07:02;08:02\nBrook;07:08/07:09;|\nCrossby;07:18;08:16\n",
+    "two with a dash": "Station;R1;R3\nAston;7.02;8.02\nBrook;7.08 - 7.09;\nCrossby;7.18;8.16\n",
+    "two in two lines": 'Station;R1;R3\nAston;0702;0802\nBrook;"0708\n0709";\nCrossby;0718;0816\n',
+    "run time": "Station;Run time;R1;R3\nAston;0:00;7:02;8:02\nBrook;0:06;7:08;\n;;7:09;\nCrossby;0:16;7:18;8:16\n",
+    "units": "Station;Distance (km);R1;R3\nAston;0;7:02;8:02\nBrook;6;7:08;\n;;7:09;\nCrossby;17;7:18;8:16\n",
+    "places again": "Station;R1;R3;\nAston;7:02;8:02;Aston\nBrook;7:08;;Brook\n;7:09;;Brook\nCrossby;7:18;8:16;Crossby",
     "two blocks": "Station;R1\nAston;7:02\nBrook;7:08\n;7:09\nCrossby;7:18\n\nStation;R3\nAston;8:02\nCrossby;8:16\n",
 }
 
@@ -87,6 +93,111 @@ def test_a_train_may_run_up_the_page(content):
     assert any("up the page: R2" in note for note in railscript.loads(NETWORK + grid(content)).model.notes)
 
 
+DOWN = ["Station;R1", "Aston;7:02", "Brook;7:08", ";7:09", "Crossby;7:18"]
+UP = ["Station;R2", "Crossby;23:50", "Brook;23:59", ";0:01", "Aston;0:08"]
+
+
+def beside(*grids, gap=";;"):
+    return "\n".join(gap.join(rows) for rows in zip(*grids, strict=True)) + "\n"
+
+
+def mirrored(rows):
+    return [";".join(row.split(";")[::-1]) for row in rows]
+
+
+def said(text):
+    return [(warning.span.text, warning.message) for warning in railscript.loads(NETWORK + text).warnings]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        beside(DOWN, UP),
+        beside(DOWN, UP, gap=";"),
+        beside(DOWN, UP).replace("Station", "Down", 1).replace("Station", "Up"),
+        beside(DOWN, mirrored(UP)),
+        beside(mirrored(DOWN), mirrored(UP), gap=";"),
+        beside(DOWN, [f"{km};{row}" for km, row in zip(["", 0, 11, "", 17], UP, strict=True)]),
+    ],
+)
+def test_grids_side_by_side_have_their_own_places(content):
+    assert holds(grid(content)) == holds(R1 + R2)
+    assert said(grid(content)) == []
+
+
+def test_grids_that_face_each_other():
+    assert holds(grid(beside(mirrored(DOWN), UP))) == holds(R1 + R2)
+    assert "which trains belong" in errors(NETWORK + grid(beside(DOWN, mirrored(UP), gap=";")))[0].message
+
+
+def test_two_times_in_a_cell_of_a_train_that_runs_up_the_page():
+    assert holds(grid("Station;R2\nAston;0:08\nBrook;23:59-0:01\nCrossby;23:50\n")) == holds(R2)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("", "then", "half-hourly", "until"),
+        ("", "and then every 30 minutes until", "", ""),
+        ("R", "every", "30", "min"),
+    ],
+)
+def test_a_column_may_stand_for_the_trains_between_its_neighbours(words):
+    content = "Station;R1;{};R9\nAston;7:02;{};8:32\nBrook;07/08;{};08/38\nCrossby;7:18;{};8:48\n".format(*words)
+    trains = "".join(
+        f'train "{name}" {{ call Aston depart {hour}:{minute + 2:02}; pass Brook at {hour}:{minute + 8:02}; '
+        f"call Crossby arrive {hour}:{minute + 18} }}\n"
+        for name, hour, minute in (("R1", 7, 0), ("R1+30", 7, 30), ("R1+60", 8, 0), ("R9", 8, 30))
+    )
+    assert holds(grid(content)) == holds(trains)
+
+
+def test_a_repeated_train_may_run_up_the_page_and_past_midnight():
+    content = "Station;A;;B\nAston;23:10;hourly;25:10\nCrossby;22:50;;24:50\n"
+    trains = "".join(
+        f'train "{name}" {{ call Crossby depart {hour}:50; call Aston arrive {hour + 1}:10 }}\n'
+        for name, hour in (("A", 22), ("A+60", 23), ("B", 24))
+    )
+    assert holds(grid(content)) == holds(trains)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Station;R1;;R9\nAston;7:02;hourly;9:32\nCrossby;7:18;;9:48\n",
+        "Station;R1;;R9\nAston;7:02;hourly;9:02\nCrossby;7:18;;9:20\n",
+        "Station;R1;R9;\nAston;7:02;9:02;hourly\nCrossby;7:18;9:18;\n",
+        "Station;R1;R3;;R9\nAston;6:32;7:02;hourly;9:02\nCrossby;6:48;7:18;;9:18\n",
+        "Station;R1;;R9\nAston;7:02;hourly;9:02\nBrook;7:08;;|\nCrossby;7:18;;9:18\n",
+    ],
+)
+def test_no_train_is_made_up_where_the_series_is_in_doubt(content):
+    assert holds(grid(content)) == holds(grid(content.replace("hourly", "")))
+    [(place, message)] = said(grid(content))
+    assert (place, "adds no trains" in message) == ("hourly", True)
+
+
+@pytest.mark.parametrize(
+    ("content", "underlined", "words"),
+    [
+        ("Station;R1;;R9\nAston;7:02;and so on;9:02\nCrossby;7:18;;9:18\n", "and so on", "are not read"),
+        ("Station;Platform;R1\nAston;1;7:02\nCrossby;2;7:18\n", "Platform", "are not read"),
+        ("Station;Run time (min);R1\nAston;0;7:02\nCrossby;16;7:18\n", "Run time (min)", "are not read"),
+        ("Station;Pattern;R1\nAston;0:00;7:02\nCrossby;0:16;7:18\n", "Pattern", "is read as a train"),
+        ("Station;R1;R3\nAston;7.02;8\nCrossby;7.2;8.2\n", "7.2", "'7.2' is 07:20"),
+        ("Station;R1\nAston;7:02\nCrossby;7:18a\n", "7:18a", "is read as AM"),
+    ],
+)
+def test_a_doubt_about_a_grid_names_its_cell(content, underlined, words):
+    [(place, message)] = said(grid(content))
+    assert (place, words in message) == (underlined, True)
+
+
+def test_plain_numbers_in_a_grid_get_a_note_unless_an_option_settles_them():
+    assert any("'0702' is 07:02" in note for note in railscript.loads(NETWORK + grid(PRINTED["km"])).model.notes)
+    assert said(grid("Station;R1\nAston;7\nCrossby;7.2\n", "times clock")) == []
+
+
 def test_numbers_as_names_with_stock_and_platforms():
     content = "Type;RE\nTrain;1015\nStock;Regio\nAston;0702\nPlatform;2\nBrook;07/08\nCrossby;0718\n"
     train = (
@@ -103,7 +214,7 @@ def test_an_option_names_the_row_of_trains():
 def test_what_is_not_read_is_said():
     content = "Station;R1;R5\nDays;Sa;Su\nAston;7:02*;\nCrossby;7:18;\n"
     messages = " ".join(warning.message for warning in railscript.loads(NETWORK + grid(content)).warnings)
-    assert all(words in messages for words in ("one day: 2", "left out: R5", "'7:02*'"))
+    assert all(words in messages for words in ("text in row 2 is not read", "left out: R5", "'7:02*'"))
 
 
 @pytest.mark.parametrize(
@@ -116,6 +227,9 @@ def test_what_is_not_read_is_said():
         (GRID.removesuffix(";08:16\n"), "Crossby", "ends within this row"),
         ("Station;R1\nAston;12:55\nCrossby;5:10\n", "5:10", "up or down the page"),
         (GRID.replace("Crossby", "Brook"), "07:18", "more than two times"),
+        ("Station;R1\nAston;7:02\nBrook;07:08/07:69\nCrossby;7:18\n", "07:08/07:69", "is not a time"),
+        ("Station;R1\nAston;12:02\nCrossby;12:18a\n", "12:18a", "is read as AM, 00:18"),
+        ("Station;R1\nAston;7:02\nBrook;7:08p\nCrossby;7:18\n", "7:08p", "is read as PM, 19:08"),
     ],
 )
 def test_a_fault_in_a_grid_names_its_cell(content, underlined, words):

@@ -267,7 +267,7 @@ def test_hidden_rows_are_read_and_the_result_says_so(folder):
     save("t.xlsx", v=[["route", "trains"], ["a", 10], ["b", 5]])
     amend(lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True))
     [run] = railscript.loads(VOLUMES + "; study s { period 1h; run potthoff }").run()
-    assert (run.metrics["trains"], "t.xlsx: hidden rows are read like the others: 3." in run.notes) == (15, True)
+    assert (run.metrics["trains"], "t.xlsx: hidden rows are read like the others: row 3." in run.notes) == (15, True)
 
 
 def test_cells_with_dates_run_over_midnight(folder):

@@ -4,8 +4,6 @@ import math
 import re
 from collections import defaultdict
 
-import attrs
-
 from railscript.plugin import (
     MAX_SECONDS,
     ImportContext,
@@ -13,11 +11,11 @@ from railscript.plugin import (
     InputError,
     InputTable,
     TableOptions,
-    spell_clock,
     spell_name,
 )
 from railscript_csv.names import warn_of_look_alikes
-from railscript_csv.times import DAY, TIME_HINT, time_fault, warn_of_day_fractions
+from railscript_csv.runs import Call, count_on_past_midnight, runs_of, warn_of_joined_runs
+from railscript_csv.times import TIME_HINT, time_fault, warn_of_day_fractions
 
 _COLUMNS = ("train", "place|station")
 _TIMES = ("arrive", "depart", "pass")
@@ -26,26 +24,6 @@ _MARKS = {"x": True, "yes": True, "true": True, "|": True, "no": False, "false":
 _NO_TIME = re.compile(r"[-\u2013\u2014.…:]+")
 _PASSING_TIME = re.compile(r"[0-9]{1,2}/[0-9]{2}[H½]?")
 """As British working timetables write it."""
-
-
-@attrs.frozen
-class _Call:
-    line: int
-    place: str
-    track: str
-    passes: bool
-    times: dict[str, float]
-    """By their column."""
-
-    def __str__(self) -> str:
-        words = ["pass" if self.passes else "call", spell_name(self.place)]
-        if self.passes:
-            words += [f"at {spell_clock(time)}" for time in set(self.times.values())]
-        else:
-            words += [f"{column} {spell_clock(time)}" for column, time in self.times.items()]
-        if self.track:
-            words += ["track", spell_name(self.track)]
-        return f"  {' '.join(words)}  # row {self.line}"
 
 
 def read_calls(context: ImportContext, options: TableOptions) -> Imported:
@@ -63,34 +41,44 @@ def read_calls(context: ImportContext, options: TableOptions) -> Imported:
     # A column of numbers with gaps is often saved as 1.0, 2.0.
     tracks = [re.sub(r"^(\d+)\.0+$", r"\1", track) for track in names.get("track", [""] * len(table))]
     texts = {column: table.texts(column) for column in (*named, *timed)}
-    trains: dict[str, list[_Call]] = defaultdict(list)
+    trains: dict[str, list[Call]] = defaultdict(list)
     stock: dict[str, str] = {}
+    respelled: list[tuple[str, str]] = []
     for row, (train, line) in enumerate(zip(names["train"], table.lines, strict=True)):
         try:
             for column in named:
                 if not names[column][row] and (texts[column][row] or column in ("train", "place")):
                     raise table.error(row, column, f"'{column}' is empty, or no name", "fill it in, or remove the row")
             passes, given = _times(table, row, {column: (texts[column][row], times[column][row]) for column in timed})
-            trains[train].append(_Call(line, names["place"][row], tracks[row], passes, given))
+            trains[train].append(Call(row, line, names["place"][row], tracks[row], passes, given))
             if "stock" in names and (own := names["stock"][row]) and stock.setdefault(train, own) != own:
-                raise table.error(row, "stock", f"the train '{train}' changes its stock", "split it into two trains")
+                if own.casefold() != stock[train].casefold():
+                    message = f"the train '{train}' changes its stock from '{stock[train]}' to '{own}'"
+                    raise table.error(row, "stock", message, "split it into two trains")
+                respelled.append((own, stock[train]))
         except InputError as error:
             context.report(error)
     context.stop_if_failed()
     warn_of_look_alikes(context, table, "train", *distinct["train"])
     warn_of_day_fractions(context, table, times.values())
+    notes = [f"{context.path.name}: the stock '{own}' is read as '{first}'." for own, first in respelled[:1]]
+    named_runs: dict[str, list[Call]] = {}
+    numbered: list[str] = []
     lines: list[str] = []
-    notes: list[str] = []
     for train, calls in trains.items():
         if "date" in table.columns:
-            _count_on_past_midnight(calls)
-        runs = _runs(calls)
+            count_on_past_midnight(calls)
+        runs = runs_of(calls)
         for number, run in enumerate(runs, 1):
             name = f"{train}.{number}" if len(runs) > 1 else train
             own = f" stock {spell_name(stock[train])}" if train in stock else ""
             lines += [f"train {spell_name(name)} {{{own}", *map(str, run), "}"]
-        if len(runs) > 1 and not notes:
-            notes.append(f"{context.path.name}: a train that runs on several days is numbered: {train}.1, {train}.2.")
+            named_runs[name] = run
+        if len(runs) > 1:
+            numbered.append(train)
+    for train in numbered[:1]:
+        notes.append(f"{context.path.name}: a train that runs on several days is numbered: {train}.1, {train}.2.")
+    warn_of_joined_runs(context, table, named_runs)
     return Imported(text="\n".join([*lines, ""]), notes=notes)
 
 
@@ -115,32 +103,3 @@ def _times(table: InputTable, row: int, cells: dict[str, tuple[str, float]]) -> 
             "empty 'pass', or make the times equal",
         )
     return passes, given
-
-
-def _count_on_past_midnight(calls: list[_Call]) -> None:
-    """A column of dates often gives all of a train's calls the day on which it starts."""
-    latest = 0.0
-    for call in calls:
-        for column, time in call.times.items():
-            if DAY / 2 < latest - time < DAY and time >= DAY:
-                call.times[column] += DAY
-            latest = call.times[column]
-
-
-def _runs(calls: list[_Call]) -> list[list[_Call]]:
-    """A train that starts again after a gap of half a day has begun another day's run."""
-    runs: list[list[_Call]] = [[]]
-    latest = math.nan
-    for call in calls:
-        if call.times:
-            is_later_day = min(call.times.values()) - latest >= DAY / 2 and call is not calls[-1]
-            if is_later_day and len(runs[-1]) > 1 and _starts_again(runs[-1], call):
-                runs.append([])
-            latest = max(call.times.values())
-        runs[-1].append(call)
-    return runs
-
-
-def _starts_again(run: list[_Call], call: _Call) -> bool:
-    has_ended = list(run[-1].times) == ["arrive"] and list(call.times) == ["depart"]
-    return has_ended or any(call.place == each.place for each in run)

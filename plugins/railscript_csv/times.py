@@ -1,5 +1,6 @@
 """What can be wrong with a table's times."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -17,6 +18,8 @@ _SERIAL_DAYS = (36_526, 55_000)
 def time_fault(text: str, time: float) -> str:
     if np.isfinite(time):
         return f"is beyond the limit of {MAX_SECONDS:,.0f} s"
+    if re.fullmatch("[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
+        return "is a date without a time; a spreadsheet may have made it of a time like 7.02"
     try:
         value = float(text)
     except ValueError:

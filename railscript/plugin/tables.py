@@ -11,7 +11,8 @@ from railscript.language.diagnostics import InputError, Problems
 from railscript.language.source import Source, Span
 from railscript.language.wording import listed, quoted
 from railscript.plugin.options import option
-from railscript.table.header import CLOCK, Header
+from railscript.table.grid_words import is_surely_a_time
+from railscript.table.header import CLOCK, Header, first_lines
 from railscript.table.settings import Settings
 from railscript.table.sheet import Sheet, cell_name
 
@@ -73,6 +74,7 @@ def open_table(
     notes: list[str],
 ) -> "InputTable":
     """What the reader assumes, now or when a column is read, is added to `notes`."""
+    from railscript.table.call_columns import warn_of_unused_times
     from railscript.table.cells import Cells
     from railscript.table.grid import read_grid
     from railscript.table.reader import InputTable
@@ -87,32 +89,46 @@ def open_table(
         problems.warn(message, span, hint)
 
     data, headings = read_file(path, problems), _headings(options)
+    unit = _UNITS.get(options.times or "", "")
+    settings = Settings(decimal=options.decimal, unit=unit, dates=options.dates, report=report, warn=warn, note=note)
     if is_workbook(data):
-        layout = _in_one_sheet(find, headings, sheets(str(path), data, options.sheet, origin))
+        layout = _in_one_sheet(find, headings, sheets(str(path), data, options.sheet, origin), settings)
     elif options.sheet is not None:
         raise InputError(f"'{path}' is no workbook, so it has no sheets", hint="remove 'sheet'", option="sheet")
     else:
         layout = find(decode(str(path), data, problems, origin, options.encoding), headings)
-    unit = _UNITS.get(options.times or "", "")
-    settings = Settings(decimal=options.decimal, unit=unit, dates=options.dates, report=report, warn=warn, note=note)
+    if layout.lists_calls:
+        warn_of_unused_times(layout, settings)
     return InputTable(read_grid(layout, settings) if layout.is_grid else Cells(layout, report), settings)
 
 
-def _in_one_sheet(find: Finder, headings: dict[str, str], sheets: list[Sheet]) -> Header:
-    found, faults = [], []
+def _in_one_sheet(find: Finder, headings: dict[str, str], sheets: list[Sheet], settings: Settings) -> Header:
+    tables: dict[Sheet, Header] = {}
+    faults = []
     for sheet in sheets:
         try:
-            found.append(find(sheet, headings))
+            tables[sheet] = find(sheet, headings)
         except InputError as error:
             faults.append((not sheet.text.strip(), _with_cause(error, sheet)))
-    # A grid beside a table of calls is its printed form.
-    found = [header for header in found if not header.is_grid] or found
+    # A grid beside a table of calls is often its printed form, so the two are no error.
+    found = [sheet for sheet, header in tables.items() if not header.is_grid] or list(tables)
     if len(found) > 1:
-        names = [header.span.source.name.rpartition("[")[2][:-1] for header in found]
+        names = [sheet.title for sheet in found]
         raise InputError(f"the sheets {listed(names)} each have such a table", hint=f'add: {{ sheet "{names[0]}" }}')
     if not found:
         raise min(faults, key=lambda fault: fault[0])[1] if faults else InputError("the workbook has no visible sheet")
-    return found[0]
+    for sheet in sheets:
+        if sheet is not found[0] and (sheet in tables or _has_times(sheet)):
+            message = f"the sheet {quoted(sheet.title)} has times too, but only {quoted(found[0].title)} is read"
+            hint = f'name the sheet, as in {{ sheet "{found[0].title}" }}; to read both, import the file once for each'
+            settings.warn(message, tables[sheet].span if sheet in tables else sheet.line_span(1), hint)
+    return tables[found[0]]
+
+
+def _has_times(sheet: Sheet) -> bool:
+    """A single one may be the time at which a report was made."""
+    lines = (line for line in first_lines(sheet) if line.delimiter == ",")
+    return sum(any(map(is_surely_a_time, line.cells)) for line in lines) >= 2
 
 
 def _with_cause(error: InputError, sheet: Sheet) -> InputError:

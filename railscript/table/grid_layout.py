@@ -11,7 +11,8 @@ import attrs
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Source
 from railscript.table import grid_words as words
-from railscript.table.grid_words import event_of, is_mark, time_in, word_of
+from railscript.table.call_columns import with_usual_headings
+from railscript.table.grid_words import event_of, is_mark, is_measure, time_in, times_in, word_of
 from railscript.table.header import Header, find_header, first_lines, has_heading, split_unit
 from railscript.table.sheet import Sheet
 
@@ -31,11 +32,12 @@ def find_header_or_grid(
     source: Source, named: Mapping[str, str], columns: Sequence[str], optional: Sequence[str] = ()
 ) -> Header:
     try:
-        return find_header(source, named, columns, optional)
+        header = find_header(source, named, columns, optional)
     except InputError:
         if named.keys() <= {"train", "place"} and (grid := _find_grid(_in_single_lines(source), named)):
             return grid
         raise
+    return with_usual_headings(header, {column.partition("|")[0] for column in optional})
 
 
 def _in_single_lines(source: Source) -> Source:
@@ -47,7 +49,7 @@ def _in_single_lines(source: Source) -> Source:
 def _find_grid(source: Source, named: Mapping[str, str]) -> Header | None:
     """Its span is the row that names the trains, and its positions have the column of the places."""
     lines = [line for line in first_lines(source) if any(line.cells)]
-    times = Counter(line.delimiter for line in lines for cell in line.cells if time_in(cell))
+    times = Counter(line.delimiter for line in lines for cell in line.cells if times_in(cell))
     if not times:
         return None
     # Cut at its commas, a row of 7,02;7,18 has pieces that look like times.
@@ -61,7 +63,7 @@ def _find_grid(source: Source, named: Mapping[str, str]) -> Header | None:
     for heading in named.values():
         if not any(has_heading(cell, heading) for row in rows for cell in row.cells):
             return None
-    if sum(any(map(time_in, row.cells)) for row in rows[number + 1 :]) < 2:
+    if sum(any(map(times_in, row.cells)) for row in rows[number + 1 :]) < 2:
         return None
     return attrs.evolve(lines[number].as_header({"place": place}), is_grid=True)
 
@@ -104,18 +106,18 @@ def _place_column(rows: list[Row], named: Mapping[str, str]) -> int | None:
             is_heading = has_heading(cell, named["place"]) if "place" in named else word_of(cell) in words.PLACE
             if is_heading and sum(map(bool, row.cells)) > 1:
                 return column
-    timed = [row for row in rows if any(map(time_in, row.cells))]
+    timed = [row for row in rows if any(map(times_in, row.cells))]
     for column in range(max(len(row.cells) for row in rows)):
         cells = {row.at(column) for row in timed}
-        if sum(_may_be_place(cell) for cell in cells) >= 2 and not all(
-            event_of(cell) for cell in cells if _may_be_place(cell)
+        if sum(may_be_place(cell) for cell in cells) >= 2 and not all(
+            event_of(cell) for cell in cells if may_be_place(cell)
         ):
             return column
     return None
 
 
-def _may_be_place(cell: str) -> bool:
-    return bool(re.search(r"[^\W\d]", cell)) and not (time_in(cell) or is_mark(cell) or word_of(cell) in _HEADINGS)
+def may_be_place(cell: str) -> bool:
+    return bool(re.search(r"[^\W\d]", cell)) and not (times_in(cell) or is_mark(cell) or word_of(cell) in _HEADINGS)
 
 
 def _header_row(rows: list[Row], place: int, named: Mapping[str, str]) -> int | None:
@@ -123,7 +125,7 @@ def _header_row(rows: list[Row], place: int, named: Mapping[str, str]) -> int | 
     above, seen_names = [], False
     for number, row in enumerate(rows):
         names = train_names(row, place)
-        is_call = _may_be_place(row.at(place)) and any(map(time_in, names))
+        is_call = may_be_place(row.at(place)) and any(map(time_in, names))
         if "train" in named and any(has_heading(cell, named["train"]) for cell in row.cells):
             return number
         if is_call and (seen_names or _is_surely_a_call(row)) and "train" not in named:
@@ -153,7 +155,7 @@ def train_names(row: Row, place: int) -> list[str]:
 
 def is_train_name(cell: str) -> bool:
     is_label = len(cell) > 1 and all(map(event_of, cell.split("/")))
-    return bool(cell) and not is_label and word_of(cell) not in _HEADINGS
+    return bool(cell) and not is_label and word_of(cell) not in _HEADINGS and not is_measure(cell)
 
 
 def is_label_column(cells: list[str]) -> bool:

@@ -2,17 +2,30 @@
 
 import re
 from collections.abc import Iterator
+from itertools import groupby
 from typing import NamedTuple
 
 import attrs
 
+from railscript.language.source import Source
 from railscript.table import grid_words as words
 from railscript.table.grid_layout import Row, is_label_column, is_train_name, train_names
-from railscript.table.grid_words import event_of, is_mark, split_label, time_in, word_of
+from railscript.table.grid_sides import Side, place_names, sides_of
+from railscript.table.grid_words import (
+    event_of,
+    interval_in,
+    is_distance,
+    is_mark,
+    is_measure,
+    split_label,
+    time_in,
+    times_in,
+    word_of,
+)
 from railscript.table.sheet import Position
 
 _NO_DISTANCE = re.compile(r"[0-9]{4}|.*[:h]")
-_MEANT_AS_TIME = re.compile(r"[#=].|.?[0-9].{0,6}$")
+_MEANT_AS_TIME = re.compile(r"[#=].|.?[0-9].{0,6}$|[0-9]{1,2}:[0-9]{2}[\W\d]*$")
 """A slip or a formula, which must be reported."""
 
 
@@ -38,13 +51,31 @@ class GridTrain(NamedTuple):
     stock: Cell | None
     visits: list[Visit]
 
+    def cells(self) -> list[Cell]:
+        """Those of its times."""
+        return [cell for visit in self.visits for cell, _ in visit.times]
+
+
+class Repeat(NamedTuple):
+    """A column like `and then every 30 minutes until`."""
+
+    text: Cell
+    every: int
+    """In seconds."""
+
 
 class _Station(NamedTuple):
     name: Cell
     rows: list[Row]
 
 
-def blocks_of(rows: list[Row], header_line: int, place: int) -> Iterator["Block"]:
+def blocks_of(rows: list[Row], header_line: int, place: int, source: Source) -> Iterator["Block"]:
+    for header, own in _pages(rows, header_line, place):
+        for side in sides_of(header, own, place, source):
+            yield Block(side.cut(header), [side.cut(row) for row in own], side)
+
+
+def _pages(rows: list[Row], header_line: int, place: int) -> Iterator[tuple[Row, list[Row]]]:
     """A long timetable repeats its header for more trains, or for the other direction."""
     header, start = rows[header_line - 1], 0
     corner = [word_of(cell) for cell in header.cells[: place + 1]]
@@ -55,26 +86,40 @@ def blocks_of(rows: list[Row], header_line: int, place: int) -> Iterator["Block"
         stands_out = any(corner) or not any(before.cells)
         is_below_calls = any(any(map(time_in, each.cells)) for each in rows[header.line : row.line - 1])
         if same_corner and stands_out and train_names(row, place) and is_below_calls:
-            yield Block(header, rows[start : row.line - 1], place)
+            yield header, rows[start : row.line - 1]
             header, start = row, row.line - 1
-    yield Block(header, rows[start:], place)
+    yield header, rows[start:]
 
 
 class Block:
     """One header, and the rows that belong to it."""
 
-    def __init__(self, header: Row, rows: list[Row], place: int) -> None:
-        self._header, self._place = header, place
+    def __init__(self, header: Row, rows: list[Row], side: Side) -> None:
+        place = side.place
+        self._header, self._place, self._left = header, place, side.columns.start
         below = [row for row in rows if row.line > header.line and any(row.cells)]
         width = max(len(row.cells) for row in [header, *below])
-        others = [column for column in range(width) if column != place]
+        others = [column for column in range(self._left, width) if column != place]
+        repeats = {column: repeat for column in others if (repeat := _repeat(header, below, column))}
+        self.repeats = list(repeats.values())
+        timed = [row for row in below if any(map(times_in, row.cells))]
+        places = place_names(timed, place)
+        others = [column for column in others if column not in repeats and not _repeats_places(timed, column, places)]
         self._labels = [
             column
             for column in others
-            if (not is_train_name(header.at(column)) or not any(time_in(row.at(column)) for row in below))
-            and is_label_column([row.at(column) for row in below if any(map(time_in, row.cells))])
+            if (not is_train_name(header.at(column)) or not any(times_in(row.at(column)) for row in below))
+            and is_label_column([row.at(column) for row in timed])
         ]
         self._columns = [column for column in others if self._holds_a_train(column, below)]
+        self.unread = [
+            cell
+            for column in others
+            if column not in (*self._labels, *self._columns)
+            # Footnotes and the headings of rows stand at the left edge.
+            and (cell := self._first_text(column, timed if column == self._left else below))
+        ]
+        """The heading, or else the first text, of each column that is not read. Distances are not among them."""
         self._stock = next((row for row in rows if self._heading(row) & words.STOCK), None)
         self._events = next((row for row in below if self._names_events(row)), None)
         self.remarks = [
@@ -106,17 +151,25 @@ class Block:
     def _holds_a_train(self, column: int, rows: list[Row]) -> bool:
         if column in self._labels:
             return False
-        heading, times = self._header.at(column), [time for row in rows if (time := time_in(row.at(column)))]
+        heading, times = self._header.at(column), [time_in(part) for row in rows for part in times_in(row.at(column))]
         if heading:
-            return is_train_name(heading) or (
-                word_of(heading) not in words.DISTANCE and any(len(time) > 3 for time in times)
-            )
+            return is_train_name(heading) or (not is_measure(heading) and any(len(time) > 3 for time in times))
         # Distances often stand without a heading, left of the trains.
         is_among_trains = column > self._place and any(map(is_train_name, self._header.cells[self._place + 1 : column]))
         return any(is_among_trains or _NO_DISTANCE.match(time) for time in times)
 
+    def _first_text(self, column: int, rows: list[Row]) -> Cell | None:
+        heading = _cell(self._header, column)
+        cells = [_cell(row, column) for row in rows if not is_mark(text := row.at(column)) and text != heading.text]
+        cells = [cell for cell in cells if word_of(cell.text) not in words.TRACK | words.STOCK]
+        if not cells or is_distance(heading.text):
+            return None
+        if heading.text:
+            return heading
+        return next((cell for cell in cells if not re.fullmatch("[0-9.,]+", cell.text)), None)
+
     def _heading(self, row: Row) -> set[str]:
-        return {word_of(row.at(column)) for column in {0, self._place, *self._labels}}
+        return {word_of(row.at(column)) for column in {self._left, self._place, *self._labels}}
 
     def _has_cells(self, row: Row) -> bool:
         return any(row.at(column) for column in self._columns)
@@ -132,7 +185,7 @@ class Block:
         if word_of(row.at(self._place)) in words.REMARKS | words.PLACE:
             return True
         has_label = any(event_of(row.at(column)) for column in self._labels)
-        return not (has_label or any(time_in(cell) or _MEANT_AS_TIME.match(cell) for cell in cells))
+        return not (has_label or any(times_in(cell) or _MEANT_AS_TIME.match(cell) for cell in cells))
 
     def _stations(self) -> list[_Station]:
         """A station's second row repeats its name, or leaves it out."""
@@ -175,8 +228,23 @@ class Block:
                 elif cell.text in words.PASSES:
                     visit.mark = cell
                 elif not is_mark(cell.text):
-                    visit.times.append((cell, event_of(self._label(row, column), labels)))
+                    event = event_of(self._label(row, column), labels)
+                    visit.times += [(cell._replace(text=part), event) for part in times_in(cell.text) or [cell.text]]
         return visit
+
+
+def _repeats_places(rows: list[Row], column: int, places: list[str]) -> bool:
+    return any(places) and place_names(rows, column) == places
+
+
+def _repeat(header: Row, below: list[Row], column: int) -> Repeat | None:
+    """Its words may be spread over the rows, or stand in merged cells, with or without a heading above them."""
+    for rows in ([header, *below], below):
+        cells = [_cell(row, column) for row in rows if not is_mark(row.at(column))]
+        text = " ".join(part for part, _ in groupby(cell.text for cell in cells))
+        if every := interval_in(text):
+            return Repeat(cells[0]._replace(text=text), every)
+    return None
 
 
 def _cell(row: Row, column: int) -> Cell:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from functools import lru_cache
 
+from railscript.language.units import DAY
 from railscript.table.clock import read_clock
 from railscript.table.dates import read_dated
 
@@ -24,6 +25,12 @@ PLACE = _words(
 DISTANCE = _words(
     "km, kilometre, kilometres, kilometer, kilometers, mi, mile, miles, mileage, distance, dist, pk, キロ"
 )
+_DURATION = _words(
+    "run time, run times, runtime, running time, running times, journey time, travel time, trip time, elapsed, "
+    "elapsed time, duration, offset, dwell, dwell time, min, mins, minutes, srt, fahrzeit, fahrtzeit, reisezeit, "
+    "haltezeit, dauer, minuten, durée, temps de parcours, rijtijd, reistijd, 所要時間"
+)
+_UNIT = re.compile(r"(?: in)? (?:km|mi|miles|m|s|sec|min|mins|minutes|h|hh? ?mm(?: ?ss)?|mm ?ss)$")
 TRACK = _words("track, platform, plat, pl, gleis, gl, voie, binario, vía, spoor, kolej, peron, spår, 番線")
 STOCK = _words("stock, rolling stock, fahrzeug, matériel, materiale")
 REMARKS = _words(
@@ -44,6 +51,16 @@ _EVENTS = {
     "pass": _words("p, pass, passes, durchfahrt, 通過"),
 }
 _LONGEST_TIME = 60
+_LONGEST_DWELL = 3600
+"""Of two times without a colon in one cell. They could as well be dates: 24.12-26.12."""
+_BETWEEN_TIMES = re.compile(r" ?[-/\u2010-\u2015] ?| ")
+_REPEAT = re.compile(
+    r"(?:(?:and|then|und|dann|weiter|et|puis) )*"
+    r"(?:(?:every|alle|toutes les) (?P<count>[1-9][0-9]{0,2}) ?(?:min|mins|minutes|minuten|(?P<hours>h|hours|stunden))"
+    r"|(?P<half>half hourly|every half hour|halbstündlich)"
+    r"|hourly|every hour|stündlich|(?:at )?(?:the same|these) minutes past (?:each|every|the) hour)"
+    r"(?: (?:until|till|to|bis|jusqu'à))?"
+)
 PASSES = frozenset("|¦│┃\uff5c\u01c0Il↓↑レ")
 _NOT_SERVED = re.compile(r"[-\u2010-\u2015\u2212.…·‥:<>~≀⟨⟩‖= ]*")
 _FOOTNOTE = re.compile(r"(?:[xX\u00d7*] ?)?[(\[]?(.*?[0-9].*?)(?: ?(?:[*†‡§#¹²³⁴\u00d7\])]|(?<![^\W\d])[b-gi-oq-z]))*")
@@ -71,6 +88,24 @@ def split_label(cell: str) -> tuple[str, str]:
     return (place.rstrip(" ,-"), last) if is_label else (cell, "")
 
 
+def is_distance(heading: str) -> bool:
+    return _UNIT.sub("", word_of(heading)) in DISTANCE
+
+
+def is_measure(heading: str) -> bool:
+    """Whether it heads distances or durations, which can look like clock times."""
+    return is_distance(heading) or _UNIT.sub("", word_of(heading)) in _DURATION
+
+
+def interval_in(text: str) -> int | None:
+    """The seconds of `and then every 30 minutes until`."""
+    if not (found := _REPEAT.fullmatch(word_of(text.replace(",", " ")))):
+        return None
+    if found["count"]:
+        return int(found["count"]) * (3600 if found["hours"] else 60)
+    return 1800 if found["half"] else 3600
+
+
 def is_mark(cell: str) -> bool:
     """Whether it stands in the place of a time, or is empty."""
     return cell in PASSES or bool(_NOT_SERVED.fullmatch(cell))
@@ -90,3 +125,23 @@ def time_in(cell: str) -> str:
         ):
             return text
     return ""
+
+
+@lru_cache(maxsize=8192)
+def times_in(cell: str) -> tuple[str, ...]:
+    """The cell if it is a time, or its two parts if it has an arrival and a departure, like `07:06/07:08`."""
+    if time_in(cell):
+        return (cell,)
+    for mark in _BETWEEN_TIMES.finditer(cell) if len(cell) <= _LONGEST_TIME else ():
+        parts = cell[: mark.start()].strip(), cell[mark.end() :].strip()
+        first, last = (read_clock(time) if len(time := time_in(part)) > 2 else None for part in parts)
+        if first and last:
+            is_marked = not (first.plain or last.plain)
+            if is_marked or (last.seconds - first.seconds) % DAY < _LONGEST_DWELL:
+                return parts
+    return ()
+
+
+def is_surely_a_time(cell: str) -> bool:
+    """Not a plain number, like 702."""
+    return any(not re.fullmatch("[0-9.,]+", time_in(part)) for part in times_in(cell))

@@ -46,6 +46,8 @@ class Header:
     """What the headings say of plain numbers: s, min, h, CLOCK, or ''."""
     is_grid: bool = False
     """Whether it begins a printed timetable, with a column for each train."""
+    lists_calls: bool = False
+    """Whether it begins a table with a call in each row."""
 
 
 class Line(NamedTuple):

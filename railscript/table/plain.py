@@ -53,6 +53,16 @@ def reading_of(texts: list[str], timetabled: bool) -> Reading:
     return _of_decimals(numbers, fitting, timetabled)
 
 
+def slip_among(texts: list[str], timetabled: bool) -> str | None:
+    """The first of a few numbers without which the others would be clock times."""
+    numbers = [text for text in texts if PLAIN.fullmatch(text)]
+    slips = [text for text in numbers if not read_clock(text)]
+    if not slips or len(slips) > max(1, len(numbers) // 10) or len(numbers) < 3:
+        return None
+    reading = reading_of([text for text in texts if text not in slips], timetabled)
+    return slips[0] if reading in (Reading.CLOCK, Reading.LIKELY_CLOCK) else None
+
+
 def _are_days(numbers: list[str]) -> bool:
     """Long fractions, which are all whole seconds if they are fractions of a day."""
     if not any(re.search("[.,][0-9]{5}", text) for text in numbers):

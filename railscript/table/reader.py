@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 from railscript.language.decoding import normal_name
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Span
-from railscript.language.wording import listed
 from railscript.table.cells import Cells, distinct
 from railscript.table.numbers import read_numbers
 from railscript.table.settings import Settings
-from railscript.table.sheet import Sheet, cell_name
+from railscript.table.sheet import Sheet, cell_name, row_numbers
 from railscript.table.times import read_times
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
@@ -112,5 +111,5 @@ class InputTable:
     def _warn_of_hidden_rows(self) -> None:
         sheet = self._cells.source
         if isinstance(sheet, Sheet) and (hidden := sorted(sheet.hidden_lines.intersection(self.lines))):
-            message = f"hidden rows are read like the others: {listed(list(map(str, hidden)))}"
+            message = f"hidden rows are read like the others: {row_numbers(hidden)}"
             self._settings.warn(message, sheet.line_span(hidden[0]), "to leave them out, delete them")

@@ -1,10 +1,12 @@
 """A workbook's sheet as a source, with what its text cannot show."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import attrs
 
 from railscript.language.source import Source
+from railscript.language.wording import listed
 
 Position = tuple[int, int]
 """A cell's line, from 1, and its column, from 0."""
@@ -24,8 +26,17 @@ class Sheet(Source):
     hidden_lines: frozenset[int] = attrs.field(repr=False)
     hidden_columns: frozenset[int] = attrs.field(repr=False)
 
+    @property
+    def title(self) -> str:
+        return self.name.rpartition("[")[2][:-1]
+
     def repeats_its_left(self, line: int, column: int) -> bool:
         return self.merged.get((line, column), (line, column))[1] < column
+
+
+def row_numbers(lines: Sequence[int]) -> str:
+    """`row 3`, or `rows 3 and 5`: a bare number would read like a count."""
+    return f"{'row' if len(lines) == 1 else 'rows'} {listed(list(map(str, lines)))}"
 
 
 def cell_name(position: Position) -> str:

@@ -13,9 +13,10 @@ from railscript.language.wording import quoted
 from railscript.table.cells import Cells
 from railscript.table.clock import read_clock
 from railscript.table.dates import Dated, read_dated
+from railscript.table.half_days import check_half_days
 from railscript.table.header import CLOCK
 from railscript.table.numbers import plain_numbers, quantities, spellings_of
-from railscript.table.plain import PLAIN, Reading, reading_of
+from railscript.table.plain import PLAIN, Reading, reading_of, slip_among
 from railscript.table.settings import Settings
 
 _ROWS_TO_JUDGE_BY = 2000
@@ -37,15 +38,41 @@ def read_times(table: Cells, columns: list[str], settings: Settings, timetabled:
     for unit in dict.fromkeys(units.values()):
         alike = [column for column in columns if units[column] == unit]
         times |= zip(alike, _seconds(table, alike, unit, settings, dated), strict=True)
+    if timetabled and "train" in table.frame.columns:
+        check_half_days(table, times, settings)
+    if dated and not any(each.seconds for each in dated.values()):
+        _check_bare_dates(table, times, dated, settings, timetabled)
     if dated or "date" in table.header.positions:
         _Calendar(table, columns, settings).count_days(times, dated)
     return [times[column] for column in columns]
+
+
+def _check_bare_dates(
+    table: Cells, times: dict[str, NDArray[np.float64]], dated: dict[str, Dated], settings: Settings, timetabled: bool
+) -> None:
+    """All the dated times are at 00:00, as when a spreadsheet has taken 7.02 for 7 February."""
+    row, column = table.first_with(list(times), list(dated))
+    message = f"{quoted(table.frame[column][row])} looks like a date without a time"
+    hint = "a spreadsheet makes a date of a time like 7.02; type it again as 07:02"
+    if timetabled and len({(each.day_first, each.month_first) for each in dated.values()}) > 1:
+        raise table.error(row, column, f"{message}, as do all the table's dates", hint)
+    # Holds may well last whole days.
+    if timetabled or any(np.isfinite(undated).any() for undated in times.values()):
+        settings.warn(f"{message}, and is read as 00:00", table.span(row, column), hint)
 
 
 def _unit_of_plain_numbers(table: Cells, columns: list[str], settings: Settings, timetabled: bool) -> str:
     rows = table.frame.select(columns).gather_every(table.frame.height // _ROWS_TO_JUDGE_BY + 1).rows()
     texts = list(dict.fromkeys(cell.strip() for row in rows for cell in row if cell))
     reading = reading_of(texts, timetabled)
+    is_in_doubt = reading is Reading.AMBIGUOUS or (timetabled and reading is Reading.SECONDS)
+    if is_in_doubt and (slip := slip_among(texts, timetabled)):
+        row, column = table.first_with(columns, [slip])
+        cause, hint = f"{quoted(slip)} is no clock time", f"correct it, or {_SAY_WHICH}"
+        if reading is Reading.AMBIGUOUS:
+            message = f"{cause}, so the file does not show whether its numbers are clock times or seconds"
+            raise table.error(row, column, message, hint)
+        settings.warn(f"{cause}, so all plain numbers are read as seconds", table.span(row, column), hint)
     if reading is Reading.SECONDS:
         return "s"
     if reading is Reading.DAYS:
