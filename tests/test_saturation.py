@@ -11,7 +11,7 @@ from helpers import ROOT, as_rail, assert_one_fault, column, holds_of, run_of
 from railscript.model import Period
 from railscript.plugin import RunError
 from railscript_saturation.options import Add
-from railscript_saturation.verify import AddedTrain, Held, Leg, verify
+from railscript_saturation.problem.verify import AddedTrain, Held, Leg, verify
 
 LINE = """\
 resource line, bypass

@@ -8,13 +8,14 @@ import pytest
 
 import railscript
 from helpers import column
-from railscript_saturation import coarse, lns, negotiation
-from railscript_saturation.cpsat import solve_with_cpsat
-from railscript_saturation.formulation import Formulation
-from railscript_saturation.occupancy import Occupancy, holds_of
-from railscript_saturation.paths import find_path
-from railscript_saturation.problem import pose
-from railscript_saturation.search import Search
+from railscript_saturation.problem.occupancy import Occupancy, holds_of
+from railscript_saturation.problem.question import pose
+from railscript_saturation.search import lns, negotiation
+from railscript_saturation.search.paths import find_path
+from railscript_saturation.search.priorities import Search
+from railscript_saturation.solvers import coarse
+from railscript_saturation.solvers.cpsat import solve_with_cpsat
+from railscript_saturation.solvers.formulation import Formulation
 from small_nodes import SmallNode
 
 STEPS = (60.0, 0.7, 13.000001)

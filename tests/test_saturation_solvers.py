@@ -16,9 +16,9 @@ import pytest
 import failing_solvers
 import railscript
 from helpers import ROOT, run_of
-from railscript_saturation import coarse, processes, solvers
-from railscript_saturation.problem import pose
-from railscript_saturation.search import Search
+from railscript_saturation.problem.question import pose
+from railscript_saturation.search.priorities import Search
+from railscript_saturation.solvers import calls, coarse, processes
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals")
 
@@ -68,7 +68,7 @@ def solver_processes():
     ],
 )
 def test_without_highs_the_run_keeps_its_timetable_and_claims_no_proof(monkeypatch, capfd, failure, cause):
-    monkeypatch.setattr(solvers, "solve_with_highs", failure)
+    monkeypatch.setattr(calls, "solve_with_highs", failure)
     run = run_trap("solver milp")
     assert (run.metrics["added"], run.metrics["proven"], run.metrics["timed_out"]) == (1, False, False)
     assert run.metrics["bound"] >= 2
@@ -78,9 +78,9 @@ def test_without_highs_the_run_keeps_its_timetable_and_claims_no_proof(monkeypat
 
 
 def test_a_solver_that_hangs_is_ended(monkeypatch):
-    monkeypatch.setattr(solvers, "solve_with_highs", failing_solvers.hang)
-    monkeypatch.setattr(solvers, "_OVERTIME", 0.1)
-    monkeypatch.setattr(solvers, "_SECONDS_FOR_A_SMALL_JOB", 0.1)
+    monkeypatch.setattr(calls, "solve_with_highs", failing_solvers.hang)
+    monkeypatch.setattr(calls, "_OVERTIME", 0.1)
+    monkeypatch.setattr(calls, "_SECONDS_FOR_A_SMALL_JOB", 0.1)
     processes.end_idle_processes()
     before = set(psutil.Process().children())
     run = run_trap("time-limit 0s")
@@ -98,15 +98,15 @@ def test_a_solver_that_cannot_start_only_warns(monkeypatch, tmp_path):
 
 
 def test_the_search_goes_on_after_cpsat_aborts(monkeypatch):
-    real, calls = solvers.solve_in_process, []
+    real, called = calls.solve_in_process, []
 
     def abort_at_first(solve, seconds):
-        calls.append(solve.func)
-        first = solve.func is solvers.solve_with_cpsat and calls.count(solve.func) == 1
+        called.append(solve.func)
+        first = solve.func is calls.solve_with_cpsat and called.count(solve.func) == 1
         return real(failing_solvers.abort if first else solve, seconds)
 
-    monkeypatch.setattr(solvers, "solve_in_process", abort_at_first)
-    monkeypatch.setattr("railscript_saturation.lns._negotiate", lambda *_: False)
+    monkeypatch.setattr(calls, "solve_in_process", abort_at_first)
+    monkeypatch.setattr("railscript_saturation.search.lns._negotiate", lambda *_: False)
     run = run_trap("time-limit 10min")
     assert (run.metrics["added"], run.metrics["proven"]) == (2, True)
     assert "CP-SAT failed 1 time " in run.warnings[0].message
@@ -166,14 +166,14 @@ import functools, os, sys
 sys.path.append(sys.argv.pop(1))
 import failing_solvers
 from railscript.__main__ import main
-from railscript_saturation import solvers
-real, kind = solvers.solve_in_process, sys.argv.pop(1)
+from railscript_saturation.solvers import calls
+real, kind = calls.solve_in_process, sys.argv.pop(1)
 def announced(solve, seconds):
     if "nodes" not in solve.keywords:
         solve = failing_solvers.hang if kind == "hang" else solve
         solve = functools.partial(failing_solvers.announced, os.path.abspath("pid"), solve)
     return real(solve, seconds)
-solvers.solve_in_process = announced
+calls.solve_in_process = announced
 sys.exit(main())
 """
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from railscript.derive import Rater
 from railscript.plugin import Context, InputError, listed, spell_name
-from railscript_saturation.buffers import Buffer
 from railscript_saturation.options import Add, EnrichOptions, SaturateOptions
-from railscript_saturation.problem import pose
-from railscript_saturation.reach import ceilings
+from railscript_saturation.problem.buffers import Buffer
+from railscript_saturation.problem.question import pose
+from railscript_saturation.problem.reach import ceilings
 
 MOST_LEGS = 200
 MOST_WINDOWS = 10_000

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 from railscript.derive import Load, Rater
 from railscript.plugin import Bars, Context, Metric, Result, Unit, counted, format_duration, format_percent, listed
-from railscript_saturation.answer import Answer, answer_of, plain, share, table, tables
-from railscript_saturation.enrichment import TRIES_IN_A_PERIOD, Enrichment
-from railscript_saturation.figures import figures
-from railscript_saturation.insertion import fill
-from railscript_saturation.narrative import more_trains, notes, reasons, warnings
-from railscript_saturation.obstacles import BALANCE, CAP, INTERRUPTED, LIMIT, NO_PATH, Stop, why_no_more
-from railscript_saturation.occupancy import Occupancy
 from railscript_saturation.options import EnrichOptions
-from railscript_saturation.problem import pose, window_of
+from railscript_saturation.problem.occupancy import Occupancy
+from railscript_saturation.problem.question import pose, window_of
+from railscript_saturation.report.answer import Answer, answer_of, plain, share, table, tables
+from railscript_saturation.report.figures import figures
+from railscript_saturation.report.narrative import more_trains, notes, reasons, warnings
+from railscript_saturation.report.obstacles import BALANCE, CAP, INTERRUPTED, LIMIT, NO_PATH, Stop, why_no_more
+from railscript_saturation.search.enrichment import TRIES_IN_A_PERIOD, Enrichment
+from railscript_saturation.search.insertion import fill
 
 _ENDINGS = {
     INTERRUPTED: "the run was interrupted",

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from railscript.plugin import Context, Metric, Result, RunError, Table, Unit, format_duration, format_percent, listed
-from railscript_saturation import lns, milp
-from railscript_saturation.answer import answer_of, plain, table, tables
-from railscript_saturation.figures import figures
-from railscript_saturation.narrative import more_trains, notes, reasons, warnings
-from railscript_saturation.obstacles import why_no_more
 from railscript_saturation.options import SaturateOptions
-from railscript_saturation.problem import pose
-from railscript_saturation.search import Search
+from railscript_saturation.problem.question import pose
+from railscript_saturation.report.answer import answer_of, plain, table, tables
+from railscript_saturation.report.figures import figures
+from railscript_saturation.report.narrative import more_trains, notes, reasons, warnings
+from railscript_saturation.report.obstacles import why_no_more
+from railscript_saturation.search import lns, milp
+from railscript_saturation.search.priorities import Search
 
 
 def run(context: Context, options: SaturateOptions) -> Result:

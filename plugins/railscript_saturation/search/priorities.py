@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from railscript.plugin import counted
-from railscript_saturation.bounds import Capacity
-from railscript_saturation.formulation import Formulation
-from railscript_saturation.insertion import fill
-from railscript_saturation.occupancy import Occupancy, Path
-from railscript_saturation.problem import Problem
-from railscript_saturation.program import Outcome, Row
-from railscript_saturation.solvers import Solvers
+from railscript_saturation.problem.occupancy import Occupancy, Path
+from railscript_saturation.problem.question import Problem
+from railscript_saturation.search.bounds import Capacity
+from railscript_saturation.search.insertion import fill
+from railscript_saturation.solvers.calls import Solvers
+from railscript_saturation.solvers.formulation import Formulation
+from railscript_saturation.solvers.program import Outcome, Row
 
 
 class _Proof(NamedTuple):

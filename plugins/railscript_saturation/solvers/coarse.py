@@ -8,7 +8,7 @@ import copy
 import math
 from collections.abc import Sequence
 
-from railscript_saturation.program import Moment, NoOverlap, Order, Program, Use
+from railscript_saturation.solvers.program import Moment, NoOverlap, Order, Program, Use
 
 _LARGEST_PRODUCT = 2**50
 

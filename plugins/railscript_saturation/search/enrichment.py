@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 from railscript.derive import Load, Rater
 from railscript.model import Model, Period
-from railscript_saturation.insertion import require_few
-from railscript_saturation.occupancy import NEVER, Occupancy, Path
 from railscript_saturation.options import EnrichOptions
-from railscript_saturation.paths import find_path
-from railscript_saturation.problem import Demand, Problem
-from railscript_saturation.trains import Names, as_timetable, as_train
+from railscript_saturation.problem.occupancy import NEVER, Occupancy, Path
+from railscript_saturation.problem.question import Demand, Problem
+from railscript_saturation.problem.trains import Names, as_timetable, as_train
+from railscript_saturation.search.insertion import require_few
+from railscript_saturation.search.paths import find_path
 
 TRIES_IN_A_PERIOD = 24
 """After a path is refused, the next is sought this share of the period later. It may compress better there."""

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from railscript.plugin import format_duration, listed
-from railscript_saturation.occupancy import NEVER, Occupancy
-from railscript_saturation.paths import find_path
-from railscript_saturation.problem import Demand, Problem
-from railscript_saturation.rounds import try_rounds
+from railscript_saturation.problem.occupancy import NEVER, Occupancy
+from railscript_saturation.problem.question import Demand, Problem
+from railscript_saturation.search.paths import find_path
+from railscript_saturation.search.rounds import try_rounds
 
 CAP, LIMIT, NO_PATH, NEVER_FITS, INTERRUPTED = "cap", "limit", "no path", "never fits", "interrupted"
 BALANCE = "balance"

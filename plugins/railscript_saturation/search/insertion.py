@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from railscript.plugin import InputError
-from railscript_saturation.occupancy import ANY_TIME, Occupancy, Path
-from railscript_saturation.paths import find_path
-from railscript_saturation.problem import Span
-from railscript_saturation.rounds import most_rounds
+from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, Path
+from railscript_saturation.problem.question import Span
+from railscript_saturation.search.paths import find_path
+from railscript_saturation.search.rounds import most_rounds
 
 MOST_TRAINS = 10_000
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from railscript.plugin import InputError
-from railscript_saturation.occupancy import ANY_TIME, NEVER, Occupancy
-from railscript_saturation.problem import Demand, Problem, Run, Span, merged
+from railscript_saturation.problem.occupancy import ANY_TIME, NEVER, Occupancy
+from railscript_saturation.problem.question import Demand, Problem, Run, Span, merged
 
 Reach = list[list[list[Span]]]
 """For each leg and each of its runs."""

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from railscript.model import Model, Timetable
 from railscript.plugin import Column, Context, Table, Unit
-from railscript_saturation.areas import Rate, occupancy_rates
-from railscript_saturation.buffers import Buffer
-from railscript_saturation.obstacles import CAP, NEVER_FITS, Stop, held_shares
-from railscript_saturation.occupancy import Occupancy
 from railscript_saturation.options import Add
-from railscript_saturation.problem import window_of
-from railscript_saturation.trains import as_timetable, as_trains
-from railscript_saturation.verify import AddedTrain, verify
+from railscript_saturation.problem.buffers import Buffer
+from railscript_saturation.problem.occupancy import Occupancy
+from railscript_saturation.problem.question import window_of
+from railscript_saturation.problem.trains import as_timetable, as_trains
+from railscript_saturation.problem.verify import AddedTrain, verify
+from railscript_saturation.report.areas import Rate, occupancy_rates
+from railscript_saturation.report.obstacles import CAP, NEVER_FITS, Stop, held_shares
 
 _Field = tuple[str, Unit, str | None]
 """A column's key, unit and label."""

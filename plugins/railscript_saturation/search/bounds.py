@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from railscript_saturation.occupancy import ANY_TIME, Occupancy
-from railscript_saturation.problem import Demand, Span, merged
-from railscript_saturation.program import ONE, Program, Row, Terms, total
-from railscript_saturation.reach import Need, Reach, ceilings, needs_of, reach_of
-from railscript_saturation.solvers import Solvers
+from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy
+from railscript_saturation.problem.question import Demand, Span, merged
+from railscript_saturation.problem.reach import Need, Reach, ceilings, needs_of, reach_of
+from railscript_saturation.solvers.calls import Solvers
+from railscript_saturation.solvers.program import ONE, Program, Row, Terms, total
 
 _MOST_SIZES = 6
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
-from railscript_saturation.occupancy import Occupancy, Path, make_path
-from railscript_saturation.problem import Demand, Span, merged
-from railscript_saturation.program import ONE, ZERO, Moment, NoOverlap, Program, Row, Terms, Use, total
-from railscript_saturation.reach import Need, Reach, needs_of
+from railscript_saturation.problem.occupancy import Occupancy, Path, make_path
+from railscript_saturation.problem.question import Demand, Span, merged
+from railscript_saturation.problem.reach import Need, Reach, needs_of
+from railscript_saturation.solvers.program import ONE, ZERO, Moment, NoOverlap, Program, Row, Terms, Use, total
 
 
 class _Train(NamedTuple):

@@ -3,8 +3,8 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
-from railscript_saturation.occupancy import ANY_TIME, Occupancy, Path, make_path
-from railscript_saturation.problem import Demand, Run, Span, merged
+from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, Path, make_path
+from railscript_saturation.problem.question import Demand, Run, Span, merged
 
 _Stay = tuple[int, int, int, int, int]
 """When the next leg can start, when this one can, and the track between them."""

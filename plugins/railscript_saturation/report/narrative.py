@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from railscript.derive import find_conflicts
 from railscript.plugin import Context, counted, format_clock, format_duration, format_percent, listed
-from railscript_saturation.answer import Answer
-from railscript_saturation.buffers import Buffer
-from railscript_saturation.obstacles import BALANCE, CAP, NEVER_FITS, NO_PATH
-from railscript_saturation.problem import window_of
+from railscript_saturation.problem.buffers import Buffer
+from railscript_saturation.problem.question import window_of
+from railscript_saturation.report.answer import Answer
+from railscript_saturation.report.obstacles import BALANCE, CAP, NEVER_FITS, NO_PATH
 
 _MOST_REASONS = 4
 

@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from railscript_saturation.problem import Claim, Problem, Run, Span, merged
+from railscript_saturation.problem.question import Claim, Problem, Run, Span, merged
 
 NEVER = 2**62
 ANY_TIME = -NEVER, NEVER

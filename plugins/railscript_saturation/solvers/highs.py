@@ -6,8 +6,8 @@ from importlib import import_module
 
 import numpy as np
 
-from railscript_saturation.program import Moment, Outcome, Program, total
-from railscript_saturation.serving import until_stopped
+from railscript_saturation.solvers.program import Moment, Outcome, Program, total
+from railscript_saturation.solvers.serving import until_stopped
 
 _SPAN_OF_TIMES = 1e5
 _TOLERANCE = 1e-5

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from railscript.plugin import counted
-from railscript_saturation.cpsat import solve_with_cpsat
-from railscript_saturation.formulation import Formulation
-from railscript_saturation.highs import solve_with_highs
-from railscript_saturation.processes import SolverError, solve_in_process
-from railscript_saturation.program import Outcome, Program
+from railscript_saturation.solvers.cpsat import solve_with_cpsat
+from railscript_saturation.solvers.formulation import Formulation
+from railscript_saturation.solvers.highs import solve_with_highs
+from railscript_saturation.solvers.processes import SolverError, solve_in_process
+from railscript_saturation.solvers.program import Outcome, Program
 
 CP_SAT, HIGHS = "CP-SAT", "HiGHS"
 

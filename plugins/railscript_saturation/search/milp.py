@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from railscript.derive import TICKS_PER_SECOND
-from railscript_saturation.bounds import Capacity
-from railscript_saturation.formulation import Formulation
-from railscript_saturation.insertion import MOST_TRAINS, insert
-from railscript_saturation.occupancy import Occupancy, Path
 from railscript_saturation.options import SaturateOptions
-from railscript_saturation.problem import Span, merged
-from railscript_saturation.program import Outcome, Row
-from railscript_saturation.search import Search
-from railscript_saturation.solvers import HIGHS
+from railscript_saturation.problem.occupancy import Occupancy, Path
+from railscript_saturation.problem.question import Span, merged
+from railscript_saturation.search.bounds import Capacity
+from railscript_saturation.search.insertion import MOST_TRAINS, insert
+from railscript_saturation.search.priorities import Search
+from railscript_saturation.solvers.calls import HIGHS
+from railscript_saturation.solvers.formulation import Formulation
+from railscript_saturation.solvers.program import Outcome, Row
 
 DEFAULT_GAP = 0.02
 _LARGEST = 600

@@ -6,9 +6,9 @@ from itertools import count
 from typing import NamedTuple
 
 from railscript.model import Timetable
-from railscript_saturation.occupancy import Path, holds_of, without_buffers
-from railscript_saturation.problem import Problem
-from railscript_saturation.verify import AddedTrain, Held, Leg
+from railscript_saturation.problem.occupancy import Path, holds_of, without_buffers
+from railscript_saturation.problem.question import Problem
+from railscript_saturation.problem.verify import AddedTrain, Held, Leg
 
 
 class Names(NamedTuple):

@@ -5,9 +5,9 @@ import time
 from importlib import import_module
 from typing import Any
 
-from railscript_saturation.coarse import coarsened, near, safe_step
-from railscript_saturation.program import Moment, Outcome, Program, Terms
-from railscript_saturation.serving import until_stopped
+from railscript_saturation.solvers.coarse import coarsened, near, safe_step
+from railscript_saturation.solvers.program import Moment, Outcome, Program, Terms
+from railscript_saturation.solvers.serving import until_stopped
 
 
 def solve_with_cpsat(program: Program, effort: float, seconds: float, seed: int, *, thorough: bool) -> Outcome:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from railscript_saturation.problem import Span
-    from railscript_saturation.strategy import Strategy
+    from railscript_saturation.problem.question import Span
+    from railscript_saturation.problem.strategy import Strategy
 
 ZERO, ONE = 0, 1
 """The variables that have these values."""

@@ -13,9 +13,9 @@ import attrs
 
 from railscript.derive import TICKS_PER_SECOND
 from railscript.model import Model, Period, Service, Timetable, Way
-from railscript_saturation.buffers import Buffer, buffer_after, buffers_of, tick
 from railscript_saturation.options import Add
-from railscript_saturation.strategy import Strategy, offered_ways
+from railscript_saturation.problem.buffers import Buffer, buffer_after, buffers_of, tick
+from railscript_saturation.problem.strategy import Strategy, offered_ways
 
 Span = tuple[int, int]
 """Both ends are included."""

@@ -12,7 +12,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, NamedTuple, TypeVar
 
-from railscript_saturation.program import Outcome
+from railscript_saturation.solvers.program import Outcome
 
 Answer = TypeVar("Answer")
 

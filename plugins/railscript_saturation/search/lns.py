@@ -2,15 +2,15 @@
 
 from random import Random
 
-from railscript_saturation.formulation import Formulation
-from railscript_saturation.negotiation import Negotiation
-from railscript_saturation.occupancy import Occupancy, Path
 from railscript_saturation.options import SaturateOptions
-from railscript_saturation.paths import find_path
-from railscript_saturation.problem import Demand
-from railscript_saturation.reach import common, reach_of
-from railscript_saturation.search import Search
-from railscript_saturation.solvers import CP_SAT
+from railscript_saturation.problem.occupancy import Occupancy, Path
+from railscript_saturation.problem.question import Demand
+from railscript_saturation.problem.reach import common, reach_of
+from railscript_saturation.search.negotiation import Negotiation
+from railscript_saturation.search.paths import find_path
+from railscript_saturation.search.priorities import Search
+from railscript_saturation.solvers.calls import CP_SAT
+from railscript_saturation.solvers.formulation import Formulation
 
 _LARGEST_WHOLE = 2_500
 _LARGEST_NEIGHBOURHOOD = 1_500

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railscript.derive import TICKS_PER_SECOND
-from railscript_saturation.grid import BLOCKED, Router, cells_of
-from railscript_saturation.occupancy import ANY_TIME, Occupancy, Path
-from railscript_saturation.problem import Problem, Span
+from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, Path
+from railscript_saturation.problem.question import Problem, Span
+from railscript_saturation.search.grid import BLOCKED, Router, cells_of
 
 _MOST_CELLS = 6_000
 _MOST_CELLS_OF_ALL_TRACKS = 3_000_000

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railscript_saturation.occupancy import Path, make_path
-from railscript_saturation.problem import Demand, Run, Span
+from railscript_saturation.problem.occupancy import Path, make_path
+from railscript_saturation.problem.question import Demand, Run, Span
 
 BLOCKED = 1e7
 """The cost of a cell that no path may use."""

@@ -18,8 +18,8 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO
 
-from railscript_saturation.program import Outcome
-from railscript_saturation.serving import STOP, Call
+from railscript_saturation.solvers.program import Outcome
+from railscript_saturation.solvers.serving import STOP, Call
 
 _SECONDS_TO_STOP = 2.0
 _POLL_SECONDS = 0.1
@@ -33,7 +33,7 @@ import sys
 sys.path[:] = sys.argv[1:]
 from importlib.util import find_spec, module_from_spec
 sys.modules["railscript_saturation"] = module_from_spec(find_spec("railscript_saturation"))
-from railscript_saturation.serving import serve
+from railscript_saturation.solvers.serving import serve
 serve()
 """
 

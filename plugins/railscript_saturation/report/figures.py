@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from railscript.model import Timetable
 from railscript.plugin import Bars, Context, Figure, Stairways, TimeDistance, Unit
-from railscript_saturation.answer import Answer
-from railscript_saturation.problem import window_of
+from railscript_saturation.problem.question import window_of
+from railscript_saturation.report.answer import Answer
 
 _MOST_STATIONS = 3
 

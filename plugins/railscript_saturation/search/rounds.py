@@ -7,9 +7,9 @@ rounds are tried in platoons of several sizes, and with each service first.
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from railscript_saturation.occupancy import ANY_TIME, Occupancy, Path
-from railscript_saturation.paths import find_path
-from railscript_saturation.problem import Span
+from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, Path
+from railscript_saturation.problem.question import Span
+from railscript_saturation.search.paths import find_path
 
 _MOST_ORDERS = 6
 

@@ -1,0 +1,1 @@
+"""What is asked, in whole numbers, and what a valid answer is."""

@@ -1,0 +1,1 @@
+"""The ways of adding trains, and the bounds on how many can fit."""
