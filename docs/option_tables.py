@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from railscript.host.registry import Registry
-from railscript.output.catalogue import describe_value
+from railscript.output.text.catalogue import describe_value
 from railscript.plugin.options import Nested, OptionSpec
 
 TABLE = re.compile(r"^(<!-- options of (.*) -->\n)(?:\|.*\n)*", re.M)

@@ -93,7 +93,7 @@ class Project:
 
     def export_holds(self, *, scenario: str | None = None) -> str:
         """The holds of `model`, or of a scenario, as CSV."""
-        from railscript.output.csv_report import render_holds
+        from railscript.output.data.csv_report import render_holds
 
         model = self.model if scenario is None else self._runner.program.model(self._scenario(scenario), {})
         return render_holds(model.timetable)

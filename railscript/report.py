@@ -43,31 +43,31 @@ class Report:
         return len(self.runs)
 
     def to_json(self) -> str:
-        from railscript.output.json_report import render_json
+        from railscript.output.data.json_report import render_json
 
         return render_json(self.runs, self.analyses, self.warnings)
 
     def to_csv(self, table: str | None = None) -> str:
         """The metrics, a row for each run, or else the rows of one table. Raises InputError if no run has it."""
-        from railscript.output.csv_report import render_csv
+        from railscript.output.data.csv_report import render_csv
 
         return render_csv((*self.runs, *self.analyses), table)
 
     def to_html(self) -> str:
         """One page that needs no other file."""
-        from railscript.output.html_report import render_html
+        from railscript.output.html.report import render_html
 
         return render_html(self.runs, self.analyses, self.shown, self.warnings, self._inputs)
 
     def figures(self, kind: Literal["svg", "png"] = "svg") -> dict[str, bytes]:
         """Each picture of the HTML page, by a name for its file."""
-        from railscript.output.gallery import picture_files
+        from railscript.output.drawing.gallery import picture_files
 
         return picture_files(self.runs, self.analyses, self.shown, kind)
 
     def to_text(self) -> str:
-        from railscript.output.terminal import as_text
-        from railscript.output.text_report import text_parts
+        from railscript.output.text.report import text_parts
+        from railscript.output.text.terminal import as_text
 
         return as_text(text_parts(self.runs, self.analyses, self.shown))
 

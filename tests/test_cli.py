@@ -13,7 +13,7 @@ from rich.console import Console
 import railscript
 from helpers import FOUR_TRAINS, ROOT, STUDY
 from railscript import cli
-from railscript.output import progress
+from railscript.output.text import progress
 
 HEAD_ON = """resource a, b
 train north { at 09:00; hold a 0s..120s; hold b 90s..210s }

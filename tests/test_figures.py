@@ -14,8 +14,8 @@ import railscript
 from helpers import FOUR_TRAINS, ROOT, STUDY, as_rail, maxplus
 from railscript import plugin
 from railscript.model import Timetable
-from railscript.output import html_report
 from railscript.output.drawing import draw, excerpts, time_distance
+from railscript.output.html import report as html_report
 from railscript.output.running_order import running_order
 from railscript.plugin import Bars, HeatMap, Method, NoOptions, Plot, Result, Series, Stairways, hookimpl
 from railscript.testing import input_errors, run_text

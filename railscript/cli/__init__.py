@@ -8,7 +8,7 @@ from railscript.cli.commands import BAD_INPUT, RUN_FAILED
 from railscript.cli.flags import make_parser
 from railscript.host.guard import DEBUG_HINT, describe_crash
 from railscript.language.diagnostics import Diagnostic, InputError
-from railscript.output.terminal import console_for, show_diagnostics
+from railscript.output.text.terminal import console_for, show_diagnostics
 
 PIPE_CLOSED = 141
 

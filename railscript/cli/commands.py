@@ -13,8 +13,8 @@ from railscript.cli.delivery import EXPORT_FORMATS, Delivery, Target
 from railscript.host.registry import Offer, Registry
 from railscript.language.diagnostics import InputError
 from railscript.language.wording import counted, quoted, suggest
-from railscript.output.progress import Progress
-from railscript.output.terminal import console_for, plain, show, show_diagnostics
+from railscript.output.text.progress import Progress
+from railscript.output.text.terminal import console_for, plain, show, show_diagnostics
 from railscript.report import Interrupted
 
 DONE, RUN_FAILED, BAD_INPUT = 0, 1, 2
@@ -87,7 +87,7 @@ def check(arguments: argparse.Namespace, errors: Console) -> int:
 
 
 def methods(arguments: argparse.Namespace, errors: Console) -> int:
-    from railscript.output.catalogue import offer_parts, overview_parts
+    from railscript.output.text.catalogue import offer_parts, overview_parts
 
     registry, console = Registry(_plugins(arguments)), console_for(sys.stdout)
     show_diagnostics(errors, registry.warnings)

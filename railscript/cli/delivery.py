@@ -12,8 +12,8 @@ from rich.console import Console
 from railscript.api import Project
 from railscript.language.diagnostics import Diagnostic, InputError
 from railscript.output import files
-from railscript.output.run_diagnostics import show_run_diagnostics
-from railscript.output.terminal import console_for, show, show_diagnostics
+from railscript.output.text.run_diagnostics import show_run_diagnostics
+from railscript.output.text.terminal import console_for, show, show_diagnostics
 from railscript.report import Report
 
 RUN_FORMATS = ("text", "json", "csv", "html", "rail")
@@ -72,7 +72,7 @@ class Delivery:
         # A pipe that is closed early must cost no file.
         try:
             if target.kind == "rail" or (target.kind == "text" and not target.path):
-                from railscript.output.text_report import text_parts
+                from railscript.output.text.report import text_parts
 
                 show(console_for(sys.stdout), text_parts(report.runs, report.analyses, report.shown))
             else:

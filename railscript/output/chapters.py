@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from railscript.output.comparison import Comparison
+from railscript.output.comparison.grouping import Comparison
 from railscript.study.report import RunReport
 
 

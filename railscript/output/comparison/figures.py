@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from railscript.language.arithmetic import parse_amount
 from railscript.language.units import DIMENSION_OF_UNIT, DURATION, LENGTH, RATIO, SPEED
-from railscript.output.comparison import Comparison, Shown, is_number
+from railscript.output.comparison.grouping import Comparison, Shown, is_number
 from railscript.plugin import Bars, Figure, Plot, Series, Unit
 from railscript.plugin.result import Value
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from railscript.output.chapters import chapters
-from railscript.output.comparison import Comparison
-from railscript.output.comparison_figures import comparison_figures
+from railscript.output.comparison.figures import comparison_figures
+from railscript.output.comparison.grouping import Comparison
 from railscript.output.drawing import draw
 from railscript.output.drawing.svg import WIDTH
 from railscript.plugin import Figure

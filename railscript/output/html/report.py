@@ -11,12 +11,12 @@ from markupsafe import Markup
 
 from railscript.language.diagnostics import Diagnostic, printable
 from railscript.output.chapters import answer_of, chapters, run_title
-from railscript.output.comparison import Comparison
-from railscript.output.comparison_figures import comparison_figures
-from railscript.output.comparison_tables import comparison_table, comparison_title, failures
+from railscript.output.comparison.figures import comparison_figures
+from railscript.output.comparison.grouping import Comparison
+from railscript.output.comparison.tables import comparison_table, comparison_title, failures
 from railscript.output.drawing import draw
-from railscript.output.gallery import file_stem
-from railscript.output.html_tables import HtmlTable, of_columns, of_result
+from railscript.output.drawing.gallery import file_stem
+from railscript.output.html.tables import HtmlTable, of_columns, of_result
 from railscript.output.values import format_value
 from railscript.plugin import Figure
 from railscript.study.report import RunReport
@@ -107,8 +107,7 @@ def render_html(
     parts = list(chapters(runs, analyses, shown))
     page = _Page(len(parts) + sum(not run.point for part in parts if isinstance(part, Comparison) for run in part.runs))
     assets = {
-        name: (files(__package__) / "page" / name).read_text("utf-8")
-        for name in ("report.html", "report.css", "report.js")
+        name: (files(__package__) / name).read_text("utf-8") for name in ("report.html", "report.css", "report.js")
     }
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, finalize=_printable)
     return environment.from_string(assets["report.html"]).render(

@@ -8,7 +8,7 @@ from rich.console import RenderableType
 from rich.padding import Padding
 
 from railscript.host.registry import Catalogue, Offer, Registry
-from railscript.output.terminal import grid, plain
+from railscript.output.text.terminal import grid, plain
 from railscript.plugin import Importer, Method
 from railscript.plugin.options import Nested, OptionSpec
 

@@ -8,7 +8,7 @@ from rich.console import Console, ConsoleOptions, RenderableType
 from rich.text import Text
 
 from railscript.language.diagnostics import printable
-from railscript.output.terminal import grid, plain
+from railscript.output.text.terminal import grid, plain
 
 _GAP = 2
 _NARROWEST_TEXT = 10

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from railscript.output.fitted_table import TextColumn
+from railscript.output.text.fitted_table import TextColumn
 from railscript.output.values import format_value
 from railscript.plugin import Result, Table
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from rich.console import RenderableType
 
 from railscript.output.chapters import answer_of, chapters, run_title
-from railscript.output.comparison import Comparison
-from railscript.output.comparison_tables import comparison_table, comparison_title, failures
-from railscript.output.fitted_table import FittedTable, TextColumn
-from railscript.output.terminal import bullets, grid, heading, indented, plain, prose
-from railscript.output.text_figures import figure_parts
+from railscript.output.comparison.grouping import Comparison
+from railscript.output.comparison.tables import comparison_table, comparison_title, failures
+from railscript.output.text.figures import figure_parts
+from railscript.output.text.fitted_table import FittedTable, TextColumn
+from railscript.output.text.terminal import bullets, grid, heading, indented, plain, prose
 from railscript.output.values import format_value
 from railscript.plugin import Result, Table
 from railscript.study.report import RunReport

@@ -8,7 +8,7 @@ from rich.console import Console
 
 from railscript.language.diagnostics import Diagnostic
 from railscript.language.wording import counted
-from railscript.output.terminal import plain, show_diagnostics
+from railscript.output.text.terminal import plain, show_diagnostics
 from railscript.study.report import RunReport
 
 _MOST_OF_A_SWEEP = 10

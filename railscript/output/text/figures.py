@@ -12,7 +12,7 @@ from rich.text import Text
 from railscript.language.diagnostics import printable
 from railscript.language.units import format_clock, format_duration
 from railscript.output.running_order import resources_in_order
-from railscript.output.terminal import indented, plain, prose
+from railscript.output.text.terminal import indented, plain, prose
 from railscript.plugin import Bars, Figure, Stairways
 
 MOST_BARS = 12

@@ -3,8 +3,8 @@
 import attrs
 
 from railscript.language.wording import counted
-from railscript.output.comparison import Comparison, Shown, format_difference
-from railscript.output.fitted_table import FittedTable, TextColumn
+from railscript.output.comparison.grouping import Comparison, Shown, format_difference
+from railscript.output.text.fitted_table import FittedTable, TextColumn
 from railscript.output.values import format_value
 from railscript.plugin import Metric, Unit
 

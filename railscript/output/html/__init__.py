@@ -1,0 +1,1 @@
+"""The HTML page, with its template, style and script."""

@@ -1,0 +1,1 @@
+"""What a terminal shows: reports, diagnostics, progress and the list of methods."""
