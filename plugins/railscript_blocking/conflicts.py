@@ -39,7 +39,8 @@ def _scope(context: Context, options: Options) -> tuple[Timetable, Timetable]:
     """The period's trains, and those with all others that they or the period might meet."""
     period, whole = context.period, context.model.timetable
     if options.cyclic or period.start is None or period.end is None:
-        return (context.timetable(options.area),) * 2
+        timetable = context.timetable(options.area)
+        return timetable, timetable
     whole = whole.within(options.area.resources) if options.area else whole
     own = whole.departing(period.start, period.end)
     near = whole.of_trains((whole.arrivals >= period.start) & (whole.departures < own.arrivals.max(initial=period.end)))
@@ -69,7 +70,7 @@ def run(context: Context, options: Options) -> Result:
         Column(
             "times",
             [repeats[_pattern(found[n])] for n in distinct],
-            label="Times" * (len(distinct) < len(found)) or None,
+            label="Times" if len(distinct) < len(found) else None,
         )
     )
     places = Counter(each.place for each in found).most_common()
@@ -136,11 +137,13 @@ def _columns(found: list[Meeting], causes: list[str], shifts: list[float | None]
 
 def _summary(found: list[Meeting], distinct: int, trains: int, places: list[tuple[str, int]], whole: bool) -> str:
     if not found:
-        return f"No conflicts {'were found ' * (not whole)}for {counted(trains, 'train')}."
+        verdict = "No conflicts" if whole else "No conflicts were found"
+        return f"{verdict} for {counted(trains, 'train')}."
     first, when = found[0], format_clock(round(found[0].start))
-    repeated = f", {distinct:,} without repetitions" * (distinct < len(found))
+    repeated = f", {distinct:,} without repetitions" if distinct < len(found) else ""
+    at_least = "" if whole else "At least "
     return (
-        f"{'At least ' * (not whole)}{counted(len(found), 'conflict')} at {counted(len(places), 'place')}{repeated}.\n"
+        f"{at_least}{counted(len(found), 'conflict')} at {counted(len(places), 'place')}{repeated}.\n"
         f"The first: {first.first.name} and {first.second.name} at {first.place}, from {when}."
     )
 

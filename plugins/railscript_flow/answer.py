@@ -65,10 +65,11 @@ def answer(
         if found is None:
             continue
         found.verify()
-        prefix, demand, loads = f"{name}_" * (name != first), found.demand, found.loads(found.flows)
+        prefix = "" if name == first else f"{name}_"
+        demand, loads = found.demand, found.loads(found.flows)
         today = found.loads(demand.current_flows()) if demand.today.any() else np.full(len(loads), np.nan)
         binding, split = examine(found, loads, options)
-        at = f" at the {name} bound" * (name != "total")
+        at = "" if name == "total" else f" at the {name} bound"
         sections = tables.sections(f"{prefix}sections", found, loads, today)
         shown += [
             tables.corridors(f"{prefix}corridors", found, split, conflicts, None if prefix else f"Corridors{at}"),
@@ -84,8 +85,10 @@ def answer(
             figures += load_figures(context.model.network, sections, at)
             lines += [*_service(found, at), *_bottleneck(found, binding, more)]
             notes += _split_notes(found, split)
-        notes += [_STATUS_NOTES[found.status]] if found.status in _STATUS_NOTES else []
-        notes += [_ESTIMATED] * (not found.exact)
+        if found.status in _STATUS_NOTES:
+            notes.append(_STATUS_NOTES[found.status])
+        if not found.exact:
+            notes.append(_ESTIMATED)
         if found.status in _CAUSES:
             lines.append(f"Not final{at}: {_CAUSES[found.status]}.")
             warnings.append(
@@ -143,12 +146,15 @@ def _bottleneck(found: Estimate, binding: Bottlenecks, more: str) -> list[str]:
     if binding.gains[0] == 0:
         full = f"{listed([each.name for each in names], 4)} {'are' if names[1:] else 'is'} full"
         return [f"{full}, but more capacity at one bottleneck alone gains nothing."]
-    gain = f"{'about ' * (not found.exact)}{trains(binding.gains[0])}{' weighted' * found.demand.weighted}"
-    among = " of those tried" * bool(np.isnan(binding.gains).any())
-    return [f"{more} gains most{among} at {names[0].description}: {gain} trains."]
+    gain = trains(binding.gains[0]) if found.exact else f"about {trains(binding.gains[0])}"
+    unit = "weighted trains" if found.demand.weighted else "trains"
+    among = " of those tried" if np.isnan(binding.gains).any() else ""
+    return [f"{more} gains most{among} at {names[0].description}: {gain} {unit}."]
 
 
 def _split_notes(found: Estimate, split: Split) -> list[str]:
     names = [each.name for each, movable in zip(found.demand.corridors, split.movable, strict=True) if movable]
+    if not names:
+        return []
     note = f"The split between corridors and directions is not unique: others are as good for {listed(names, 4)}."
-    return [f"{note} Loads and delays are those of the split shown."] * bool(names)
+    return [f"{note} Loads and delays are those of the split shown."]

@@ -45,7 +45,8 @@ class _Fleets:
             arrivals += [(len(layout.parts), each) for each in ends]
             slowest = layout.sections[arcs[layout.block_running[arcs, demand.stock[flows[0]]].argmax()] // 2].name
             number = int(demand.path_number[flows[0]])
-            name += f", path {number}" * (number > 1)
+            if number > 1:
+                name += f", path {number}"
             layout.parts.append(Part("fleet", name, f"the fleets of {name} (spaced by {slowest})"))
         entries = [(row, flow, *times) for row, (_, each) in enumerate(arrivals) for flow, times in each.items()]
         rows, columns, each_train, at_all = np.array(entries).T
@@ -90,7 +91,7 @@ def _maximise(fleets: _Fleets, budget: Budget) -> Estimate:
         room = np.full(seconds.shape[0], period)
         least = least_service(demand, seconds, room)
         whole = least_service(demand, seconds, room, floor=fewest * (least > 0))
-        cause = ", with at least one train in each fleet" * bool(whole.sum() > least.sum() + 1e-6)
+        cause = ", with at least one train in each fleet" if whole.sum() > least.sum() + 1e-6 else ""
         raise shortfall(demand, fleets.loads(demand.flows_of(whole)), cause=cause)
     if outcome.unknowns is None:
         raise out_of_budget(outcome.status)
@@ -127,5 +128,5 @@ def run(context: Context, options: ExactOptions) -> Result:
         {"total": found},
         headline=f"In fleets, the network can carry {trains(found.total)} trains in {context.period}.",
         notes=notes,
-        warnings=[empty] * (found.total == 0 and found.status == "optimal"),
+        warnings=[empty] if found.total == 0 and found.status == "optimal" else [],
     )

@@ -84,6 +84,7 @@ def assumptions(model: Model, options: Options) -> list[str]:
     unlimited = [each.name for each in stock if each.speed is None]
     unsignalled = [name for name, section in model.network.sections.items() if section.block is None]
     growing, weighted = options.objective == "growth", any(each.weight != 1 for each in corridors)
+    no_growth = ", so none grows there" if growing else ""
     notes = {
         "Flows are fractional estimates: no timetable is built, and a real one may carry fewer trains.": True,
         "A block takes one train at a time, at the lower of its section's speed and the stock's. Signalling times, "
@@ -99,9 +100,7 @@ def assumptions(model: Model, options: Options) -> list[str]:
             each.tracks > 2 for each in model.network.sections.values()
         ),
         f"The minimum stands for the current service of {listed(borrowed, 3)}.": borrowed,
-        f"There is no current service on {listed(unserved, 3)}{', so none grows there' * growing}.": 0
-        < len(unserved)
-        < len(corridors),
+        f"There is no current service on {listed(unserved, 3)}{no_growth}.": 0 < len(unserved) < len(corridors),
         "The current service grows by one factor on all corridors, whatever their weights, and in each direction "
         "unless 'forward' sets the split.": growing,
         "The weighted sum of trains is made greatest, not the total. Gains and bounds are in weighted trains.": weighted

@@ -57,9 +57,8 @@ class Layout:
         self.parts = []
         for each in self.sections:
             title = titled(network, each.ends)
-            self.parts.append(
-                Part("section", each.name, f"the section {each.name}{f' ({title})' * (title != each.name)}")
-            )
+            label = each.name if title == each.name else f"{each.name} ({title})"
+            self.parts.append(Part("section", each.name, f"the section {label}"))
         for place in self.places:
             title = f"{place.name} ({place.title})" if place.title else place.name
             self.parts.append(Part("place", place.name, f"the {place.kind} {title}"))

@@ -85,7 +85,8 @@ def _split(estimate: Estimate, optimum: Floats, row_prices: Floats, unknown_pric
     movable = np.asarray(moved.reshape(-1, 2).any(axis=1))
     trains = sums(demand.corridor, estimate.flows, len(movable))
     least, most = (np.where(movable | (not estimate.exact), np.nan, trains) for _ in range(2))
-    for corridor in np.flatnonzero(movable)[: options.rank * estimate.exact]:
+    ranged = options.rank if estimate.exact else 0
+    for corridor in np.flatnonzero(movable)[:ranged]:
         worth = each_way[[2 * corridor, 2 * corridor + 1]].sum(axis=0)
         least[corridor], most[corridor] = (worth @ (optimum + solver.aim(way * worth)) for way in (-1, 1))
     return Split(movable, least, most)

@@ -40,7 +40,9 @@ def shortfall(demand: Demand, loads: Floats, *, proven: bool = True, cause: str 
         f"({format_duration(round((load - 1) * demand.period, 3 if (load - 1) * demand.period < 10 else 0))} too much)"
         for part, load in zip(worst_first.tolist(), loads[worst_first].tolist(), strict=True)
     ]
-    services = f"the minimum services{', in the proportions of the current ones,' * demand.growing}"
+    services = "the minimum services"
+    if demand.growing:
+        services += ", in the proportions of the current ones,"
     verdict = f"{services} do not fit" if proven else f"no way was found to fit {services.rstrip(',')}"
     hint = "lower 'minimum' on the corridors that pass there, give them more 'paths', or add tracks"
     return Shortfall(f"{verdict}{cause}: {listed(needs, _MOST_NAMED)}", hint=hint)

@@ -63,7 +63,7 @@ def _blame_for_cycle(run: Analysis, cycle: Cycle) -> list[str]:
         most = max(touched.values())
         worst = sorted((resource for resource, count in touched.items() if count == most), key=lambda r: -run.held[r])
         names = listed([timetable.resources[resource] for resource in worst], 3)
-        lines.append(f"Main bottleneck{'s' * (len(worst) > 1)}: {names}.")
+        lines.append(f"Main bottlenecks: {names}." if len(worst) > 1 else f"Main bottleneck: {names}.")
     trains = [timetable.trains[train] for train in dict.fromkeys(run.order.part_train[circuit.before].tolist())]
     return [*lines, f"The cycle time is set by {listed(trains)}."]
 

@@ -38,7 +38,8 @@ def answer(
     each = None if delay is None else delay / trains if trains else 0.0
     pairs = _pairs(node.routes, headways, conflicts, delays, pair_columns)
     relations, relation_notes = compatibility(node, context.model)
-    corrected = [f"The delays are multiplied by {options.correction:g}."] * (options.correction != 1)
+    corrected = [f"The delays are multiplied by {options.correction:g}."] if options.correction != 1 else []
+    overloaded = [f"the node '{node.name}' is over capacity: {overload}"] if overload else []
     return Result(
         summary=_summary(node.name, trains, utilisation, delay, overload, pairs),
         metrics=[
@@ -54,7 +55,7 @@ def answer(
         tables=[pairs, *tables, _routes(node.routes, volumes, delays), *relations],
         figures=_heat_maps(node.routes, headways, conflicts, delays),
         notes=[*notes, *corrected, *demand.notes, *headways.notes, *relation_notes],
-        warnings=[*[f"the node '{node.name}' is over capacity: {overload}"] * bool(overload), *warnings],
+        warnings=[*overloaded, *warnings],
     )
 
 
@@ -85,8 +86,9 @@ def _summary(
 ) -> str:
     facts = [] if utilisation is None else [f"use {format_percent(utilisation)} of the period"]
     facts += [] if delay is None else [f"are delayed by {format_duration(round(delay))} in all"]
-    lines = [f"Over capacity: {overload}."] * bool(overload)
-    lines += [f"The {trains:,.10g} trains at {node} {' and '.join(facts)}."] * bool(facts)
+    lines = [f"Over capacity: {overload}."] if overload else []
+    if facts:
+        lines.append(f"The {trains:,.10g} trains at {node} {' and '.join(facts)}.")
     if delay:
         first, second = (column.values[0] for column in pairs.columns[:2])
         lines.append(f"Most delay arises where a train on {second} follows one on {first}.")

@@ -64,7 +64,8 @@ def _compatibility(node: Node, routes: tuple[Route | None, ...]) -> tuple[tuple[
         "compatibility_matrix", matrix, title=title if len(names) <= _MOST_ROUTES_SHOWN else None, preview=len(names)
     )
     note = "How routes conflict is read from their names, as FROM-TO; no figure rests on it."
-    return (Table("compatibility", pairs), shown), (note,) * bool(ends and len(ways) < len(routes))
+    notes = (note,) if ends and len(ways) < len(routes) else ()
+    return (Table("compatibility", pairs), shown), notes
 
 
 def _resources(route: Route) -> list[str]:

@@ -63,7 +63,9 @@ def _given(node: Node, kinds: tuple[Kind, ...]) -> Headways:
         stopped = node.restart.get(stock, node.restart.get(None))
         least[row], restart[row] = own[route, routes], (own if stopped is None else stopped)[route, routes]
         plain |= {stock or "trains without a stock": None} if stopped is None else {}
-    notes = [f"No restart headways are given for {listed(list(plain))}, so the minimum ones stand in."] * bool(plain)
+    notes = []
+    if plain:
+        notes.append(f"No restart headways are given for {listed(list(plain))}, so the minimum ones stand in.")
     return _with_supplements(node, kinds, least > 0, least, restart, notes)
 
 

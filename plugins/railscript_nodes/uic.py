@@ -99,7 +99,7 @@ def run(context: Context, options: Options) -> Result:
         metrics=_metrics(sample, context.period.length, options.correction, at_random),
         tables=[] if at_random else _sequence(demand, order, headways, sequencer, options.repeat_first),
         notes=_notes(options, stop, at_random),
-        warnings=[f"the stopping rule was not met within {MAX_SAMPLES_FOR_A_RULE:,} samples"] * (not sample.reached),
+        warnings=[] if sample.reached else [f"the stopping rule was not met within {MAX_SAMPLES_FOR_A_RULE:,} samples"],
     )
 
 
@@ -166,7 +166,7 @@ def _notes(options: Options, stop: Stop, at_random: bool) -> Iterator[str]:
         yield "The figures are means over random orders of the trains, with headways averaged over each route's mix."
     else:
         yield "The trains keep the order in which they reach the node, and that of the file where they do so together."
-    repeated = ", with the first train repeated after the last" * options.repeat_first
+    repeated = ", with the first train repeated after the last" if options.repeat_first else ""
     yield f"The occupation is the latest start in the compressed order{repeated}."
     yield (
         "For the delay, each train of the compressed order comes up to half a headway early or a whole one late, at "

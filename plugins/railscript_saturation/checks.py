@@ -30,7 +30,9 @@ def _check(context: Context, adds: Sequence[Add], buffer: Buffer) -> None:
         hint = "declare one, like: service freight { leg up }, and name it in the run: { add freight }"
         raise InputError("this method needs a service to add, and there is none", hint=hint)
     if not adds:
-        hint = f"write: {{ add {names[0]} }}" + f"; the services are {listed(names)}" * (len(names) > 1)
+        hint = f"write: {{ add {names[0]} }}"
+        if len(names) > 1:
+            hint += f"; the services are {listed(names)}"
         raise InputError("the run does not say which services to add", hint=hint)
     for service in (service for add in adds for service in add.services):
         if len(service.legs) > MOST_LEGS:

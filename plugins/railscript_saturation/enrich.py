@@ -148,7 +148,7 @@ def _notes(context: Context, options: EnrichOptions) -> Iterator[str]:
     added = [f"{format_duration(time)} {what}" for what, time in supplements.items() if time]
     yield f"Added to the occupation: {listed(added) or 'nothing'}."
     source = f"the Code's for a {options.line or 'mixed'} line and a {rater.window_type} window"
-    ranges = " Of a range of limits, the upper end counts." * (len(options.named) > len(options.areas))
+    ranges = " Of a range of limits, the upper end counts." if len(options.named) > len(options.areas) else ""
     yield (
         f"The limit for lines, {format_percent(rater.limit('line').high)}, is "
         f"{'set by the study' if options.limit else source}.{ranges}"

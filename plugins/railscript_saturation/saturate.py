@@ -49,7 +49,8 @@ def _headline(search: Search, added: int, bound: int, proven: bool, options: Sat
     if strategy.balanced:
         under += " with balanced services"
     if proven:
-        yield f"{more_trains(added)}{under}, and that is proven{' the most' * bool(added)}."
+        proof = "that is proven the most" if added else "that is proven"
+        yield f"{more_trains(added)}{under}, and {proof}."
         return
     found = more_trains(added) if added else "No further train was found"
     yield f"{found}{under}; at most {bound:,} could."

@@ -97,7 +97,7 @@ def run(sweep: Sweep, options: Options) -> Result:
             "of any correction that the run has.",
             f"It is fitted to {len(fitted)} observations, and tested on {len(held_out)} others (seed {options.seed}).",
         ],
-        warnings=[f"{counted(left_out, 'observation')} left out: not above 0, or without a result"] * bool(left_out),
+        warnings=[f"{counted(left_out, 'observation')} left out: not above 0, or without a result"] if left_out else [],
     )
 
 

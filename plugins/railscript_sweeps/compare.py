@@ -68,12 +68,14 @@ def run(sweep: Sweep, options: Options) -> Result:
     ]
     side = "below" if (widest.mean or 0) >= 0 else "above"
     partial = any(spread.points < len(sweep.points) for spread in spreads)
+    notes = ["A difference is (reference - other) / reference, and every point counts alike."]
+    if partial:
+        notes.append("Points without a value, or with a reference of 0, are left out.")
     return Result(
         summary=f"The widest gap is in {metric}: {second} lies {format_percent(abs(widest.mean or 0))} {side} {first}.",
         metrics=[Metric("points", len(sweep.points))],
         tables=[Table("differences", columns, title="Relative differences over the points", preview=len(rows))],
-        notes=["A difference is (reference - other) / reference, and every point counts alike."]
-        + ["Points without a value, or with a reference of 0, are left out."] * partial,
+        notes=notes,
     )
 
 

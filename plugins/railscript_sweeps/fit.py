@@ -108,13 +108,13 @@ def _fit(sweep: Sweep, options: Options, name: str) -> Fit:
 def run(sweep: Sweep, options: Options) -> Result:
     fits = [_fit(sweep, options, name) for name in dict.fromkeys(options.utilisation or sweep.runs)]
     found = [
-        f"{format_percent(fit.threshold)} ({fit.run}{', extrapolated' * fit.extrapolated})"
+        f"{format_percent(fit.threshold)} ({fit.run}{', extrapolated' if fit.extrapolated else ''})"
         for fit in fits
         if fit.threshold is not None
     ]
     goal = f"The delay per train reaches {format_duration(options.threshold)}"
     whose = f"that of {options.delay}" if options.delay else "each run's own"
-    factor = f", multiplied by {options.correction:g}" * (options.correction != 1)
+    factor = f", multiplied by {options.correction:g}" if options.correction != 1 else ""
     return Result(
         summary=f"{goal} at a utilisation of {listed(found)}." if found else f"{goal} at no utilisation.",
         metrics=[

@@ -51,7 +51,9 @@ def run_route(route: Route, stock: Stock, *, supplement: float | None = None) ->
     """
     if not route.blocks:
         raise ValueError(f"the route {route.name} has no blocks")
-    if missing := ["length"] * (stock.length is None) + missing_dynamics(stock):
+    missing = ["length"] if stock.length is None else []
+    missing += missing_dynamics(stock)
+    if missing:
         raise lacking(stock, missing, f"to run on the route {quoted(route.name)}")
     supplement = next(each for each in (supplement, route.supplement, stock.supplement) if each is not None)
     sizes = [len(block.resources) for block in route.blocks]

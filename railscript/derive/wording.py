@@ -31,15 +31,17 @@ def describe_runs(runs: Iterable[tuple[Route, Stock]]) -> Iterator[str]:
     yield from describe_rates(list({stock.name: stock for _, stock in runs}.values()), sloped)
     yield from map(describe_signalling, dict.fromkeys(route.signalling for route in routes))
     pulls_away = any(route.blocks[-1].stop is not None for route in routes)
+    after_stop = " After a last stop it pulls away, which releases the track." if pulls_away else ""
     yield (
         "Before its route and after it, a train runs on at the same speed, and the block before the first is as long "
-        f"as the first.{' After a last stop it pulls away, which releases the track.' * pulls_away}"
+        f"as the first.{after_stop}"
     )
 
 
 def describe_rates(stock: Sequence[Stock], sloped: bool) -> Iterator[str]:
     if constant := [each.name for each in stock if not each.effort]:
-        yield f"Acceleration and braking are constant{', whatever the gradient,' * sloped} for {listed(constant)}."
+        on_slopes = ", whatever the gradient," if sloped else ""
+        yield f"Acceleration and braking are constant{on_slopes} for {listed(constant)}."
     if driven := [each.name for each in stock if each.effort]:
         yield f"Effort, resistance and the gradient at the head drive {listed(driven)}; braking is constant."
     if frictionless := [each.name for each in stock if each.effort and not any(each.resistance)]:

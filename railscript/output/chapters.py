@@ -17,7 +17,7 @@ def chapters(
 
 
 def run_title(run: RunReport) -> str:
-    facts = [run.method * (run.method != run.run), run.variant, f"period {run.period}"]
+    facts = [run.method if run.method != run.run else "", run.variant, f"period {run.period}"]
     return f"{run.name} ({', '.join(filter(None, facts))})"
 
 

@@ -97,7 +97,8 @@ def _two_readings(table: Cells, suspects: pl.Series, columns: list[str]) -> Inpu
 
 
 def _values(numbers: pl.Series, mark: str) -> pl.Series:
-    group = "[" + ",."[mark == ","] + "'\u2019 \u00a0\u202f]"
+    other_mark = "." if mark == "," else ","
+    group = f"[{other_mark}'\u2019 \u00a0\u202f]"
     digits = rf"([0-9]+|[0-9]{{1,3}}({group}[0-9]{{3}})+)"
     valid = numbers.str.contains(rf"^[-+]?({digits}([{mark}][0-9]*)?|[{mark}][0-9]+)([eE][-+]?[0-9]+)?$")
     values = numbers.str.replace_all(group, "").str.replace(",", ".").cast(pl.Float64, strict=False)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from railscript.model import Timetable
@@ -21,7 +21,7 @@ class Names(NamedTuple):
     def beside(cls, problem: Problem, trains: Collection[str]) -> "Names":
         taken, stems = {name.rpartition(".")[0] for name in trains}, {}
         for service in dict.fromkeys(entry.service.name for entry in problem.strategy.entries):
-            choices = (service + "-added" * bool(number) + str(number) * (number > 1) for number in count())
+            choices = chain([service, f"{service}-added"], (f"{service}-added{number}" for number in count(2)))
             stems[service] = next(stem for stem in choices if stem not in taken)
             taken.add(stems[service])
         return cls(stems, Counter())

@@ -63,7 +63,7 @@ class Capacity:
     def _loads(self, demand: Demand, reach: Reach, most: int) -> Iterator[_Load]:
         program, trains, on_run = self._program, self._trains[demand.number], []
         for leg in reach:
-            on_run.append([trains] if len(leg) == 1 else [program.count(most * bool(own)) for own in leg])
+            on_run.append([trains] if len(leg) == 1 else [program.count(most if own else 0) for own in leg])
             if len(leg) > 1:
                 program.rows.append(Row({**dict.fromkeys(on_run[-1], 1), trains: -1}, 0, 0))
         for need, close in needs_of(demand):
@@ -104,6 +104,9 @@ def _rows(group: list[_Load]) -> Iterator[Row]:
     tracks = {track for load in group for track in load.spans}
     spans = [span for track in tracks for span in merged([s for load in group for s in load.spans.get(track, ())])]
     sizes = sorted({load.need.length for load in group} - {0})
-    for size in [1] * (len(sizes) > 1) + sizes[:: len(sizes) // _MOST_SIZES + 1]:
+    tried = sizes[:: len(sizes) // _MOST_SIZES + 1]
+    if len(sizes) > 1:
+        tried.insert(0, 1)
+    for size in tried:
         slots = total((load.trains, load.need.length // size) for load in group)
         yield Row(slots, None, sum((end - start) // size for start, end in spans))

@@ -90,7 +90,8 @@ class Negotiation:
                 peers = [n for n in strategy.steps[strategy.entries[path.demand].step] if not strategy.is_balanced(n)]
                 other = random.choices(peers, [self._counts[n] + 2 for n in peers])[0]
                 counts = [count + (n == other) for n, count in enumerate(self._counts)]
-                entries += [other] * (other != path.demand and all(cap.room(counts) >= 0 for cap in strategy.caps))
+                if other != path.demand and all(cap.room(counts) >= 0 for cap in strategy.caps):
+                    entries.append(other)
             times = ANY_TIME if random.random() < _FAR else (path.departure - leeway, path.arrival + leeway)
             self._all[number] = self._placed(self._cheapest(entries, times) or path)
             self._book(self._all[number], 1)
@@ -141,8 +142,11 @@ class Negotiation:
             if found and longest is not None and (excess := found[1].arrival - found[1].departure - longest) > 0:
                 departs = found[1].departure + self._random.randint(0, excess) // self._cell * self._cell
                 found = router.cheapest(self._costs, departs, departs + longest)
-            if found and (longest is None or found[1].arrival - found[1].departure <= longest):
-                offers += [found] * self._timetabled.fits(found[1])
+            if not found:
+                continue
+            path = found[1]
+            if (longest is None or path.arrival - path.departure <= longest) and self._timetabled.fits(path):
+                offers.append(found)
         return min(offers, key=lambda offer: offer[0])[1] if offers else None
 
 

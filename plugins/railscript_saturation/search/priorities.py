@@ -136,5 +136,5 @@ class Search:
 
     def _tell(self) -> None:
         steps, before = len(self.problem.strategy.steps), sum(self.floors)
-        where = f"step {self.step + 1} of {steps}: " * (steps > 1)
+        where = f"step {self.step + 1} of {steps}: " if steps > 1 else ""
         self._progress(f"{where}{counted(before + self.count, 'train')} added, at most {before + self.bound:,}")

@@ -65,8 +65,12 @@ class Layout:
         each_way, blocks = section.tracks // 2, block_count(section)
         self._line_tracks[first, second], self._line_tracks[second, first] = [], []
         lanes = [(a, b, "->", lane) for a, b in ((first, second), (second, first)) for lane in range(each_way)]
-        for start, end, mark, lane in lanes + [(first, second, "--", 0)] * (section.tracks % 2):
-            track = f"{start}{mark}{end}" + f"({lane + 1})" * (lane > 0)
+        if section.tracks % 2:
+            lanes.append((first, second, "--", 0))
+        for start, end, mark, lane in lanes:
+            track = f"{start}{mark}{end}"
+            if lane > 0:
+                track += f"({lane + 1})"
             names = tuple(f"{track}/{number + 1}" for number in range(blocks))
             self._line_tracks[start, end].append(names)
             if mark == "--":
@@ -99,8 +103,12 @@ class Layout:
     def _flyover(self, junction: str) -> list[str]:
         """Movements meet only where they share a section's track."""
         sections = self.network.neighbours[junction]
-        inward = {end: f"{junction}/{'from ' * (section.tracks > 1)}{end}" for end, section in sections.items()}
-        outward = {end: f"{junction}/{'to ' * (section.tracks > 1)}{end}" for end, section in sections.items()}
+        inward, outward = {}, {}
+        for end, section in sections.items():
+            if section.tracks > 1:
+                inward[end], outward[end] = f"{junction}/from {end}", f"{junction}/to {end}"
+            else:
+                inward[end] = outward[end] = f"{junction}/{end}"
         for line in combinations(sections, 2):
             for before, after in (line, line[::-1]):
                 self._movements[junction, before, after] = inward[before], outward[after]

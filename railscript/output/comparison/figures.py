@@ -30,10 +30,14 @@ def _number(value: Value) -> float | None:
 def _figures(comparison: Comparison, metric: str, group: list[Shown]) -> Iterator[Figure]:
     points, unit, several = comparison.points, group[0].style.unit, len(comparison.scenarios) > 1
     words = re.sub(r"_[sm]$", "", metric).replace("_", " ").capitalize()
+
+    def series_name(shown: Shown, scenario: str | None) -> str:
+        if not several:
+            return shown.run
+        return f"{shown.run}, {scenario or ''}" if len(group) > 1 else scenario or ""
+
     series = {
-        ", ".join([shown.run] * (len(group) > 1 or not several) + [scenario or ""] * several): list(
-            map(_number, comparison.values(shown, scenario))
-        )
+        series_name(shown, scenario): list(map(_number, comparison.values(shown, scenario)))
         for shown in group
         for scenario in comparison.scenarios
     }
@@ -48,7 +52,7 @@ def _figures(comparison: Comparison, metric: str, group: list[Shown]) -> Iterato
         on_a_grid = len(rows) == len(levels[name])
         rows = rows if on_a_grid else list(range(len(points)))
         where = ", ".join(f"{other} = {value}" for other, value in held.items() if on_a_grid)
-        title = f"{words} against {name}{f' (at {where})' * bool(where)}"
+        title = f"{words} against {name} (at {where})" if where else f"{words} against {name}"
         amounts = [(amount, row) for row in rows if (amount := parse_amount(points[row][name]))]
         if len(amounts) < len(rows):
             bars = {f"{points[row][name]}: {label}": found[row] for row in rows for label, found in series.items()}
@@ -63,7 +67,7 @@ def _figures(comparison: Comparison, metric: str, group: list[Shown]) -> Iterato
             series=[
                 Series(label, x, [found[row] for _, row in amounts], line=on_a_grid) for label, found in series.items()
             ],
-            x_label=name + ", in SI units" * (x_unit is Unit.NONE),
+            x_label=f"{name}, in SI units" if x_unit is Unit.NONE else name,
             y_label=words,
             x_unit=x_unit if written else Unit.NONE,
             y_unit=unit,

@@ -45,11 +45,12 @@ class Comparison:
             metrics = {m.name: m for run in self.runs if run.run == name and run.result for m in run.result.metrics}
             chosen = [metrics[key] for key in self._shown if key in metrics]
             if not self._shown:
-                chosen = [each for each in metrics.values() if each.headline] or list(metrics.values())[
-                    :_MOST_FIGURES_OF_A_PLUGIN
-                ]
+                headlines = [each for each in metrics.values() if each.headline]
+                chosen = headlines or list(metrics.values())[:_MOST_FIGURES_OF_A_PLUGIN]
                 chosen += [each for each in metrics.values() if labelled and each.label and each not in chosen]
-            for figure in (Shown(name, metric) for metric in chosen or [Metric("result", None)] * (not metrics)):
+            if not metrics:
+                chosen = [Metric("result", None)]
+            for figure in (Shown(name, metric) for metric in chosen):
                 if any(value is not None for scenario in self.scenarios for value in self.values(figure, scenario)):
                     yield figure
 
@@ -85,11 +86,14 @@ class Comparison:
         for note, runs in holders.items():
             names, scenarios = dict.fromkeys(run.run for run in runs), dict.fromkeys(run.scenario or "" for run in runs)
             in_part = len(runs) < sum(run.run in names and (run.scenario or "") in scenarios for run in finished)
-            who = [", ".join(names)] * (len(names) < len(self._names))
-            who += [f"in {', '.join(scenarios)}"] * (len(scenarios) < len(self.scenarios)) + [
-                "at some points"
-            ] * in_part
-            varying += in_part
+            who = []
+            if len(names) < len(self._names):
+                who.append(", ".join(names))
+            if len(scenarios) < len(self.scenarios):
+                who.append(f"in {', '.join(scenarios)}")
+            if in_part:
+                who.append("at some points")
+                varying += 1
             if not in_part or varying <= _MOST_VARYING_NOTES:
                 yield f"{' '.join(who)}: {note}" if who else note
         if varying > _MOST_VARYING_NOTES:
@@ -100,4 +104,5 @@ def format_difference(value: Value, style: Metric) -> str:
     text = format_value(value, style)
     if not isinstance(value, int | float):
         return ""
-    return "+" * (value > 0) + (text.replace("%", "pt") if style.unit is Unit.FRACTION else text)
+    sign = "+" if value > 0 else ""
+    return sign + (text.replace("%", "pt") if style.unit is Unit.FRACTION else text)

@@ -13,8 +13,11 @@ def comparison_title(comparison: Comparison) -> str:
     runs, sizes = comparison.runs, {"scenario": len(comparison.scenarios), "point": len(comparison.points)}
     periods = {str(run.period) for run in runs}
     facts = [counted(size, noun) for noun, size in sizes.items() if size > 1]
-    facts += [f"scenario {runs[0].scenario}"] * (sizes["scenario"] == 1 and runs[0].scenario is not None)
-    return f"{runs[0].study} ({', '.join(facts + [f'period {runs[0].period}'] * (len(periods) == 1))})"
+    if sizes["scenario"] == 1 and runs[0].scenario is not None:
+        facts.append(f"scenario {runs[0].scenario}")
+    if len(periods) == 1:
+        facts.append(f"period {runs[0].period}")
+    return f"{runs[0].study} ({', '.join(facts)})"
 
 
 def comparison_table(comparison: Comparison) -> FittedTable:

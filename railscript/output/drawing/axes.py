@@ -55,7 +55,8 @@ def ticks(low: float, high: float, unit: Unit, most: int = 8) -> Iterator[tuple[
     for number in range(math.ceil(low * size / step - 1e-9), math.floor(high * size / step + 1e-9) + 1):
         label = format_number(number * step, 9) + name
         if unit is Unit.CLOCK:
-            label = format_clock(number * step)[: None if step < 60 else -3]
+            clock = format_clock(number * step)
+            label = clock if step < 60 else clock[: -len(":00")]
         yield number * step / size, label
 
 

@@ -64,8 +64,8 @@ def draw_bars(figure: Bars) -> Iterator[Picture]:
             )
         if not np.isnan(limit):
             parts.append(line(float(x(limit)), y, float(x(limit)), y + 22, INK, stroke_width=2))
-    legend = [(BLUE, "within the limit"), (RED, "over it"), (INK, "the limit")] * bool(len(limits))
-    cut = f" (first {MOST_BARS} of {len(figure.labels):,})" * (len(figure.labels) > MOST_BARS)
+    legend = [(BLUE, "within the limit"), (RED, "over it"), (INK, "the limit")] if len(limits) else []
+    cut = f" (first {MOST_BARS} of {len(figure.labels):,})" if len(figure.labels) > MOST_BARS else ""
     yield picture(figure.title + cut, bottom + 28, parts, legend)
 
 
@@ -95,10 +95,11 @@ def draw_heat_map(figure: HeatMap) -> Iterator[Picture]:
     parts.append(element("rect", x=left, y=top, width=width * len(columns), height=height * len(rows), fill=PALE))
     for number, label in enumerate(columns):
         x = left + (number + 0.5) * width
-        turned = f"rotate(-90 {x + 3:.1f} {top - 6:.1f})" if upright else None
-        parts.append(
-            text(x + 3 * upright, top - 6, shortened(label), None if upright else "middle", transform=turned, **small)
-        )
+        if upright:
+            turned = f"rotate(-90 {x + 3:.1f} {top - 6:.1f})"
+            parts.append(text(x + 3, top - 6, shortened(label), None, transform=turned, **small))
+        else:
+            parts.append(text(x, top - 6, shortened(label), "middle", **small))
     parts += [
         text(left - 6, top + (n + 0.5) * height + 4, shortened(label), "end", **small) for n, label in enumerate(rows)
     ]
@@ -115,7 +116,7 @@ def draw_heat_map(figure: HeatMap) -> Iterator[Picture]:
             ink = "white" if share > 0.55 else INK
             parts.append(text(x + width / 2, y + height / 2 + 3, words, "middle", fill=ink, pointer_events="none"))
     legend = [(blend(_HEAT, share), _spelled(low + share * (high - low), figure.unit)) for share in (0, 0.5, 1)]
-    cut = f" (the {MOST_HEAT_ROWS} largest)" * (values.shape != figure.values.shape)
+    cut = f" (the {MOST_HEAT_ROWS} largest)" if values.shape != figure.values.shape else ""
     yield picture(figure.title + cut, top + height * len(rows) + 14, parts, [*legend, (PALE, "none")])
 
 
@@ -165,7 +166,9 @@ def _drawn(guides: dict[str, float]) -> list[tuple[str, float]]:
 
 
 def _range(columns: list[Numbers], guides: dict[str, float], *, from_zero: bool) -> tuple[float, float]:
-    values = np.concatenate([*columns, [value for _, value in _drawn(guides)], [0.0] * from_zero])
+    values = np.concatenate([*columns, [value for _, value in _drawn(guides)], [0.0] if from_zero else []])
     low, high = float(values.min()), float(values.max())
     room = (high - low) * 0.04 or abs(high) * 0.1 or 1.0
-    return low - room * (low != 0 or not from_zero), high + room
+    if from_zero and low == 0:
+        return low, high + room
+    return low - room, high + room

@@ -25,7 +25,8 @@ def excerpts(timetable: Timetable, focus: Sequence[str]) -> Iterator[Excerpt]:
     """Around each of the first resources in `focus` that lie apart, or else around the busiest."""
     holds = np.diff(timetable.first_holds)
     if len(timetable.train) <= MOST_HOLDS and np.count_nonzero(holds) <= MOST_RESOURCES:
-        yield from [Excerpt(timetable, "")] * bool(timetable.trains)
+        if timetable.trains:
+            yield Excerpt(timetable, "")
         return
     held = np.bincount(timetable.resource, timetable.end - timetable.start, len(holds))
     wanted = [timetable.resource_index[name] for name in focus if name in timetable.resource_index]

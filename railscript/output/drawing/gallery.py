@@ -20,7 +20,7 @@ def picture_files(
         for owner, figure in _figures(chapter):
             for picture in draw(figure):
                 stem = file_stem(f"{owner} {figure.name}")
-                names = (f"{stem}{f'-{number}' * (number > 1)}.{kind}" for number in range(1, len(files) + 2))
+                names = [f"{stem}.{kind}", *(f"{stem}-{number}.{kind}" for number in range(2, len(files) + 2))]
                 taken = set(map(str.casefold, files))
                 name = next(name for name in names if name.casefold() not in taken)
                 files[name] = _png(picture.svg) if kind == "png" else picture.svg.encode()

@@ -54,14 +54,16 @@ def _draw(figure: Stairways, timetable: Timetable, title: str) -> Picture:
         for name, colour, rows in zip(timetable.trains, colours, by_train, strict=True)
     ]
     legend = [(TRAIN_COLOURS[0], "holds, a shade for each train")]
-    legend += [(ORANGE, figure.set_apart_as)] * (not set(figure.set_apart).isdisjoint(timetable.trains))
+    if not set(figure.set_apart).isdisjoint(timetable.trains):
+        legend.append((ORANGE, figure.set_apart_as))
     conflicts = find_conflicts(timetable, most=_MOST_CONFLICTS)
     if conflicts.count:
         starts = frame.x(conflicts.start)
         path = boxes(starts, top[conflicts.first], (frame.x(conflicts.end) - starts).clip(min=_THINNEST))
         content.append(element("path", d=path, fill=RED, stroke=RED, stroke_width=2, pointer_events="none"))
-        spots = zip(starts.tolist(), row[timetable.resource[conflicts.first]].tolist(), strict=True)
-        content.append(dots(spots, RED, 16, stroke_opacity=0.45, pointer_events="none") * (pitch < 10))
+        if pitch < 10:
+            spots = zip(starts.tolist(), row[timetable.resource[conflicts.first]].tolist(), strict=True)
+            content.append(dots(spots, RED, 16, stroke_opacity=0.45, pointer_events="none"))
         legend.append((RED, "conflict"))
     whole, index = figure.timetable, timetable.resource_index
     marks = [
@@ -71,7 +73,8 @@ def _draw(figure: Stairways, timetable: Timetable, title: str) -> Picture:
         and whole.trains[whole.train[hold]] in timetable.train_index
     ]
     content += [dots(marks, colour, size, pointer_events="none") for colour, size in (("white", 9), (PURPLE, 7))]
-    legend += [(PURPLE, "the critical path passes to the next train")] * bool(marks)
+    if marks:
+        legend.append((PURPLE, "the critical path passes to the next train"))
     names = [
         text(left[hold] + widths[hold] / 2, top[hold] + height / 2 + 4, name, "middle", fill="white")
         for name, rows in zip(timetable.trains, by_train, strict=True)

@@ -49,7 +49,9 @@ def line(x1: float, y1: float, x2: float, y2: float, colour: str = GRID, **attri
 def dots(points: Iterable[tuple[float, float]], colour: str, size: float, **attributes: object) -> str:
     """As strokes, so that they keep their size in a zoom."""
     path = "".join(f"M{x:.2f} {y:.2f}h.001" for x, y in points)
-    return element("path", d=path, stroke=colour, stroke_width=size, stroke_linecap="round", **attributes) * bool(path)
+    if not path:
+        return ""
+    return element("path", d=path, stroke=colour, stroke_width=size, stroke_linecap="round", **attributes)
 
 
 def text_width(words: str) -> float:

@@ -44,14 +44,19 @@ def _draw(figure: TimeDistance, timetable: Timetable, title: str) -> Picture:
             if start is None:
                 steps.append(f"M{arrival} {rows[end]}")
             else:
-                steps.append(f"M{xs[number - 1][1]} {rows[start]}" * (start != last) + f"L{arrival} {rows[end]}")
-            steps.append(f"H{departure}" * (departure > arrival))
+                if start != last:
+                    steps.append(f"M{xs[number - 1][1]} {rows[start]}")
+                steps.append(f"L{arrival} {rows[end]}")
+            if departure > arrival:
+                steps.append(f"H{departure}")
             last = end
         width = 2 if name in apart else 1.2
         content.append(
             element("path", d="".join(steps), fill="none", stroke=colour, stroke_width=width, data_train=name)
         )
-    legend = [(TRAIN_COLOURS[0], "trains")] + [(ORANGE, figure.set_apart_as)] * (not apart.isdisjoint(timetable.trains))
+    legend = [(TRAIN_COLOURS[0], "trains")]
+    if not apart.isdisjoint(timetable.trains):
+        legend.append((ORANGE, figure.set_apart_as))
     return frame.picture(title, content, legend)
 
 

@@ -93,7 +93,8 @@ class _Page:
         for figure in figures:
             for title, svg in draw(figure):
                 fits = (size := len(svg.encode())) <= self._bytes_left
-                self._bytes_left -= size * fits
+                if fits:
+                    self._bytes_left -= size
                 yield _Drawing(title, file_stem(f"{owner} {figure.name}"), Markup(svg) if fits else None)
 
 
@@ -130,7 +131,8 @@ def _answers(part: RunReport | Comparison) -> Iterator[tuple[str, str, str]]:
             yield run.name, f"Over {len(part.points):,} points: {part.ranges(run.run)}.", run.about
         return
     for run in part.runs if isinstance(part, Comparison) else [part]:
-        yield run.name + f" ({run.scenario})" * bool(run.scenario), answer_of(run), run.about
+        name = f"{run.name} ({run.scenario})" if run.scenario else run.name
+        yield name, answer_of(run), run.about
 
 
 def _seeds(runs: Sequence[RunReport]) -> dict[str, dict[int, None]]:

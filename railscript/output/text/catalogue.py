@@ -31,7 +31,9 @@ def offer_parts(offer: Offer[Any]) -> Iterator[RenderableType]:
     call = f"{'run' if isinstance(feature, Method) else 'analyse'} {feature.name}"
     if isinstance(feature, Importer):
         call = f'import {feature.name} "FILE"'
-    yield plain(f"From the plugin '{offer.plugin}'. Use: {call}{' { OPTION VALUE; ... }' * bool(offer.options)}")
+    if offer.options:
+        call += " { OPTION VALUE; ... }"
+    yield plain(f"From the plugin '{offer.plugin}'. Use: {call}")
     yield from _option_parts(offer.options, 2)
 
 

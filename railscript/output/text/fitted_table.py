@@ -48,7 +48,8 @@ class FittedTable:
             yield from (FittedTable(columns[:size]), plain(""), FittedTable(rest, self.keys))
         else:
             for index, row in enumerate(zip(*(column.cells for column in columns), strict=True)):
-                yield from [plain("")] * bool(index)
+                if index:
+                    yield plain("")
                 yield grid(((c.label.replace("\n", " "), cell) for c, cell in zip(columns, row, strict=True)), "dim")
 
 
@@ -80,8 +81,11 @@ def _lines(columns: Sequence[TextColumn], widths: list[int], console: Console) -
 
     def joined(cells: Sequence[list[str]], *, to_the_bottom: bool = False) -> Iterator[str]:
         height = max(map(len, cells))
-        for line in range(height):
-            texts = (dict(enumerate(cell, (height - len(cell)) * to_the_bottom)).get(line, "") for cell in cells)
+        filled = []
+        for cell in cells:
+            blank = [""] * (height - len(cell))
+            filled.append(blank + cell if to_the_bottom else cell + blank)
+        for texts in zip(*filled, strict=True):
             padded = zip(texts, columns, widths, strict=True)
             yield (" " * _GAP).join(_padded(text, width, column.is_figure) for text, column, width in padded)
 

@@ -24,7 +24,8 @@ def text_parts(
     if len(in_full := [part for part in parts if isinstance(part, RunReport)]) > 1:
         sections.append(_headlines(in_full))
     for index, section in enumerate(sections):
-        yield from [plain("")] * (2 if index else 0)
+        if index:
+            yield from (plain(""), plain(""))
         yield from section
 
 
@@ -50,7 +51,8 @@ def _headlines(runs: Sequence[RunReport]) -> Iterator[RenderableType]:
     rows = []
     for run in runs:
         rows.append((f"{run.name} {f'({run.scenario}) ' if run.scenario else ''}", answer_of(run)))
-        rows += [("", f"({run.about})")] * (len({each.method for each in runs}) > 1 and bool(run.about))
+        if run.about and len({each.method for each in runs}) > 1:
+            rows.append(("", f"({run.about})"))
     yield grid(rows)
 
 

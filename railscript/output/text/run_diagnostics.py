@@ -25,7 +25,7 @@ def show_run_diagnostics(console: Console, runs: Sequence[RunReport], *, notes_o
         variant, run = next(iter(at.items()))
         shown[run.name, diagnostic.severity] += bool(run.point)
         if shown[run.name, diagnostic.severity] <= _MOST_OF_A_SWEEP:
-            others = f", and at {counted(len(at) - 1, 'more point')}" * (len(at) > 1)
+            others = f", and at {counted(len(at) - 1, 'more point')}" if len(at) > 1 else ""
             message = f"{diagnostic.message} (with {variant}{others})" if variant else diagnostic.message
             show_diagnostics(
                 console, [attrs.evolve(diagnostic, message=message)], brief=diagnostic.severity == "warning"
