@@ -190,7 +190,7 @@ def test_a_failure_in_the_solver_is_a_message(monkeypatch, capfd, method, failur
 def test_the_solver_is_given_no_nan():
     one = np.ones(1)
     with pytest.raises(RunError, match="not finite"):
-        Solver(Program.of(worth=one, matrix=diagonal(one * np.nan), lower=-one, upper=one))
+        Solver(Program.of(objective=one, matrix=diagonal(one * np.nan), row_lower=-one, row_upper=one))
 
 
 SHORT_AND_LONG = line("current 2, 1; weight 3") + "corridor A -- B { current 6 }\ncorridor B -- C { current 2 }"

@@ -16,6 +16,7 @@ from railscript_saturation.search.priorities import Search
 from railscript_saturation.solvers import coarse
 from railscript_saturation.solvers.cpsat import solve_with_cpsat
 from railscript_saturation.solvers.formulation import Formulation
+from railscript_saturation.solvers.program import SolverStatus
 from small_nodes import SmallNode
 
 STEPS = (60.0, 0.7, 13.000001)
@@ -164,6 +165,7 @@ def test_coarse_times_lose_no_timetable_and_give_only_exact_ones(monkeypatch, pr
         formulation.separate(only_close=True)
         coarsened += coarse.safe_step(formulation.program) > 1
         outcome = solve_with_cpsat(formulation.program, 0.05, 600, 1, thorough=True)
+        assert outcome.status is not SolverStatus.INFEASIBLE
         assert outcome.bound is None or outcome.bound >= max(node.score(each)[0] for each in possible)
         taken = 0
         for path in formulation.paths(outcome.values) if outcome.values else ():

@@ -19,6 +19,7 @@ from helpers import ROOT, run_of
 from railscript_saturation.problem.question import pose
 from railscript_saturation.search.priorities import Search
 from railscript_saturation.solvers import calls, coarse, processes
+from railscript_saturation.solvers.program import SolverStatus
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals")
 
@@ -158,7 +159,7 @@ def test_microseconds_do_not_overflow_cpsat():
     whole = search.whole(10**6)
     outcome = search.solvers.cpsat(whole, 0.2, 600, 1666896099, thorough=True)
     assert coarse.safe_step(whole.program) > 1
-    assert not outcome.failed
+    assert outcome.status is not SolverStatus.FAILED
 
 
 ANNOUNCING = """

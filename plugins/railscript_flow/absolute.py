@@ -15,7 +15,7 @@ from railscript_flow.limits import Limits
 from railscript_flow.optimum import Problem
 from railscript_flow.options import AbsoluteOptions
 from railscript_flow.shortfall import Shortfall, shortfall
-from railscript_flow.solver import Budget
+from railscript_flow.solver import Budget, Status
 from railscript_flow.tracks import running_time_limits
 
 _TOLERANCE = 1e-4
@@ -49,7 +49,7 @@ def _fixed_point(
     safe = Problem(demand, limits_at(demand.flows_of(problem.least()))).least()
     if overloaded(loads_of(safe)):
         raise shortfall(demand, loads_of(safe), proven=False)
-    best, mean, status = repaired(start, safe, loads_of), start, "iteration limit"
+    best, mean, status = repaired(start, safe, loads_of), start, Status.ITERATION_LIMIT
     steps: list[Step] = []
     for number in range(1, options.iterations + 1):
         try:
@@ -59,11 +59,11 @@ def _fixed_point(
         before, mean = mean, mean + (found.unknowns - mean) / number
         best = max(best, *(repaired(each, safe, loads_of) for each in (found.unknowns, mean)), key=demand.value)
         steps.append(step("averaging", demand.flows_of(mean), demand.flows_of(before), loads_of(mean)))
-        if found.status != "optimal" or not budget.seconds:
-            status = found.status if budget.seconds else "time limit"
+        if found.status is not Status.OPTIMAL or not budget.seconds:
+            status = found.status if budget.seconds else Status.TIME_LIMIT
             break
         if (steps[-1].change or 0) < _TOLERANCE or (number > 1 and demand.value(best) > found.value * (1 - _TOLERANCE)):
-            status = "fixed point"
+            status = Status.FIXED_POINT
             break
         problem = Problem(demand, limits_at(demand.flows_of(mean)))
     limits = limits_at(demand.flows_of(best))

@@ -11,18 +11,19 @@ from railscript_flow.figures import load_figures
 from railscript_flow.inputs import assumptions
 from railscript_flow.options import Options
 from railscript_flow.sensitivity import Bottlenecks, Split, examine
+from railscript_flow.solver import Status
 
 _STATUS_NOTES = {
-    "local optimum": "The flows are the best of several local searches. They fit, but more trains may fit too.",
-    "feasible": "Rounding in the solver leaves a gap to the bound. The flows fit, but more trains may fit too.",
-    "fixed point": "The allowances depend on the flows. These flows fit their own, but more trains may fit too.",
+    Status.LOCAL_OPTIMUM: "The flows are the best of several local searches. They fit, but more trains may fit too.",
+    Status.FEASIBLE: "Rounding in the solver leaves a gap to the bound. The flows fit, but more trains may fit too.",
+    Status.FIXED_POINT: "The allowances depend on the flows. These flows fit their own, but more trains may fit too.",
 }
 _CAUSES = {
-    "iteration limit": "the iteration did not converge",
-    "branch limit": "the search reached its limit of branches",
-    "time limit": "the search reached its time limit, so another run may differ",
+    Status.ITERATION_LIMIT: "the iteration did not converge",
+    Status.BRANCH_LIMIT: "the search reached its limit of branches",
+    Status.TIME_LIMIT: "the search reached its time limit, so another run may differ",
 }
-_OPTIONS = {"iteration limit": "iterations", "branch limit": "branches", "time limit": "time-limit"}
+_OPTIONS = {Status.ITERATION_LIMIT: "iterations", Status.BRANCH_LIMIT: "branches", Status.TIME_LIMIT: "time-limit"}
 _ESTIMATED = (
     "Gains, and the test for other splits, come from a linear model around the flows found, so they are estimates."
 )
@@ -109,7 +110,7 @@ def _metrics(prefix: str, found: Estimate, split: Split) -> list[Metric]:
     total, current, bound = found.total, float(found.demand.today.sum()) or None, found.bound
     gap = None if bound is None else round((bound - found.value) / bound, 9) if bound else 0.0
     figures = [
-        Metric(f"{prefix}status", found.status),
+        Metric(f"{prefix}status", found.status.value),
         Metric(f"{prefix}objective", round(found.value, 9)),
         Metric(f"{prefix}bound", bound and round(bound, 9)),
         Metric(f"{prefix}gap", gap, Unit.FRACTION),

@@ -80,7 +80,7 @@ class Demand:
         return times(self.passages, flows)
 
     def value(self, unknowns: Floats) -> float:
-        return float(self.rules.worth @ unknowns)
+        return float(self.rules.objective @ unknowns)
 
     def current_flows(self) -> Floats:
         """Today's trains, on each corridor's shortest path, in its mix or with the fastest stock."""
@@ -125,10 +125,10 @@ class Demand:
         shares = np.array([flow.share for flow in self.flows])
         zeros, least = np.zeros(sum(each.shape[0] for each in equal)), np.flatnonzero(minimum)
         return Program.of(
-            worth=sums(self.unknown, shares * self._weights, self.spread.shape[1]),
+            objective=sums(self.unknown, shares * self._weights, self.spread.shape[1]),
             matrix=vstack([each_way[least], *equal], format="csr"),
-            lower=np.concatenate([minimum[least], zeros]),
-            upper=np.concatenate([np.full(len(least), np.inf), zeros]),
+            row_lower=np.concatenate([minimum[least], zeros]),
+            row_upper=np.concatenate([np.full(len(least), np.inf), zeros]),
         )
 
     def _mix_rules(self) -> Sparse:

@@ -8,7 +8,7 @@ import numpy as np
 
 from railscript_flow.arrays import Floats, Indices, times
 from railscript_flow.demand import Demand
-from railscript_flow.solver import Program, breakdown
+from railscript_flow.solver import Program, Status, breakdown
 
 SLACK = 1e-7
 """The load above 1 that rounding may leave."""
@@ -36,7 +36,7 @@ class Estimate:
     """The part of each of those rows."""
     exact: bool = False
     """The program is the whole problem."""
-    status: str = "optimal"
+    status: Status = Status.OPTIMAL
     bound: float | None = None
     steps: tuple[Step, ...] = ()
 
@@ -56,7 +56,7 @@ class Estimate:
         """The constraints as stated, not as the solver saw them."""
         rules = self.demand.rules
         found, margin = times(rules.matrix, self.unknowns), 1e-6 * max(1.0, self.total)
-        broken = (found < rules.lower - margin).any() or (found > rules.upper + margin).any()
+        broken = (found < rules.row_lower - margin).any() or (found > rules.row_upper + margin).any()
         if broken or overloaded(self.loads(self.flows), 10 * SLACK):
             raise breakdown("its flows break a constraint")
 

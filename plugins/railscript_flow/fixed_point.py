@@ -12,7 +12,7 @@ from railscript_flow.occupation import Places
 from railscript_flow.options import ConflictOptions
 from railscript_flow.search import Climb, Search
 from railscript_flow.shortfall import least_service, shortfall
-from railscript_flow.solver import Solver
+from railscript_flow.solver import Solver, Status
 from railscript_flow.tracks import track_limits
 
 _FIRST_OCCUPATION = 0.05
@@ -75,10 +75,10 @@ class FixedPoint:
             steps=(*steps, *(each for climb in reversed(climbed) for each in climb.steps)),
         )
 
-    def _status(self, unknowns: Floats, free: Floats, *, converged: bool) -> str:
+    def _status(self, unknowns: Floats, free: Floats, *, converged: bool) -> Status:
         if self._demand.value(unknowns) >= self._demand.value(free) * (1 - _FINE):
-            return "optimal"
-        return "local optimum" if converged else "iteration limit"
+            return Status.OPTIMAL
+        return Status.LOCAL_OPTIMUM if converged else Status.ITERATION_LIMIT
 
     def _loads_of(self, unknowns: Floats) -> Floats:
         return self.loads(self._demand.flows_of(unknowns))

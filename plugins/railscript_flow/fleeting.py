@@ -16,7 +16,7 @@ from railscript_flow.limits import Limits
 from railscript_flow.optimum import out_of_budget
 from railscript_flow.options import ExactOptions
 from railscript_flow.shortfall import least_service, shortfall
-from railscript_flow.solver import Budget, Solver
+from railscript_flow.solver import Budget, Solver, Status
 from railscript_flow.tracks import dwell_notes, track_limits
 
 _NOTE = (
@@ -86,8 +86,8 @@ def _maximise(fleets: _Fleets, budget: Budget) -> Estimate:
         hstack([-one, diagonal(fewest)], format="csr"),
     ]
     program = demand.rules.with_unknowns(count, binary=True).with_rows(hstack([seconds, once], format="csr"), period)
-    outcome = Solver(program.with_rows(vstack([each[switched] for each in links], format="csr"), 0.0)).branch(budget)
-    if outcome.status == "infeasible":
+    outcome = Solver(program.with_rows(vstack([each[switched] for each in links], format="csr"), 0.0)).solve_mip(budget)
+    if outcome.status is Status.INFEASIBLE:
         room = np.full(seconds.shape[0], period)
         least = least_service(demand, seconds, room)
         whole = least_service(demand, seconds, room, floor=fewest * (least > 0))
@@ -98,8 +98,8 @@ def _maximise(fleets: _Fleets, budget: Budget) -> Estimate:
     running = outcome.unknowns[count:].round()
     program = attrs.evolve(
         demand.rules.with_rows(seconds, period - once @ running),
-        least=fewest * running,
-        most=np.where((fewest > 0) & (running == 0), 0.0, np.inf),
+        lower=fewest * running,
+        upper=np.where((fewest > 0) & (running == 0), 0.0, np.inf),
     )
     unknowns = Solver(program).optimum()
     value = demand.value(unknowns)
@@ -128,5 +128,5 @@ def run(context: Context, options: ExactOptions) -> Result:
         {"total": found},
         headline=f"In fleets, the network can carry {trains(found.total)} trains in {context.period}.",
         notes=notes,
-        warnings=[empty] if found.total == 0 and found.status == "optimal" else [],
+        warnings=[empty] if found.total == 0 and found.status is Status.OPTIMAL else [],
     )

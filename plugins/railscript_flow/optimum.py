@@ -11,11 +11,11 @@ from railscript_flow.demand import Demand
 from railscript_flow.estimate import SLACK, Estimate
 from railscript_flow.limits import Limits
 from railscript_flow.shortfall import least_service, shortfall
-from railscript_flow.solver import Budget, Outcome, Solver
+from railscript_flow.solver import Budget, Outcome, Solver, Status
 
 
-def out_of_budget(status: str) -> RunError:
-    hint = f"raise '{'time-limit' if status == 'time limit' else 'branches'}'"
+def out_of_budget(status: Status) -> RunError:
+    hint = "raise 'time-limit'" if status is Status.TIME_LIMIT else "raise 'branches'"
     return RunError(f"the search reached its {status} before it found flows with the minimum services", hint=hint)
 
 
@@ -36,7 +36,7 @@ class Problem:
     def maximise(self, budget: Budget) -> Estimate:
         demand, limits = self._demand, self._limits
         outcome, guess = self._search(budget)
-        if outcome.status == "infeasible" or guess is None:
+        if outcome.status is Status.INFEASIBLE or guess is None:
             raise shortfall(demand, limits.loads(demand, demand.flows_of(self.least())))
         found = self._settled(guess, outcome) or self._settled(self.least(), outcome)
         if not found:
@@ -56,10 +56,10 @@ class Problem:
     def _search(self, budget: Budget) -> tuple[Outcome, Floats | None]:
         demand, solver = self._demand, Solver(self._relaxed)
         if (guess := solver.solve()) is None:
-            return Outcome("infeasible", None, 0.0), None
-        outcome = Outcome("optimal", guess, demand.value(guess))
+            return Outcome(Status.INFEASIBLE, None, 0.0), None
+        outcome = Outcome(Status.OPTIMAL, guess, demand.value(guess))
         chosen = np.zeros(self._limits.choices, bool)
-        while outcome.status == "optimal":
+        while outcome.status is Status.OPTIMAL:
             broken = self._limits.taken(demand.flows_of(guess)) > demand.period * (1 + SLACK)
             if not (broken & ~chosen).any():
                 break
@@ -73,16 +73,16 @@ class Problem:
         """Each row has a binary that waives it, and not all rows of a choice may be waived."""
         for row in sorted({*rows.tolist()} - self._ceilings.keys()):
             if not budget.seconds:
-                return Outcome("time limit", None, np.inf)
+                return Outcome(Status.TIME_LIMIT, None, np.inf)
             # The most that the row can reach at all is the tightest "big number" for eq. 62 and 63.
             seconds = self._seconds[[row]].toarray()[0]
-            self._ceilings[row] = float(seconds @ relaxed.aim(seconds))
+            self._ceilings[row] = float(seconds @ relaxed.maximise(seconds))
         excess = np.maximum(np.array([self._ceilings[row] for row in rows.tolist()]) - self._room[rows], 0)
         _, choice, sizes = np.unique(self._limits.choice[rows], return_inverse=True, return_counts=True)
         program = self._relaxed.with_unknowns(len(rows), binary=True)
         program = program.with_rows(hstack([self._seconds[rows], diagonal(-excess)], format="csr"), self._room[rows])
-        waived = sparse(1, choice, self._seconds.shape[1] + np.arange(len(rows)), (len(sizes), len(program.worth)))
-        return Solver(program.with_rows(waived, sizes - 1)).branch(budget)
+        waived = sparse(1, choice, self._seconds.shape[1] + np.arange(len(rows)), (len(sizes), len(program.objective)))
+        return Solver(program.with_rows(waived, sizes - 1)).solve_mip(budget)
 
     def _settled(self, guess: Floats, outcome: Outcome) -> Estimate | None:
         """With every choice made as suits the guess, the limits are linear and all of them hold."""

@@ -51,7 +51,7 @@ class Search:
 
     def rows(self, tangent: Floats) -> Sparse:
         starts = np.searchsorted(self._place, np.arange(len(self._places.parts) + 1))
-        return csr_array((tangent, self._unknown, starts), shape=(len(starts) - 1, len(self.tracks.worth)))
+        return csr_array((tangent, self._unknown, starts), shape=(len(starts) - 1, len(self.tracks.objective)))
 
     def tangent(self, by_standing: Floats, by_waiting: Floats) -> Floats:
         seconds = by_standing[self._approach] * self._standing + by_waiting[self._approach] * self._waiting

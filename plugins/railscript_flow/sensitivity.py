@@ -45,7 +45,7 @@ def _bottlenecks(
     estimate: Estimate, loads: Floats, solver: Solver, optimum: Floats, row_prices: Floats, options: Options
 ) -> Bottlenecks:
     """A shadow price alone would promise a gain where the next section is just as full, so each is solved again."""
-    demand, upper = estimate.demand, estimate.program.upper
+    demand, upper = estimate.demand, estimate.program.row_upper
     first = len(upper) - len(estimate.parts)
     prices = sums(estimate.parts, np.abs(row_prices[first:]), len(loads)) * demand.period / 100
     priced = prices > _FREE * demand.value(optimum)
@@ -54,9 +54,9 @@ def _bottlenecks(
     gains = np.where(priced[parts], np.nan, 0.0)
     for index in np.flatnonzero(priced[parts])[: options.rank]:
         rows = first + np.flatnonzero(estimate.parts == parts[index])
-        solver.allow(rows, upper[rows] + options.extra * demand.period)
+        solver.set_row_upper(rows, upper[rows] + options.extra * demand.period)
         gains[index] = max(0.0, round(demand.value(solver.optimum()) - demand.value(optimum), 7))
-        solver.allow(rows, upper[rows])
+        solver.set_row_upper(rows, upper[rows])
     order = np.argsort(-np.nan_to_num(gains, nan=_FREE), kind="stable")
     return Bottlenecks(parts[order], gains[order], prices[parts][order])
 
@@ -64,21 +64,21 @@ def _bottlenecks(
 def _split(estimate: Estimate, optimum: Floats, row_prices: Floats, unknown_prices: Floats, options: Options) -> Split:
     """All optima keep tight what has a price. Among them, random objectives find each direction that can move."""
     demand, program = estimate.demand, estimate.program
-    small = _FREE * program.worth.max()
+    small = _FREE * program.objective.max()
     tight, pinned, taken = np.abs(row_prices) > small / 100, np.abs(unknown_prices) > small, program.matrix @ optimum
     # The unknowns here are moves from the optimum, so that staying there is feasible without rounding.
     moves = attrs.evolve(
         program,
-        lower=np.where(tight, 0, np.minimum(program.lower - taken, 0)),
-        upper=np.where(tight, 0, np.maximum(program.upper - taken, 0)),
-        least=np.where(pinned, 0, np.minimum(program.least - optimum, 0)),
-        most=np.where(pinned, 0, np.maximum(program.most - optimum, 0)),
+        row_lower=np.where(tight, 0, np.minimum(program.row_lower - taken, 0)),
+        row_upper=np.where(tight, 0, np.maximum(program.row_upper - taken, 0)),
+        lower=np.where(pinned, 0, np.minimum(program.lower - optimum, 0)),
+        upper=np.where(pinned, 0, np.maximum(program.upper - optimum, 0)),
     )
     solver, each_way = Solver(moves), demand.by_direction @ demand.spread
     random, moved = np.random.default_rng(0), np.zeros(each_way.shape[0], bool)
     while not moved.all():
-        worth = times(each_way.T.tocsr(), random.normal(size=len(moved)) * ~moved)
-        found = np.abs(times(each_way, solver.aim(worth) - solver.aim(-worth))) > _MOVED
+        objective = times(each_way.T.tocsr(), random.normal(size=len(moved)) * ~moved)
+        found = np.abs(times(each_way, solver.maximise(objective) - solver.maximise(-objective))) > _MOVED
         if not (found & ~moved).any():
             break
         moved |= found
@@ -87,6 +87,6 @@ def _split(estimate: Estimate, optimum: Floats, row_prices: Floats, unknown_pric
     least, most = (np.where(movable | (not estimate.exact), np.nan, trains) for _ in range(2))
     ranged = options.rank if estimate.exact else 0
     for corridor in np.flatnonzero(movable)[:ranged]:
-        worth = each_way[[2 * corridor, 2 * corridor + 1]].sum(axis=0)
-        least[corridor], most[corridor] = (worth @ (optimum + solver.aim(way * worth)) for way in (-1, 1))
+        objective = each_way[[2 * corridor, 2 * corridor + 1]].sum(axis=0)
+        least[corridor], most[corridor] = (objective @ (optimum + solver.maximise(way * objective)) for way in (-1, 1))
     return Split(movable, least, most)

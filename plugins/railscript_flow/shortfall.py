@@ -20,11 +20,11 @@ class Shortfall(RunError):
 def least_service(demand: Demand, seconds: Sparse, room: Floats, floor: Floats | None = None) -> Floats:
     """The unknowns that give the minimum services with the least overload of these rows, and take the least time."""
     unknowns = seconds.shape[1]
-    if not (demand.rules.lower > 0).any():
+    if not (demand.rules.row_lower > 0).any():
         return np.zeros(unknowns)
-    program = attrs.evolve(demand.rules, worth=-1e-4 * seconds.sum(axis=0) / len(room))
-    program = program if floor is None else attrs.evolve(program, least=floor)
-    program = program.with_unknowns(len(room), worth=-1.0)
+    program = attrs.evolve(demand.rules, objective=-1e-4 * seconds.sum(axis=0) / len(room))
+    program = program if floor is None else attrs.evolve(program, lower=floor)
+    program = program.with_unknowns(len(room), objective=-1.0)
     overload = diagonal(-np.ones(len(room)))
     return Solver(program.with_rows(hstack([seconds, overload], format="csr"), room)).optimum()[:unknowns]
 

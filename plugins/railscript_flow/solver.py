@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from enum import StrEnum
 from typing import NamedTuple
 
 import attrs
@@ -20,13 +21,27 @@ _GAP = 1e-6
 """A relative gap up to this counts as optimal."""
 
 _BRANCHES_BY_UNKNOWNS = 500_000
-_Status = highspy.HighsModelStatus
+
+
+class Status(StrEnum):
+    """How a solver, or an iteration around it, has ended. Results show the values."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    LOCAL_OPTIMUM = "local optimum"
+    FIXED_POINT = "fixed point"
+    TIME_LIMIT = "time limit"
+    BRANCH_LIMIT = "branch limit"
+    ITERATION_LIMIT = "iteration limit"
+
+
 _STATUS = {
-    _Status.kOptimal: "optimal",
-    _Status.kInfeasible: "infeasible",
-    _Status.kUnboundedOrInfeasible: "infeasible",
-    _Status.kTimeLimit: "time limit",
-    _Status.kSolutionLimit: "branch limit",
+    highspy.HighsModelStatus.kOptimal: Status.OPTIMAL,
+    highspy.HighsModelStatus.kInfeasible: Status.INFEASIBLE,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: Status.INFEASIBLE,
+    highspy.HighsModelStatus.kTimeLimit: Status.TIME_LIMIT,
+    highspy.HighsModelStatus.kSolutionLimit: Status.BRANCH_LIMIT,
 }
 
 
@@ -49,52 +64,61 @@ def _native() -> Iterator[None]:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Program:
-    """Make `worth @ x` greatest, with `lower <= matrix @ x <= upper` and `least <= x <= most`."""
+    """Maximise `objective @ x`, with `row_lower <= matrix @ x <= row_upper` and `lower <= x <= upper`."""
 
-    worth: Floats
+    objective: Floats
     matrix: Sparse
+    row_lower: Floats
+    row_upper: Floats
     lower: Floats
     upper: Floats
-    least: Floats
-    most: Floats
-    whole: Flags
+    integrality: Flags
 
     @classmethod
-    def of(cls, *, worth: Floats, matrix: Sparse, lower: Floats, upper: Floats) -> "Program":
-        least, most, whole = np.zeros(len(worth)), np.full(len(worth), np.inf), np.zeros(len(worth), bool)
-        return cls(worth=worth, matrix=matrix, lower=lower, upper=upper, least=least, most=most, whole=whole)
+    def of(cls, *, objective: Floats, matrix: Sparse, row_lower: Floats, row_upper: Floats) -> "Program":
+        """With unknowns that are continuous and not negative."""
+        count = len(objective)
+        return cls(
+            objective=objective,
+            matrix=matrix,
+            row_lower=row_lower,
+            row_upper=row_upper,
+            lower=np.zeros(count),
+            upper=np.full(count, np.inf),
+            integrality=np.zeros(count, bool),
+        )
 
     def with_rows(self, matrix: Sparse, upper: ArrayLike) -> "Program":
         return attrs.evolve(
             self,
             matrix=vstack([self.matrix, matrix], format="csr"),
-            lower=np.append(self.lower, np.full(matrix.shape[0], -np.inf)),
-            upper=np.append(self.upper, np.broadcast_to(upper, matrix.shape[0])),
+            row_lower=np.append(self.row_lower, np.full(matrix.shape[0], -np.inf)),
+            row_upper=np.append(self.row_upper, np.broadcast_to(upper, matrix.shape[0])),
         )
 
-    def with_unknowns(self, count: int, *, worth: float = 0.0, binary: bool = False) -> "Program":
+    def with_unknowns(self, count: int, *, objective: float = 0.0, binary: bool = False) -> "Program":
         old = self.matrix
         return attrs.evolve(
             self,
             matrix=csr_array((old.data, old.indices, old.indptr), shape=(old.shape[0], old.shape[1] + count)),
-            worth=np.append(self.worth, np.full(count, worth)),
-            least=np.append(self.least, np.zeros(count)),
-            most=np.append(self.most, np.full(count, 1.0 if binary else np.inf)),
-            whole=np.append(self.whole, np.full(count, binary)),
+            objective=np.append(self.objective, np.full(count, objective)),
+            lower=np.append(self.lower, np.zeros(count)),
+            upper=np.append(self.upper, np.full(count, 1.0 if binary else np.inf)),
+            integrality=np.append(self.integrality, np.full(count, binary)),
         )
 
 
 class Outcome(NamedTuple):
-    status: str
+    status: Status
     unknowns: Floats | None
     bound: float
-    """No solution is worth more."""
+    """An upper bound on the objective."""
 
-    def verdict(self, value: float) -> str:
+    def verdict(self, value: float) -> Status:
         """The status of a solution made from this one, which rounding of the binaries may have left short."""
         if value >= self.bound * (1 - _GAP):
-            return "optimal"
-        return "feasible" if self.status == "optimal" else self.status
+            return Status.OPTIMAL
+        return Status.FEASIBLE if self.status is Status.OPTIMAL else self.status
 
 
 class Budget:
@@ -115,7 +139,7 @@ class Solver:
     def __init__(self, program: Program | None = None) -> None:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
-        self._shape, self._scale, self._least = (0, 0), 1.0, np.zeros(0)
+        self._shape, self._scale, self._lower = (0, 0), 1.0, np.zeros(0)
         if program:
             self.load(program)
 
@@ -123,18 +147,18 @@ class Solver:
     def load(self, program: Program) -> "Solver":
         highs, matrix = self._highs, program.matrix
         # HiGHS does not look for NaN, and a crash inside it would end the process.
-        bounds = np.concatenate([program.least, program.most, program.lower, program.upper])
-        if np.isnan(bounds).any() or not (np.isfinite(program.worth).all() and np.isfinite(matrix.data).all()):
+        bounds = np.concatenate([program.lower, program.upper, program.row_lower, program.row_upper])
+        if np.isnan(bounds).any() or not (np.isfinite(program.objective).all() and np.isfinite(matrix.data).all()):
             raise breakdown("some figures are not finite")
         basis = highs.getBasis() if matrix.shape == self._shape else None
-        self._shape, self._scale = matrix.shape, float(np.abs(program.worth).max()) or 1.0
-        self._least = program.least
+        self._shape, self._scale = matrix.shape, float(np.abs(program.objective).max()) or 1.0
+        self._lower = program.lower
         status = highs.passModel(
             *(matrix.shape[1], matrix.shape[0], len(matrix.data)),
             *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize), 0.0),
-            *(program.worth / self._scale, program.least, program.most, program.lower, program.upper),
+            *(program.objective / self._scale, program.lower, program.upper, program.row_lower, program.row_upper),
             *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
-            program.whole.astype(np.int32),
+            program.integrality.astype(np.int32),
         )
         if status == highspy.HighsStatus.kError:
             raise breakdown("it refused the figures")
@@ -146,15 +170,15 @@ class Solver:
     def solve(self) -> Floats | None:
         """The optimum of a linear program, or None if it has no solution."""
         self._highs.run()
-        if self._highs.getModelStatus() != _Status.kOptimal:
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             # An old basis or the presolve can go astray among nearly parallel rows, so a failure is tried without both.
             self._highs.clearSolver()
             self._highs.setOptionValue("presolve", "off")
             self._highs.run()
-        return self._unknowns() if self._status() == "optimal" else None
+        return self._unknowns() if self._status() is Status.OPTIMAL else None
 
     @_native()
-    def branch(self, budget: Budget) -> Outcome:
+    def solve_mip(self, budget: Budget) -> Outcome:
         """The best solution of a mixed-integer program that the budget finds."""
         highs = self._highs
         highs.setOptionValue("time_limit", budget.seconds)
@@ -172,10 +196,10 @@ class Solver:
         bound = highs.getInfo().mip_dual_bound * self._scale if found is not None else np.inf
         return Outcome(self._status(), found, bound)
 
-    def aim(self, worth: Floats) -> Floats:
+    def maximise(self, objective: Floats) -> Floats:
         """The optimum for another objective, of a program that is known to have one."""
-        self._scale = float(np.abs(worth).max()) or 1.0
-        self._highs.changeColsCost(len(worth), np.arange(len(worth), dtype=np.int32), worth / self._scale)
+        self._scale = float(np.abs(objective).max()) or 1.0
+        self._highs.changeColsCost(len(objective), np.arange(len(objective), dtype=np.int32), objective / self._scale)
         return self.optimum()
 
     def optimum(self) -> Floats:
@@ -183,9 +207,9 @@ class Solver:
             raise breakdown("it lost a solution that it had found")
         return found
 
-    def allow(self, rows: Indices, upper: Floats) -> None:
-        for row, most in zip(rows.tolist(), upper.tolist(), strict=True):
-            self._highs.changeRowBounds(row, -np.inf, most)
+    def set_row_upper(self, rows: Indices, upper: Floats) -> None:
+        for row, bound in zip(rows.tolist(), upper.tolist(), strict=True):
+            self._highs.changeRowBounds(row, -np.inf, bound)
 
     def prices(self) -> tuple[Floats, Floats]:
         """The duals of the rows and of the unknowns."""
@@ -201,10 +225,10 @@ class Solver:
             highspy.Highs.resetThreadScheduler(False)
 
     def _unknowns(self) -> Floats:
-        found = np.maximum(self._highs.getSolution().col_value, self._least)
+        found = np.maximum(self._highs.getSolution().col_value, self._lower)
         return np.where(np.abs(found) < 1e-11, 0.0, found)
 
-    def _status(self) -> str:
+    def _status(self) -> Status:
         if (status := self._highs.getModelStatus()) not in _STATUS:
             raise breakdown(self._highs.modelStatusToString(status).lower())
         return _STATUS[status]

@@ -41,7 +41,7 @@ class Capacity:
                 self.reach[number], self._trains[number] = reach, self._program.count(most[number])
                 loads += self._loads(problem.demands[number], reach, most[number])
         rows = (row for group in _groups(loads) for row in _rows(group))
-        self._program.rows += {(tuple(row.terms.items()), row.most): row for row in rows}.values()
+        self._program.rows += {(tuple(row.terms.items()), row.upper): row for row in rows}.values()
 
     def most(self, entries: Iterable[int], floors: Sequence[int] = ()) -> int:
         """Of these entries together, with those booked, if the first priorities get their `floors`."""
@@ -56,7 +56,7 @@ class Capacity:
         outcome = self._solvers.bound(program)
         if outcome.interrupted:
             raise KeyboardInterrupt
-        if outcome.bound is None or outcome.bound < 0:
+        if outcome.bound is None:
             return sum(program.domains[variable][-1][1] * factor for variable, factor in program.objective.items())
         return outcome.bound
 

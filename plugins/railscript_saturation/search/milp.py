@@ -11,7 +11,7 @@ from railscript_saturation.search.insertion import MOST_TRAINS, insert
 from railscript_saturation.search.priorities import Search
 from railscript_saturation.solvers.calls import HIGHS
 from railscript_saturation.solvers.formulation import Formulation
-from railscript_saturation.solvers.program import Outcome, Row
+from railscript_saturation.solvers.program import Outcome, Row, SolverStatus
 
 DEFAULT_GAP = 0.02
 _LARGEST = 600
@@ -23,17 +23,15 @@ _TRAINS_OF_A_WINDOW = 3
 def improve(search: Search, options: SaturateOptions) -> None:
     problem = search.problem
     length = options.sub_window and max(1, round(options.sub_window * TICKS_PER_SECOND) // problem.unit)
-    may_be_whole = (
-        length or problem.horizon
-    ) >= problem.horizon - problem.buffer and search.bound <= _TRAINS_OF_A_PROGRAM
-    if may_be_whole and (whole := search.whole(_LARGEST)):
+    one_window = (length or problem.horizon) >= problem.horizon - problem.buffer
+    if one_window and search.bound <= _TRAINS_OF_A_PROGRAM and (whole := search.whole(_LARGEST)):
         # If it does not end, sub-windows get the rest of the time.
         kept = search.seconds_left / 4
         outcome = _solve(search, whole, options, search.seconds_left - kept)
         search.learn(whole, outcome)
         if search.seconds_left <= kept:
             search.timed_out = True
-        elif not outcome.failed:
+        elif outcome.status is not SolverStatus.FAILED:
             return
     usual = problem.horizon * _TRAINS_OF_A_WINDOW // min(search.bound, MOST_TRAINS)
     windows = list(_windows(search, length or max(1, usual)))
@@ -69,7 +67,7 @@ def _fill_window(search: Search, occupancy: Occupancy, window: Span, options: Sa
     insert(inserted, search.entries, window)
     found: list[Path] = inserted.paths[len(occupancy.paths) :]
     capacity, formulation = Capacity(search.solvers, occupancy, search.entries, window), Formulation(occupancy)
-    outcome = Outcome(None, None)
+    outcome = Outcome(SolverStatus.UNKNOWN)
     if found and (bound := capacity.most(search.entries)) > inserted.score[search.step]:
         for number, reach in capacity.reach.items():
             demand, most = problem.demands[number], capacity.most([number]) - occupancy.counts[number]

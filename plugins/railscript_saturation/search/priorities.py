@@ -11,7 +11,7 @@ from railscript_saturation.search.bounds import Capacity
 from railscript_saturation.search.insertion import fill
 from railscript_saturation.solvers.calls import Solvers
 from railscript_saturation.solvers.formulation import Formulation
-from railscript_saturation.solvers.program import Outcome, Row
+from railscript_saturation.solvers.program import Outcome, Row, SolverStatus
 
 
 class _Proof(NamedTuple):
@@ -106,8 +106,10 @@ class Search:
 
     def learn(self, whole: Formulation, outcome: Outcome) -> None:
         """From a solver's answer to `whole`."""
-        if outcome.bound is not None:
-            self._proofs[self.step] = _Proof(self.floors, min(self.bound, max(self.count, outcome.bound)))
+        # `whole` asks for more trains than the best so far, so if it is infeasible, that count is optimal.
+        bound = self.count if outcome.status is SolverStatus.INFEASIBLE else outcome.bound
+        if bound is not None:
+            self._proofs[self.step] = _Proof(self.floors, min(self.bound, max(self.count, bound)))
         if outcome.values:
             self.keep(whole.paths(outcome.values))
         if outcome.interrupted:

@@ -8,7 +8,7 @@ from railscript_saturation.solvers.cpsat import solve_with_cpsat
 from railscript_saturation.solvers.formulation import Formulation
 from railscript_saturation.solvers.highs import solve_with_highs
 from railscript_saturation.solvers.processes import SolverError, solve_in_process
-from railscript_saturation.solvers.program import Outcome, Program
+from railscript_saturation.solvers.program import Outcome, Program, SolverStatus
 
 CP_SAT, HIGHS = "CP-SAT", "HiGHS"
 
@@ -58,4 +58,4 @@ class Solvers:
                 return solve_in_process(solve, max(seconds, 0.0) + _OVERTIME)
             except SolverError as error:
                 self.failures.setdefault(solver, []).append(str(error))
-        return Outcome(None, None, failed=True)
+        return Outcome(SolverStatus.FAILED)

@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from railscript_saturation.solvers.coarse import coarsened, near, safe_step
-from railscript_saturation.solvers.program import Moment, Outcome, Program, Terms
+from railscript_saturation.solvers.program import Moment, Outcome, Program, SolverStatus, Terms
 from railscript_saturation.solvers.serving import until_stopped
 
 
@@ -19,10 +19,12 @@ def solve_with_cpsat(program: Program, effort: float, seconds: float, seed: int,
     if coarse.values is None or coarse.bound is None:
         return coarse
     if values := _solve(near(program, coarse.values, step), effort, deadline, seed, thorough=True).values:
-        return Outcome(values, coarse.bound)
+        return Outcome(SolverStatus.FEASIBLE, values, coarse.bound)
     # Only rounding made those trains fit.
     exact = _solve(program, effort, deadline, seed, thorough=True)
-    return Outcome(exact.values, coarse.bound if exact.bound is None else min(exact.bound, coarse.bound))
+    if exact.status is SolverStatus.INFEASIBLE:
+        return exact
+    return exact._replace(bound=coarse.bound if exact.bound is None else min(exact.bound, coarse.bound))
 
 
 def _solve(
@@ -41,8 +43,9 @@ def _solve(
     def summed(terms: Terms) -> Any:
         return cp_model.LinearExpr.weighted_sum([variables[each] for each in terms], list(terms.values()))
 
-    for terms, least, most in program.rows:
-        low, high = cp_model.INT_MIN if least is None else least, cp_model.INT_MAX if most is None else most
+    for terms, lower, upper in program.rows:
+        low = cp_model.INT_MIN if lower is None else lower
+        high = cp_model.INT_MAX if upper is None else upper
         model.add_linear_constraint(summed(terms), low, high)
     for first, second, switches in program.orders:
         model.add(at(first) <= at(second)).only_enforce_if([variables[switch] for switch in switches])
@@ -70,6 +73,6 @@ def _solve(
         settings.linearization_level = settings.cp_model_probing_level = settings.symmetry_level = 0
     status = until_stopped(lambda: solver.solve(model), solver.stop_search)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Outcome(None, -1 if status == cp_model.INFEASIBLE else None)
+        return Outcome(SolverStatus.INFEASIBLE if status == cp_model.INFEASIBLE else SolverStatus.UNKNOWN)
     values = [solver.value(variable) for variable in variables]
-    return Outcome(values, math.floor(solver.best_objective_bound + 1e-6))
+    return Outcome(SolverStatus.FEASIBLE, values, math.floor(solver.best_objective_bound + 1e-6))

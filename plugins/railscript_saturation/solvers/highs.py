@@ -6,7 +6,7 @@ from importlib import import_module
 
 import numpy as np
 
-from railscript_saturation.solvers.program import Moment, Outcome, Program, total
+from railscript_saturation.solvers.program import Moment, Outcome, Program, SolverStatus, total
 from railscript_saturation.solvers.serving import until_stopped
 
 _SPAN_OF_TIMES = 1e5
@@ -46,25 +46,27 @@ def solve_with_highs(
     until_stopped(solver.run, solver.cancelSolve)
     status, statuses, info = solver.getModelStatus(), highspy.HighsModelStatus, solver.getInfo()
     if status == statuses.kInfeasible:
-        return Outcome(None, -1)
+        return Outcome(SolverStatus.INFEASIBLE)
     ended = status in (statuses.kOptimal, statuses.kTimeLimit, statuses.kSolutionLimit, statuses.kInterrupt)
     solved = ended and info.primal_solution_status == highspy.kSolutionStatusFeasible
     has_bound = (solved or (ended and info.mip_node_count > 0)) and math.isfinite(info.mip_dual_bound)
     values = _exact(program, [round(value) for value in solver.getSolution().col_value]) if solved else None
-    return Outcome(values, math.floor(info.mip_dual_bound + _TOLERANCE) if has_bound else None)
+    bound = math.floor(info.mip_dual_bound + _TOLERANCE) if has_bound else None
+    return Outcome(SolverStatus.UNKNOWN if values is None else SolverStatus.FEASIBLE, values, bound)
 
 
 def _rows(program: Program, scale: float) -> Iterator[_Row]:
-    for terms, least, most in program.rows:
+    for terms, lower, upper in program.rows:
         size = max([1, *map(abs, terms.values())])
         size = size if size > _SPAN_OF_TIMES else 1
-        low, high = -math.inf if least is None else least / size, math.inf if most is None else most / size
+        low = -math.inf if lower is None else lower / size
+        high = math.inf if upper is None else upper / size
         yield {variable: factor / size for variable, factor in terms.items() if factor}, low, high
     for first, second, switches in program.orders:
-        large = program.latest(first) - program.earliest(second)
+        big_m = program.latest(first) - program.earliest(second)
         times = {each: float(f) for each, f in total([(first.variable, 1), (second.variable, -1)]).items() if f}
-        most = second.offset - first.offset + large * len(switches)
-        yield times | dict.fromkeys(switches, large / scale), -math.inf, most / scale
+        upper = second.offset - first.offset + big_m * len(switches)
+        yield times | dict.fromkeys(switches, big_m / scale), -math.inf, upper / scale
 
 
 def _exact(program: Program, values: list[int]) -> list[int] | None:
@@ -75,10 +77,10 @@ def _exact(program: Program, values: list[int]) -> list[int] | None:
     for _ in range(len(program.times) + 1):
         moved = False
         for first, second in orders:
-            if (least := values[first.variable] + first.offset - second.offset) > values[second.variable]:
-                if least > program.latest(Moment(second.variable)):
+            if (earliest := values[first.variable] + first.offset - second.offset) > values[second.variable]:
+                if earliest > program.latest(Moment(second.variable)):
                     return None
-                values[second.variable], moved = least, True
+                values[second.variable], moved = earliest, True
         if not moved:
             return values
     return None

@@ -18,7 +18,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO
 
-from railscript_saturation.solvers.program import Outcome
+from railscript_saturation.solvers.program import Outcome, SolverStatus
 from railscript_saturation.solvers.serving import STOP, Call
 
 _SECONDS_TO_STOP = 2.0
@@ -132,7 +132,7 @@ def solve_in_process(solve: Callable[[], Outcome], seconds: float) -> Outcome:
         try:
             return process.answer(_SECONDS_TO_STOP)._replace(interrupted=True)
         except SolverError:
-            return Outcome(None, None, interrupted=True)
+            return Outcome(SolverStatus.UNKNOWN, interrupted=True)
     finally:
         if reusable:
             _own_idle().append(process)

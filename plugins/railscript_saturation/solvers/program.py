@@ -1,6 +1,7 @@
 """An integer program, in terms that both solvers can take. Their processes load this file, but not railscript."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -28,8 +29,8 @@ class Order(NamedTuple):
 
 class Row(NamedTuple):
     terms: Terms
-    least: int | None
-    most: int | None
+    lower: int | None
+    upper: int | None
 
 
 class Use(NamedTuple):
@@ -54,12 +55,22 @@ class NoOverlap(NamedTuple):
     """All uses lie within it."""
 
 
+class SolverStatus(Enum):
+    FEASIBLE = auto()
+    """There is a solution. Only the bound tells whether it is optimal."""
+    INFEASIBLE = auto()
+    UNKNOWN = auto()
+    """The solver stopped with neither a solution nor a proof that there is none."""
+    FAILED = auto()
+    """It crashed, hung or could not start."""
+
+
 class Outcome(NamedTuple):
-    values: Sequence[int] | None
-    bound: int | None
-    """On the objective: -1 if there is no solution, and None if the solver has found no bound."""
+    status: SolverStatus
+    values: Sequence[int] | None = None
+    bound: int | None = None
+    """An upper bound on the objective, if the solver has found one."""
     interrupted: bool = False
-    failed: bool = False
 
 
 class Program:
@@ -74,8 +85,8 @@ class Program:
         """Only CP-SAT takes these."""
         self.objective: dict[int, int] = {}
 
-    def count(self, most: int) -> int:
-        self.domains.append([(0, most)])
+    def count(self, upper: int) -> int:
+        self.domains.append([(0, upper)])
         return len(self.domains) - 1
 
     def time(self, spans: Sequence["Span"]) -> int:
