@@ -7,7 +7,7 @@ from railscript.derive.periodic import phase_order
 from railscript.derive.ticks import tick, ticks
 from railscript.language.units import TICKS_PER_SECOND
 from railscript.model import Timetable
-from railscript.model.columns import Indices, Seconds, paired, ranges
+from railscript.model.columns import Indices, Seconds, ranges, search_in_groups
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -48,7 +48,7 @@ def find_conflicts(timetable: Timetable, *, period: float | None = None, most: i
     origins = np.flatnonzero(overlaps_next) if period is None else origins[overlaps_next[origins]]
     stop = origins
     if len(origins):
-        stop = np.searchsorted(paired(resource, start), paired(resource[origins], end[origins]))
+        stop = search_in_groups(resource, start, resource[origins], end[origins])
         stop = np.minimum(stop, origins + 1 + np.diff(timetable.first_holds)[resource[origins]])
     sizes = stop - origins - 1
     listed = np.clip(most - (np.cumsum(sizes) - sizes), 0, sizes)

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from railscript.model import Timetable
-from railscript.model.columns import Indices, group_starts, paired
+from railscript.model.columns import Indices, group_starts, running_maximum, search_in_groups
 
 
 def rigid_parts(timetable: Timetable, flexible: Collection[str]) -> tuple[Indices, Indices, Indices]:
@@ -31,8 +31,8 @@ def rigid_parts(timetable: Timetable, flexible: Collection[str]) -> tuple[Indice
 
     # Counting over all trains works because each train adds one part to its waits.
     waits_before_end = np.cumsum(waits)
-    latest_wait_start = np.maximum.accumulate(paired(step_train[waits], step_start[waits]))
-    begun = np.searchsorted(latest_wait_start, paired(step_train, step_start), side="right")
+    latest_wait_start = running_maximum(step_train[waits], step_start[waits])
+    begun = search_in_groups(step_train[waits], latest_wait_start, step_train, step_start, side="right")
     waits_before_start = np.minimum(waits_before_end - waits, begun)
     sizes = np.bincount(step_train[waits], minlength=len(timetable.trains)) + 1
     return (

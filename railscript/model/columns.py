@@ -1,7 +1,7 @@
 """Array routines behind the timetable's canonical form."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +16,39 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
-def paired(major: NDArray[Any], minor: NDArray[Any]) -> NDArray[np.complex128]:
-    """Two keys as one: numpy compares complex numbers by real part first, and nothing can overflow."""
-    pairs = np.empty(len(major), np.complex128)
-    pairs.real, pairs.imag = major, minor
-    return pairs
+def running_maximum(group: NDArray[Any], values: Seconds) -> Seconds:
+    """The greatest value so far, which starts again with each group. `group` is sorted."""
+    greatest, distance = values.copy(), 1
+    # Each pass doubles the number of rows that a maximum covers.
+    while (same := group[distance:] == group[:-distance]).any():
+        later = greatest[distance:]
+        later[:] = np.where(same, np.maximum(later, greatest[:-distance]), later)
+        distance *= 2
+    return greatest
+
+
+def search_in_groups(
+    group: Indices, values: Seconds, wanted_group: Indices, wanted: Seconds, side: Literal["left", "right"] = "left"
+) -> Indices:
+    """`np.searchsorted` for rows that are sorted by group and then by value."""
+    low, high = np.searchsorted(group, wanted_group, "left"), np.searchsorted(group, wanted_group, "right")
+    is_before = np.less if side == "left" else np.less_equal
+    pending = np.flatnonzero(low < high)
+    while len(pending):
+        middle = (low[pending] + high[pending]) // 2
+        before = is_before(values[middle], wanted[pending])
+        low[pending[before]] = middle[before] + 1
+        high[pending[~before]] = middle[~before]
+        pending = pending[low[pending] < high[pending]]
+    return low
+
+
+def distinct_pairs(first: Indices, second: Indices, size: int) -> tuple[Indices, Indices, Indices]:
+    """The distinct pairs of numbers below `size` as two sorted columns, and which of them each given pair is."""
+    # As cells of a matrix, they sort much faster than as rows.
+    cells, which = np.unique(np.ravel_multi_index((first, second), (size, size)), return_inverse=True)
+    first, second = np.unravel_index(cells, (size, size))
+    return first, second, which
 
 
 def ranges(first: Indices, stop: Indices) -> Indices:
@@ -91,7 +119,7 @@ def join_own_holds(train: Indices, resource: Indices, start: Seconds, end: Secon
     if not (past_next | (train[reaches_next] == train[reaches_next + 1])).any():
         return None
     pair, order = sorted_with_order(resource * (train.max() + 1) + train)
-    reach = np.maximum.accumulate(paired(pair, end[order])).imag
+    reach = running_maximum(pair, end[order])
     first = np.flatnonzero(np.r_[True, (pair[1:] != pair[:-1]) | (start[order[1:]] > reach[:-1])])
     if len(first) == len(order):
         return None

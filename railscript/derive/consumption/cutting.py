@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railscript.model import Model, Resource, Timetable
-from railscript.model.columns import Indices
+from railscript.model.columns import Indices, distinct_pairs
 
 LONGEST_STATION = 5
 """Off a network, trains may part for this many resources to take different platforms."""
@@ -59,10 +59,9 @@ class Cutting:
         rows = rows[np.lexsort((entry, timetable.train[rows]))]
         train, resource = timetable.train[rows], timetable.resource[rows]
         onward = (train[1:] == train[:-1]) & (section[resource[1:]] != section[resource[:-1]])
-        steps = np.unique(resource[:-1][onward] * size + resource[1:][onward]).tolist()
-        joined = [divmod(step, size) for step in steps if self._runs_through(*divmod(step, size))]
-        before, after = np.array(joined, np.intp).reshape(-1, 2).T
-        return before, after
+        before, after, _ = distinct_pairs(resource[:-1][onward], resource[1:][onward], size)
+        joined = np.fromiter(map(self._runs_through, before.tolist(), after.tolist()), bool)
+        return before[joined], after[joined]
 
     def _runs_through(self, before: int, after: int) -> bool:
         network = self._network

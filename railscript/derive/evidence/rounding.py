@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from railscript.derive.evidence.visits import Flags, Visits
-from railscript.model.columns import Indices, Seconds
+from railscript.model.columns import Indices, Seconds, distinct_pairs
 
 MOST_ERROR = 30.0
 _ROUNDED_SHARE = 0.9
@@ -27,8 +27,8 @@ def spread(leader: Indices, follower: Indices, overlap: Seconds, movable: Flags,
     """From these moves of the trains to others, in whole seconds, that even out the overlaps of pairs of trains."""
     if not (overlap + moves[leader] - moves[follower] > 0).any():
         return moves
-    pairs, which = np.unique(leader * len(movable) + follower, return_inverse=True)
-    leader, follower, worst = *np.divmod(pairs, len(movable)), np.full(len(pairs), -np.inf)
+    leader, follower, which = distinct_pairs(leader, follower, len(movable))
+    worst = np.full(len(leader), -np.inf)
     np.maximum.at(worst, which, overlap)
     for _ in range(_SWEEPS):
         left = worst + moves[leader] - moves[follower]
