@@ -17,12 +17,12 @@ def _sampling() -> None:
     import railscript
     from node_reference import plain_sequence
     from railscript.plugin import Context
-    from railscript_nodes.demand import Options, find_demand
+    from railscript_nodes.demand import NodeOptions, find_demand
     from railscript_nodes.headways import headways_of
     from railscript_nodes.sequences import Sequencer
 
     model = railscript.load(ROOT / "examples/lyon/study.rail").model
-    demand = find_demand(Context(model=model, period=model.studies["mixes"].period), Options())
+    demand = find_demand(Context(model=model, period=model.studies["mixes"].period), NodeOptions())
     headways, random = headways_of(demand, model).between_routes(demand), np.random.default_rng(1)
     order = np.arange(len(demand.node.routes)).repeat(demand.whole_volumes(""))
     orders = random.permuted(order[:, None].repeat(ORDERS, axis=1), axis=0)

@@ -10,7 +10,7 @@ import railscript
 from helpers import ROOT, assert_one_fault, column, run_of
 from railscript.plugin import RunError
 from railscript_flow.arrays import diagonal
-from railscript_flow.solver import Program, Solver
+from railscript_flow.solver import LinearProgram, Solver
 
 METHODS = ["flow-absolute", "flow-bounds", "flow-conflict", "flow-fleeting"]
 FAST = "stock fast { speed 120km/h }\n"
@@ -190,7 +190,7 @@ def test_a_failure_in_the_solver_is_a_message(monkeypatch, capfd, method, failur
 def test_the_solver_is_given_no_nan():
     one = np.ones(1)
     with pytest.raises(RunError, match="not finite"):
-        Solver(Program.of(objective=one, matrix=diagonal(one * np.nan), row_lower=-one, row_upper=one))
+        Solver(LinearProgram.of(objective=one, matrix=diagonal(one * np.nan), row_lower=-one, row_upper=one))
 
 
 SHORT_AND_LONG = line("current 2, 1; weight 3") + "corridor A -- B { current 6 }\ncorridor B -- C { current 2 }"

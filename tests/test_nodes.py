@@ -11,7 +11,7 @@ from scipy.stats import hypergeom
 import railscript
 from helpers import ROOT, assert_one_fault, errors, run_of
 from node_reference import plain_sequence
-from railscript_nodes.headways import Headways
+from railscript_nodes.headways import NodeHeadways
 from railscript_nodes.sequences import Sequencer
 from railscript_nodes.sncf import conflict_law
 
@@ -104,7 +104,9 @@ def test_arrays_give_what_a_plain_loop_gives(seed):
     conflicts = chance.random((kinds, kinds)) < 0.4
     conflicts |= conflicts.T
     least = chance.integers(20, 150, conflicts.shape) * conflicts * 1.0
-    headways = Headways(conflicts=conflicts, least=least, restart=least * 1.5, supplement=conflicts * 45.0, notes=())
+    headways = NodeHeadways(
+        conflicts=conflicts, least=least, restart=least * 1.5, supplement=conflicts * 45.0, notes=()
+    )
     orders, draws = chance.integers(kinds, size=(trains, 5)), chance.random((trains, 5))
     outcome = Sequencer(headways, trains).evaluate(orders, draws, repeat_first=seed % 2 == 0)
     for sample in range(5):

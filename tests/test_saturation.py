@@ -11,7 +11,7 @@ from helpers import ROOT, as_rail, assert_one_fault, column, holds_of, run_of
 from railscript.model import Period
 from railscript.plugin import RunError
 from railscript_saturation.options import Add
-from railscript_saturation.problem.verify import AddedTrain, Held, Leg, verify
+from railscript_saturation.problem.verify import AddedLeg, AddedTrain, Held, verify
 
 LINE = """\
 resource line, bypass
@@ -306,7 +306,7 @@ def test_a_flood_of_trains_is_refused(method):
 
 def shuttle(model, add, name="S", at=0, stay=600, tracks=("p1", "p1")):
     leaves = at + 120 + stay
-    legs = [Leg("in", at, at, at + 120, tracks[0]), Leg("out", leaves, leaves, leaves + 120, "line")]
+    legs = [AddedLeg("in", at, at, at + 120, tracks[0]), AddedLeg("out", leaves, leaves, leaves + 120, "line")]
     holds = [Held("line", at, at + 100), Held(tracks[0], at + 90, leaves + 30), Held("line", leaves + 20, leaves + 120)]
     if tracks[0] != tracks[1]:
         holds[1:2] = Held(tracks[0], at + 90, leaves), Held(tracks[1], leaves, leaves + 30)

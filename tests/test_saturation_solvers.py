@@ -219,7 +219,7 @@ def test_a_solver_ends_when_its_run_is_killed(folder):
 def test_a_solver_that_hangs_with_the_interpreter_lock_ends_itself():
     process = processes._Process()
     try:
-        process.send(processes.Call(failing_solvers.hang_with_the_lock, 0.1))
+        process.send(processes.SolverCall(failing_solvers.hang_with_the_lock, 0.1))
         assert process.child.wait(120) == 1
     finally:
         process.end()

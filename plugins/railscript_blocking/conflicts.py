@@ -26,16 +26,16 @@ from railscript_blocking.shifts import Shifts
 
 
 @attrs.frozen
-class Options:
+class ConflictOptions:
     area: Area | None = option(None, help="Keep only the holds in this area.")
     cyclic: bool = option(False, help="Let the period's trains repeat every period. Each conflict counts once.")
 
 
-def _check(context: Context, options: Options) -> None:
+def _check(context: Context, options: ConflictOptions) -> None:
     _scope(context, options)
 
 
-def _scope(context: Context, options: Options) -> tuple[Timetable, Timetable]:
+def _scope(context: Context, options: ConflictOptions) -> tuple[Timetable, Timetable]:
     """The period's trains, and those with all others that they or the period might meet."""
     period, whole = context.period, context.model.timetable
     if options.cyclic or period.start is None or period.end is None:
@@ -49,7 +49,7 @@ def _scope(context: Context, options: Options) -> tuple[Timetable, Timetable]:
     return own, near
 
 
-def run(context: Context, options: Options) -> Result:
+def run(context: Context, options: ConflictOptions) -> Result:
     model, period = context.model, context.period
     own, near = _scope(context, options)
     overlaps = find_conflicts(near, period=period.length if options.cyclic else None)
@@ -148,7 +148,7 @@ def _summary(found: list[Meeting], distinct: int, trains: int, places: list[tupl
     )
 
 
-def _notes(context: Context, options: Options, any_found: bool, repeated: bool) -> Iterator[str]:
+def _notes(context: Context, options: ConflictOptions, any_found: bool, repeated: bool) -> Iterator[str]:
     yield "Two trains conflict where their blocking times overlap; no buffer is asked for."
     if any_found:
         yield "The shift is the least move of one whole train, earlier or later, that parts the two on their tracks."
@@ -165,7 +165,7 @@ def _notes(context: Context, options: Options, any_found: bool, repeated: bool) 
 METHOD = Method(
     name="conflicts",
     summary="which trains are in each other's way, where and when",
-    options=Options,
+    options=ConflictOptions,
     run=run,
     check=_check,
 )

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from railscript.derive import describe_runs, minimum_headways
 from railscript.model import Hold
 from railscript.plugin import Column, Context, HeatMap, Method, Metric, Result, Table, Unit, format_duration
-from railscript_blocking.stairways import Options, Stairways
+from railscript_blocking.stairways import StairwayOptions, StairwaySelection
 
 
-def run(context: Context, options: Options) -> Result:
-    stairways = Stairways(context, options)
+def run(context: Context, options: StairwayOptions) -> Result:
+    stairways = StairwaySelection(context, options)
     kinds = stairways.found
     headways = minimum_headways([kind.holds for kind in kinds])
     first, second = np.nonzero(headways.deciding >= 0)
@@ -81,7 +81,7 @@ def _reaching_shared_track(stairways: list[tuple[Hold, ...]]) -> NDArray[np.floa
     return first
 
 
-def _notes(options: Options, stairways: Stairways, *, compatible: bool) -> Iterator[str]:
+def _notes(options: StairwayOptions, stairways: StairwaySelection, *, compatible: bool) -> Iterator[str]:
     yield (
         "A headway lies between the two trains' 'at' times. The second stays behind the first on every resource "
         "that they share, with no buffer. On shared track, it lies between the starts of their first holds there."
@@ -103,7 +103,7 @@ def _notes(options: Options, stairways: Stairways, *, compatible: bool) -> Itera
 METHOD = Method(
     name="headways",
     summary="the minimum headway between each two routes and stock, and the resource that decides it",
-    options=Options,
+    options=StairwayOptions,
     run=run,
-    check=Stairways,
+    check=StairwaySelection,
 )

@@ -39,11 +39,11 @@ _Derived = list[tuple[Train, Journey]]
 
 
 @attrs.frozen
-class Options:
+class RuntimeOptions:
     trains: tuple[Train, ...] = option((), help="Show these trains, in full. Default: those of the period.")
 
 
-def _chosen(context: Context, options: Options) -> list[Train]:
+def _chosen(context: Context, options: RuntimeOptions) -> list[Train]:
     """A portion that runs in another train throughout has a journey, but no holds."""
     model, period, timetable = context.model, context.period, context.model.timetable
     if options.trains:
@@ -68,7 +68,7 @@ def _chosen(context: Context, options: Options) -> list[Train]:
     return sorted(trains, key=lambda train: (train.times(model.timetable)[0], train.name))
 
 
-def run(context: Context, options: Options) -> Result:
+def run(context: Context, options: RuntimeOptions) -> Result:
     trains = _chosen(context, options)
     runs = _runs(trains, context.model.timetable, preview=len(trains) if options.trains else 10)
     times = {row["train"]: float(row["running_time_s"] or 0) for row in runs.rows()}
@@ -101,7 +101,7 @@ def _figures(model: Model, trains: Collection[str]) -> Iterator[Figure]:
     yield Stairways("stairways", "Blocking times", timetable=timetable)
 
 
-def _notes(context: Context, options: Options, given: int, left_out: int) -> Iterator[str]:
+def _notes(context: Context, options: RuntimeOptions, given: int, left_out: int) -> Iterator[str]:
     yield "A running time lasts from the first departure to the last arrival, with the stops between."
     if not options.trains and context.period.start is not None:
         yield f"The trains are those that depart in {context.period}."
@@ -175,7 +175,7 @@ def _holds(derived: _Derived, in_full: bool) -> Table:
 METHOD = Method(
     name="runtime",
     summary="each train's times, and the parts of each blocking time",
-    options=Options,
+    options=RuntimeOptions,
     run=run,
     check=_chosen,
 )

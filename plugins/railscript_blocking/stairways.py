@@ -15,7 +15,7 @@ MAX_STAIRWAYS = 500
 
 
 @attrs.frozen
-class Options:
+class StairwayOptions:
     routes: tuple[Route, ...] = option((), help="Only these routes. Default: all, and the trains that have none.")
     stock: tuple[Stock, ...] = option((), help="Run these on the physical routes. Default: the stock of their trains.")
     area: Area | None = option(None, help="Keep only the holds in this area.")
@@ -34,8 +34,8 @@ class Stairway(NamedTuple):
         return f"{self.route} {self.stock}" if self.stock else self.route
 
 
-class Stairways:
-    def __init__(self, context: Context, options: Options) -> None:
+class StairwaySelection:
+    def __init__(self, context: Context, options: StairwayOptions) -> None:
         self.found: list[Stairway] = []
         self.derived: list[tuple[Route, Stock]] = []
         self.refused: list[str] = []
@@ -60,7 +60,7 @@ class Stairways:
             hint = self.refused[0] if self.refused else "add one, like: route up { hold west 0s..150s }"
             raise InputError(f"this method needs routes or trains{where}, and there are none to use", hint=hint)
 
-    def _all(self, context: Context, options: Options) -> Iterator[Stairway]:
+    def _all(self, context: Context, options: StairwayOptions) -> Iterator[Stairway]:
         model = context.model
         in_use: dict[str | None, dict[object, Stairway]] = defaultdict(dict)
         seen = set()
@@ -95,7 +95,7 @@ class Stairways:
                     raise InputError(cause.message, hint=cause.hint, option="stock") from None
                 self.refused.append(f"a pair is left out: {cause.message}")
 
-    def _without_route(self, context: Context, options: Options) -> Iterator[Stairway]:
+    def _without_route(self, context: Context, options: StairwayOptions) -> Iterator[Stairway]:
         model, period = context.model, context.period
         timetable = model.timetable.within(options.area.resources) if options.area else model.timetable
         if period.start is not None and period.end is not None:

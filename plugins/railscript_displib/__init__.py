@@ -23,17 +23,17 @@ _MISMATCH = "check that the solution belongs to this problem"
 
 
 @attrs.frozen
-class Options:
+class DisplibOptions:
     solution: Path = option(help="The solution file, whose events give each train its path and times.")
 
 
 @hookimpl
-def railscript_importers() -> list[Importer[Options]]:
+def railscript_importers() -> list[Importer[DisplibOptions]]:
     summary = "a DISPLIB dispatching problem, with its solution (JSON)"
-    return [Importer(name="displib", summary=summary, options=Options, read=_read)]
+    return [Importer(name="displib", summary=summary, options=DisplibOptions, read=_read)]
 
 
-def _read(context: ImportContext, options: Options) -> Imported:
+def _read(context: ImportContext, options: DisplibOptions) -> Imported:
     problem, solution = context.read_json(context.path), context.read_json(options.solution)
     if problem.get("events") and not problem.get("trains"):
         raise problem.error("this is a solution, not a problem", hint="name the problem first")

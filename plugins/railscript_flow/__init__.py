@@ -6,12 +6,15 @@ from typing import Any
 
 from railscript.plugin import Context, Method, Result, hookimpl
 from railscript_flow.inputs import check
-from railscript_flow.options import AbsoluteOptions, ConflictOptions, ExactOptions
+from railscript_flow.options import AbsoluteOptions, ExactOptions, FlowConflictOptions
 
 _METHODS = {
     "absolute": ("a network's capacity from running times alone, after Burdett and Kozan", AbsoluteOptions),
     "bounds": ("a network's capacity under the worst and the best order of trains", ExactOptions),
-    "conflict": ("a network's capacity, and the share of trains delayed by conflicts at its places", ConflictOptions),
+    "conflict": (
+        "a network's capacity, and the share of trains delayed by conflicts at its places",
+        FlowConflictOptions,
+    ),
     "fleeting": ("a network's capacity if trains run in fleets that arrive within the period", ExactOptions),
 }
 

@@ -6,13 +6,13 @@ from functools import partial
 import attrs
 
 from railscript.plugin import Context, Result
-from railscript_flow.allowances import Order, changes_of_direction_cost, running_limits
+from railscript_flow.allowances import TrainOrder, changes_of_direction_cost, running_limits
 from railscript_flow.answer import answer, between, trains
 from railscript_flow.arrays import Floats
-from railscript_flow.demand import Demand
-from railscript_flow.estimate import Estimate, Step, overloaded, repaired, step
-from railscript_flow.limits import Limits
-from railscript_flow.optimum import Problem
+from railscript_flow.demand import CorridorDemand
+from railscript_flow.estimate import FlowEstimate, Iteration, overloaded, repaired, step
+from railscript_flow.limits import CapacityLimits
+from railscript_flow.optimum import DisjunctiveProblem
 from railscript_flow.options import AbsoluteOptions
 from railscript_flow.shortfall import Shortfall, shortfall
 from railscript_flow.solver import Budget, Status
@@ -34,8 +34,12 @@ _ENFORCED = (
 
 
 def _fixed_point(
-    demand: Demand, limits_at: Callable[[Floats], Limits], start: Floats, options: AbsoluteOptions, budget: Budget
-) -> Estimate:
+    demand: CorridorDemand,
+    limits_at: Callable[[Floats], CapacityLimits],
+    start: Floats,
+    options: AbsoluteOptions,
+    budget: Budget,
+) -> FlowEstimate:
     """Successive averages (section 4.2.2). The answer is the best flows met that satisfy their own limits."""
 
     def loads(flows: Floats) -> Floats:
@@ -44,18 +48,18 @@ def _fixed_point(
     def loads_of(unknowns: Floats) -> Floats:
         return loads(demand.flows_of(unknowns))
 
-    problem = Problem(demand, limits_at(demand.flows_of(start)))
+    problem = DisjunctiveProblem(demand, limits_at(demand.flows_of(start)))
     # The shares of the minimum services differ from those of the start, and so do their limits.
-    safe = Problem(demand, limits_at(demand.flows_of(problem.least()))).least()
+    safe = DisjunctiveProblem(demand, limits_at(demand.flows_of(problem.least()))).least()
     if overloaded(loads_of(safe)):
         raise shortfall(demand, loads_of(safe), proven=False)
     best, mean, status = repaired(start, safe, loads_of), start, Status.ITERATION_LIMIT
-    steps: list[Step] = []
+    steps: list[Iteration] = []
     for number in range(1, options.iterations + 1):
         try:
             found = problem.maximise(budget)
         except Shortfall:
-            found = Problem(demand, limits_at(demand.flows_of(safe))).maximise(budget)
+            found = DisjunctiveProblem(demand, limits_at(demand.flows_of(safe))).maximise(budget)
         before, mean = mean, mean + (found.unknowns - mean) / number
         best = max(best, *(repaired(each, safe, loads_of) for each in (found.unknowns, mean)), key=demand.value)
         steps.append(step("averaging", demand.flows_of(mean), demand.flows_of(before), loads_of(mean)))
@@ -65,11 +69,11 @@ def _fixed_point(
         if (steps[-1].change or 0) < _TOLERANCE or (number > 1 and demand.value(best) > found.value * (1 - _TOLERANCE)):
             status = Status.FIXED_POINT
             break
-        problem = Problem(demand, limits_at(demand.flows_of(mean)))
+        problem = DisjunctiveProblem(demand, limits_at(demand.flows_of(mean)))
     limits = limits_at(demand.flows_of(best))
     rows = limits.easiest(demand.flows_of(best))
     program = demand.rules.with_rows(limits.seconds[rows] @ demand.spread, demand.period - limits.fixed[rows])
-    return Estimate(
+    return FlowEstimate(
         demand=demand,
         unknowns=best,
         loads=loads,
@@ -81,18 +85,18 @@ def _fixed_point(
 
 
 def run(context: Context, options: AbsoluteOptions) -> Result:
-    demand, budget = Demand(context, options), Budget(options)
+    demand, budget = CorridorDemand(context, options), Budget(options)
 
-    def reduced(order: Order, start: Estimate) -> Estimate:
+    def reduced(order: TrainOrder, start: FlowEstimate) -> FlowEstimate:
         if options.dwell == "none" and not changes_of_direction_cost(demand.layout):
             return start
         limits_at = partial(running_limits, demand, options.dwell, order)
         return _fixed_point(demand, limits_at, start.unknowns, options, budget)
 
     context.progress("finding the flows")
-    total = Problem(demand, running_time_limits(demand)).maximise(budget)
+    total = DisjunctiveProblem(demand, running_time_limits(demand)).maximise(budget)
     total = total if options.dwell == "none" else reduced("free", total)
-    found: dict[str, Estimate | None] = {"total": total}
+    found: dict[str, FlowEstimate | None] = {"total": total}
     lines, warnings = [], []
     if options.enforced_headway:
         context.progress("finding the bounds")

@@ -5,20 +5,20 @@ from typing import Literal
 import numpy as np
 
 from railscript_flow.arrays import Floats, Sparse, diagonal, ratio, sums, times
-from railscript_flow.demand import TRACE, Demand
-from railscript_flow.layout import Layout
-from railscript_flow.limits import Limits
+from railscript_flow.demand import TRACE, CorridorDemand
+from railscript_flow.layout import ArcLayout
+from railscript_flow.limits import CapacityLimits
 from railscript_flow.tracks import section_rows
 
-Order = Literal["free", "fleeted", "alternating"]
+TrainOrder = Literal["free", "fleeted", "alternating"]
 
 
-def changes_of_direction_cost(layout: Layout) -> bool:
+def changes_of_direction_cost(layout: ArcLayout) -> bool:
     """Whether some stretch has more than one block."""
     return any(layout.blocks[arcs].sum() > 1 for arcs in layout.stretches)
 
 
-def running_limits(demand: Demand, dwell: str, order: Order, flows: Floats) -> Limits:
+def running_limits(demand: CorridorDemand, dwell: str, order: TrainOrder, flows: Floats) -> CapacityLimits:
     """Eq. 64, with the allowances that these flows call for."""
     layout, flows = demand.layout, flows + TRACE
     rows = section_rows(layout)
@@ -40,7 +40,7 @@ def running_limits(demand: Demand, dwell: str, order: Order, flows: Floats) -> L
         taken = stretched(layout.block_running, rows.standing) * times(seconds, flows)
         seconds = seconds + rows.standing @ demand.on_arcs(layout.dwell[:, None] + np.zeros_like(layout.running))
         seconds = diagonal(ratio(taken, times(seconds, flows), 1.0)) @ seconds
-    limits = Limits.of(seconds, rows.arc // 2)
+    limits = CapacityLimits.of(seconds, rows.arc // 2)
     if order == "free" or not changes_of_direction_cost(layout):
         return limits
     before, after, within = (each[rows.arc] for each in _enforced_headways(demand, flows))
@@ -49,13 +49,16 @@ def running_limits(demand: Demand, dwell: str, order: Order, flows: Floats) -> L
     waiting = np.flatnonzero(before + after + within)
     running, headway, arcs = limits.seconds[waiting], headways[waiting], rows.arc[waiting]
     one, other = (
-        Limits.of(running + diagonal(headway) @ demand.passages[way] @ counted, arcs // 2) for way in (arcs, arcs ^ 1)
+        CapacityLimits.of(running + diagonal(headway) @ demand.passages[way] @ counted, arcs // 2)
+        for way in (arcs, arcs ^ 1)
     )
     # The headway is paid min(Y, Y') times (eq. 3), or once, unless one direction has less than a train (eq. 4).
-    return limits + (one | other if order == "alternating" else one | other | Limits.of(running, arcs // 2, headway))
+    return limits + (
+        one | other if order == "alternating" else one | other | CapacityLimits.of(running, arcs // 2, headway)
+    )
 
 
-def _path_factors(demand: Demand, dwell: str, flows: Floats) -> Floats:
+def _path_factors(demand: CorridorDemand, dwell: str, flows: Floats) -> Floats:
     """λ of each flow's path, by eq. 9 to 12 or by eq. 14 to 18."""
     if dwell not in ("train", "corridor"):
         return np.ones(len(flows))
@@ -69,7 +72,7 @@ def _path_factors(demand: Demand, dwell: str, flows: Floats) -> Floats:
     return factors
 
 
-def _enforced_headways(demand: Demand, flows: Floats) -> tuple[Floats, Floats, Floats]:
+def _enforced_headways(demand: CorridorDemand, flows: Floats) -> tuple[Floats, Floats, Floats]:
     """Eq. 6: the mean train of each direction, from the loop before an arc, to the next, and in its other blocks."""
     layout = demand.layout
     before, after = np.zeros_like(layout.running), np.zeros_like(layout.running)

@@ -6,10 +6,10 @@ import numpy as np
 
 from railscript.plugin import Context, Figure, Metric, Result, Table, Unit, format_percent, listed
 from railscript_flow import tables
-from railscript_flow.estimate import Estimate
+from railscript_flow.estimate import FlowEstimate
 from railscript_flow.figures import load_figures
 from railscript_flow.inputs import assumptions
-from railscript_flow.options import Options
+from railscript_flow.options import FlowOptions
 from railscript_flow.sensitivity import Bottlenecks, Split, examine
 from railscript_flow.solver import Status
 
@@ -33,7 +33,7 @@ def trains(count: float) -> str:
     return f"{count:,.1f}".removesuffix(".0")
 
 
-def between(lower: Estimate | None, upper: Estimate) -> str:
+def between(lower: FlowEstimate | None, upper: FlowEstimate) -> str:
     if lower is None:
         return f"at most {trains(upper.total)}"
     return " to ".join(dict.fromkeys(map(trains, sorted([lower.total, upper.total]))))
@@ -41,14 +41,14 @@ def between(lower: Estimate | None, upper: Estimate) -> str:
 
 def answer(
     context: Context,
-    options: Options,
-    estimates: Mapping[str, Estimate | None],
+    options: FlowOptions,
+    estimates: Mapping[str, FlowEstimate | None],
     *,
     headline: str,
     metrics: Iterable[Metric] = (),
     notes: Iterable[str] = (),
     warnings: Iterable[str] = (),
-    conflicts: tables.Conflicts | None = None,
+    conflicts: tables.PlaceConflicts | None = None,
 ) -> Result:
     """`estimates` are by the name of their metric. The keys of all but the first begin with that name."""
     context.progress("ranking the bottlenecks")
@@ -106,7 +106,7 @@ def answer(
     )
 
 
-def _metrics(prefix: str, found: Estimate, split: Split) -> list[Metric]:
+def _metrics(prefix: str, found: FlowEstimate, split: Split) -> list[Metric]:
     total, current, bound = found.total, float(found.demand.today.sum()) or None, found.bound
     gap = None if bound is None else round((bound - found.value) / bound, 9) if bound else 0.0
     figures = [
@@ -129,7 +129,7 @@ def _metrics(prefix: str, found: Estimate, split: Split) -> list[Metric]:
     return figures if prefix else [*figures, Metric("current", current)]
 
 
-def _service(found: Estimate, at: str) -> list[str]:
+def _service(found: FlowEstimate, at: str) -> list[str]:
     current = float(found.demand.today.sum())
     if not current or not found.total:
         return []
@@ -140,7 +140,7 @@ def _service(found: Estimate, at: str) -> list[str]:
     return [f"Today's {trains(current)} trains use {format_percent(current / found.total)} of the capacity{at}."]
 
 
-def _bottleneck(found: Estimate, binding: Bottlenecks, more: str) -> list[str]:
+def _bottleneck(found: FlowEstimate, binding: Bottlenecks, more: str) -> list[str]:
     names = [found.demand.layout.parts[part] for part in binding.parts]
     if not names or np.isnan(binding.gains[0]):
         return []
@@ -153,7 +153,7 @@ def _bottleneck(found: Estimate, binding: Bottlenecks, more: str) -> list[str]:
     return [f"{more} gains most{among} at {names[0].description}: {gain} {unit}."]
 
 
-def _split_notes(found: Estimate, split: Split) -> list[str]:
+def _split_notes(found: FlowEstimate, split: Split) -> list[str]:
     names = [each.name for each, movable in zip(found.demand.corridors, split.movable, strict=True) if movable]
     if not names:
         return []

@@ -5,10 +5,10 @@ import numpy as np
 from railscript.plugin import Context, Metric, Result
 from railscript_flow.answer import answer, between, trains
 from railscript_flow.arrays import diagonal
-from railscript_flow.demand import Demand
-from railscript_flow.estimate import Estimate, overloaded
-from railscript_flow.limits import Limits, gathered
-from railscript_flow.optimum import Problem
+from railscript_flow.demand import CorridorDemand
+from railscript_flow.estimate import FlowEstimate, overloaded
+from railscript_flow.limits import CapacityLimits, gathered
+from railscript_flow.optimum import DisjunctiveProblem
 from railscript_flow.options import ExactOptions
 from railscript_flow.shortfall import Shortfall
 from railscript_flow.solver import Budget
@@ -25,21 +25,21 @@ _FOLLOWING = (
 )
 
 
-def _waiting_limits(demand: Demand) -> Limits:
+def _waiting_limits(demand: CorridorDemand) -> CapacityLimits:
     """At each place, on double track (appendix A) and for each stretch that ends there (eq. 58)."""
     layout = demand.layout
     double = np.flatnonzero(layout.tracks > 1)
     rows, places = gathered(double, layout.place_part(double), 1.0, len(layout.tracks))
-    on_double = Limits.of(rows @ demand.on_arcs(layout.onward + layout.dwell[:, None]), places)
+    on_double = CapacityLimits.of(rows @ demand.on_arcs(layout.onward + layout.dwell[:, None]), places)
     last = np.flatnonzero(layout.approaches & (layout.tracks == 1))
     standing, wait = diagonal(layout.dwell[last]) @ demand.passages[last], diagonal(layout.onward[last].max(axis=1))
     arriving, leaving = (
-        Limits.of(standing + wait @ demand.passages[arcs], layout.place_part(last)) for arcs in (last, last ^ 1)
+        CapacityLimits.of(standing + wait @ demand.passages[arcs], layout.place_part(last)) for arcs in (last, last ^ 1)
     )
     return on_double + (arriving | leaving)
 
 
-def _ways_beyond(demand: Demand) -> str:
+def _ways_beyond(demand: CorridorDemand) -> str:
     """The thesis's upper bound holds only for timetables that keep to its assumptions."""
     layout, ways = demand.layout, []
     if layout.dwell.any():
@@ -49,11 +49,11 @@ def _ways_beyond(demand: Demand) -> str:
     return f"if its trains {', or '.join(ways)}"
 
 
-def _upper_bounds(demand: Demand, budget: Budget) -> tuple[Estimate, Estimate]:
+def _upper_bounds(demand: CorridorDemand, budget: Budget) -> tuple[FlowEstimate, FlowEstimate]:
     """The thesis's, and the ceiling that running times alone set."""
-    running_alone = Problem(demand, running_time_limits(demand))
+    running_alone = DisjunctiveProblem(demand, running_time_limits(demand))
     try:
-        upper = Problem(demand, track_limits(demand, following=True)).maximise(budget)
+        upper = DisjunctiveProblem(demand, track_limits(demand, following=True)).maximise(budget)
     except Shortfall as error:
         if overloaded(running_time_limits(demand).loads(demand, demand.flows_of(running_alone.least()))):
             raise
@@ -62,14 +62,14 @@ def _upper_bounds(demand: Demand, budget: Budget) -> tuple[Estimate, Estimate]:
 
 
 def run(context: Context, options: ExactOptions) -> Result:
-    demand, budget = Demand(context, options), Budget(options)
+    demand, budget = CorridorDemand(context, options), Budget(options)
     layout = demand.layout
     context.progress("finding the upper bound")
     upper, ceiling = _upper_bounds(demand, budget)
     context.progress("finding the lower bound")
     try:
         worst_order = track_limits(demand, following=False) + _waiting_limits(demand)
-        lower, warnings = Problem(demand, worst_order).maximise(budget), []
+        lower, warnings = DisjunctiveProblem(demand, worst_order).maximise(budget), []
     except Shortfall as error:
         lower, warnings = None, [f"there is no lower bound, because in the worst order of trains {error}"]
     notes = [_NOTE, *dwell_notes(layout)]

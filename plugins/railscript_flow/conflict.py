@@ -4,10 +4,10 @@ import numpy as np
 
 from railscript.plugin import Context, Metric, Result, Unit, format_percent, listed
 from railscript_flow.answer import answer, trains
-from railscript_flow.demand import Demand
+from railscript_flow.demand import CorridorDemand
 from railscript_flow.fixed_point import FixedPoint
-from railscript_flow.options import ConflictOptions
-from railscript_flow.tables import Conflicts
+from railscript_flow.options import FlowConflictOptions
+from railscript_flow.tables import PlaceConflicts
 from railscript_flow.tracks import dwell_notes
 
 _NOTE = (
@@ -17,8 +17,8 @@ _NOTE = (
 _SINGLE = "A stretch of single track takes one train at a time, whatever its blocks."
 
 
-def run(context: Context, options: ConflictOptions) -> Result:
-    demand = Demand(context, options)
+def run(context: Context, options: FlowConflictOptions) -> Result:
+    demand = CorridorDemand(context, options)
     layout, search = demand.layout, FixedPoint(demand, options)
     found, places = search.maximise(context.progress), search.places
     occupation, delayed = np.zeros(len(layout.places)), np.zeros(len(layout.tracks))
@@ -51,5 +51,5 @@ def run(context: Context, options: ConflictOptions) -> Result:
             ),
         ],
         notes=notes,
-        conflicts=Conflicts(occupation, delayed, by_flow),
+        conflicts=PlaceConflicts(occupation, delayed, by_flow),
     )

@@ -10,9 +10,9 @@ from railscript.model import Corridor
 from railscript.plugin import Context
 from railscript_flow.arrays import Floats, Indices, Sparse, sparse, sums, times
 from railscript_flow.inputs import directions, running_stock, today, top_speed
-from railscript_flow.layout import Layout
-from railscript_flow.options import Options
-from railscript_flow.solver import Program
+from railscript_flow.layout import ArcLayout
+from railscript_flow.options import FlowOptions
+from railscript_flow.solver import LinearProgram
 
 TRACE = 1e-9
 """Trains that are added to every flow to give a share a meaning where none run."""
@@ -31,13 +31,13 @@ class Flow(NamedTuple):
     """Of its unknown."""
 
 
-class Demand:
+class CorridorDemand:
     """Flows in fixed proportion share one unknown of the programs. Growth is one more unknown, the last."""
 
-    def __init__(self, context: Context, options: Options, *, first_stock_too: bool = False) -> None:
+    def __init__(self, context: Context, options: FlowOptions, *, first_stock_too: bool = False) -> None:
         self.period = context.period.length
         self.corridors = list(context.model.corridors.values())
-        self.layout = Layout(context.model, running_stock(context.model))
+        self.layout = ArcLayout(context.model, running_stock(context.model))
         self.paths = [path for each in self.corridors for path in each.paths]
         self.growing = options.objective == "growth"
         self.today: Floats = np.array([today(each) for each in self.corridors], float)
@@ -109,7 +109,7 @@ class Demand:
                     unknown += 1
                 path += 1
 
-    def _rules(self) -> Program:
+    def _rules(self) -> LinearProgram:
         """The minimum services (eq. 65), the mixes that no unknown fixes (eq. 1), and growth in proportion."""
         minimum = np.array([each.minimum for each in self.corridors], float).ravel()
         each_way = self.by_direction @ self.spread
@@ -124,7 +124,7 @@ class Demand:
             equal.append(each_way - sparse(np.array(split) / sum(split), np.arange(shape[0]), shape[1] - 1, shape))
         shares = np.array([flow.share for flow in self.flows])
         zeros, least = np.zeros(sum(each.shape[0] for each in equal)), np.flatnonzero(minimum)
-        return Program.of(
+        return LinearProgram.of(
             objective=sums(self.unknown, shares * self._weights, self.spread.shape[1]),
             matrix=vstack([each_way[least], *equal], format="csr"),
             row_lower=np.concatenate([minimum[least], zeros]),

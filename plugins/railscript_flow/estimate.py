@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 
 from railscript_flow.arrays import Floats, Indices, times
-from railscript_flow.demand import Demand
-from railscript_flow.solver import Program, Status, breakdown
+from railscript_flow.demand import CorridorDemand
+from railscript_flow.solver import LinearProgram, Status, breakdown
 
 SLACK = 1e-7
 """The load above 1 that rounding may leave."""
@@ -17,7 +17,7 @@ Loads = Callable[[Floats], Floats]
 """From flows to the load of each part."""
 
 
-class Step(NamedTuple):
+class Iteration(NamedTuple):
     stage: str
     total: float
     change: float | None
@@ -26,11 +26,11 @@ class Step(NamedTuple):
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Estimate:
-    demand: Demand
+class FlowEstimate:
+    demand: CorridorDemand
     unknowns: Floats
     loads: Loads
-    program: Program
+    program: LinearProgram
     """A linear program that holds around these flows. Its last rows are limits."""
     parts: Indices
     """The part of each of those rows."""
@@ -38,7 +38,7 @@ class Estimate:
     """The program is the whole problem."""
     status: Status = Status.OPTIMAL
     bound: float | None = None
-    steps: tuple[Step, ...] = ()
+    steps: tuple[Iteration, ...] = ()
 
     @property
     def flows(self) -> Floats:
@@ -65,9 +65,9 @@ def overloaded(loads: Floats, slack: float = SLACK) -> bool:
     return bool((loads > 1 + slack).any())
 
 
-def step(stage: str, flows: Floats, before: Floats | None, loads: Floats) -> Step:
+def step(stage: str, flows: Floats, before: Floats | None, loads: Floats) -> Iteration:
     change = None if before is None else float(np.linalg.norm(flows - before) / (np.linalg.norm(flows) or 1.0))
-    return Step(stage, float(flows.sum()), change, float(np.nanmax(loads, initial=0.0)))
+    return Iteration(stage, float(flows.sum()), change, float(np.nanmax(loads, initial=0.0)))
 
 
 def repaired(unknowns: Floats, safe: Floats, loads: Callable[[Floats], Floats]) -> Floats:

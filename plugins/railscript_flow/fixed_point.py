@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse import vstack
 
 from railscript_flow.arrays import Floats
-from railscript_flow.demand import Demand
-from railscript_flow.estimate import Estimate, Step, overloaded, repaired, step
-from railscript_flow.occupation import Places
-from railscript_flow.options import ConflictOptions
-from railscript_flow.search import Climb, Search
+from railscript_flow.demand import CorridorDemand
+from railscript_flow.estimate import FlowEstimate, Iteration, overloaded, repaired, step
+from railscript_flow.occupation import DwellPlaces
+from railscript_flow.options import FlowConflictOptions
+from railscript_flow.search import Climb, LocalSearch
 from railscript_flow.shortfall import least_service, shortfall
 from railscript_flow.solver import Solver, Status
 from railscript_flow.tracks import track_limits
@@ -21,10 +21,10 @@ _MOST_STARTS = 60
 
 
 class FixedPoint:
-    def __init__(self, demand: Demand, options: ConflictOptions) -> None:
+    def __init__(self, demand: CorridorDemand, options: FlowConflictOptions) -> None:
         self._demand, self._options = demand, options
-        self._tracks, self.places = track_limits(demand, following=False), Places(demand)
-        self._search = Search(demand, self._tracks, self.places)
+        self._tracks, self.places = track_limits(demand, following=False), DwellPlaces(demand)
+        self._search = LocalSearch(demand, self._tracks, self.places)
         by_size = min(_MOST_STARTS, int(600 / demand.passages.nnz**0.5))
         self._starts = by_size if options.starts is None else options.starts
 
@@ -33,7 +33,7 @@ class FixedPoint:
         loads[places.parts] = np.maximum(loads[places.parts], places.pressure(flows).load.round(12))
         return loads
 
-    def maximise(self, progress: Callable[[str], None]) -> Estimate:
+    def maximise(self, progress: Callable[[str], None]) -> FlowEstimate:
         demand, search, options = self._demand, self._search, self._options
         if (free := Solver(search.tracks).solve()) is None:
             raise shortfall(demand, self._loads_of(self._least()))
@@ -64,7 +64,7 @@ class FixedPoint:
         unknowns = max((repaired(each, safe, self._loads_of) for each in candidates), key=demand.value)
         value = demand.value(unknowns)
         converged = last and last.converged and abs(value - demand.value(last.unknowns)) <= _ROUGH * value
-        return Estimate(
+        return FlowEstimate(
             demand=demand,
             unknowns=unknowns,
             loads=self.loads,
@@ -101,11 +101,11 @@ class FixedPoint:
                 break
         return min(found, key=lambda each: np.nanmax(self._loads_of(each))) if len(found) > 1 else found[0]
 
-    def _averaged(self, safe: Floats) -> tuple[Floats, list[Step]]:
+    def _averaged(self, safe: Floats) -> tuple[Floats, list[Iteration]]:
         """Section 4.1.2: solve with the shares delayed frozen, average the flows, and update the shares."""
         demand, places, search = self._demand, self.places, self._search
         own, mean = np.full(len(places.arcs), _FIRST_OCCUPATION), safe
-        steps: list[Step] = []
+        steps: list[Iteration] = []
         for number in range(1, self._options.averaging + 1):
             others = (places.total(own)[places.place] - own).clip(0, 1 - _FINE)
             delayed = np.minimum(own * others / (1 - others), 1.0)

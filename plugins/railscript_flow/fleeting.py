@@ -9,10 +9,10 @@ from scipy.sparse import hstack, vstack
 from railscript.plugin import Context, Result
 from railscript_flow.answer import answer, trains
 from railscript_flow.arrays import Floats, Sparse, diagonal, greatest, sparse
-from railscript_flow.demand import Demand
-from railscript_flow.estimate import Estimate
-from railscript_flow.layout import Part
-from railscript_flow.limits import Limits
+from railscript_flow.demand import CorridorDemand
+from railscript_flow.estimate import FlowEstimate
+from railscript_flow.layout import NetworkPart
+from railscript_flow.limits import CapacityLimits
 from railscript_flow.optimum import out_of_budget
 from railscript_flow.options import ExactOptions
 from railscript_flow.shortfall import least_service, shortfall
@@ -33,7 +33,7 @@ Arrival = dict[int, tuple[float, float]]
 class _Fleets:
     """Eq. 66 to 78 with the earliest starts put in, which leaves one limit for each arrival."""
 
-    def __init__(self, demand: Demand) -> None:
+    def __init__(self, demand: CorridorDemand) -> None:
         self.demand, layout = demand, demand.layout
         arrivals: list[tuple[int, Arrival]] = []
         for _, group in groupby(range(len(demand.flows)), lambda flow: demand.flows[flow].path):
@@ -47,11 +47,13 @@ class _Fleets:
             number = int(demand.path_number[flows[0]])
             if number > 1:
                 name += f", path {number}"
-            layout.parts.append(Part("fleet", name, f"the fleets of {name} (spaced by {slowest})"))
+            layout.parts.append(NetworkPart("fleet", name, f"the fleets of {name} (spaced by {slowest})"))
         entries = [(row, flow, *times) for row, (_, each) in enumerate(arrivals) for flow, times in each.items()]
         rows, columns, each_train, at_all = np.array(entries).T
         shape = (len(arrivals), len(demand.flows))
-        self.limits = Limits.of(sparse(each_train, rows, columns, shape), np.array([part for part, _ in arrivals]))
+        self.limits = CapacityLimits.of(
+            sparse(each_train, rows, columns, shape), np.array([part for part, _ in arrivals])
+        )
         self.limits += track_limits(demand, following=True)
         self.once: Sparse = sparse(at_all, rows, columns, (len(self.limits.part), shape[1]))
 
@@ -70,7 +72,7 @@ class _Fleets:
         return attrs.evolve(self.limits, fixed=self.once @ (flows > 0).astype(float)).loads(self.demand, flows)
 
 
-def _maximise(fleets: _Fleets, budget: Budget) -> Estimate:
+def _maximise(fleets: _Fleets, budget: Budget) -> FlowEstimate:
     """Each unknown has a binary that says whether its fleets run."""
     demand, period = fleets.demand, fleets.demand.period
     seconds, runs = fleets.limits.seconds @ demand.spread, (demand.spread > 0).astype(float)
@@ -103,7 +105,7 @@ def _maximise(fleets: _Fleets, budget: Budget) -> Estimate:
     )
     unknowns = Solver(program).optimum()
     value = demand.value(unknowns)
-    return Estimate(
+    return FlowEstimate(
         demand=demand,
         unknowns=unknowns,
         loads=fleets.loads,
@@ -115,7 +117,7 @@ def _maximise(fleets: _Fleets, budget: Budget) -> Estimate:
 
 
 def run(context: Context, options: ExactOptions) -> Result:
-    demand = Demand(context, options, first_stock_too=True)
+    demand = CorridorDemand(context, options, first_stock_too=True)
     context.progress("choosing the fleets")
     found = _maximise(_Fleets(demand), Budget(options))
     empty = "no train runs: the period is too short for a fleet of each stock and direction to arrive"

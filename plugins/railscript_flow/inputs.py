@@ -4,13 +4,13 @@ import math
 
 from railscript.model import Corridor, Model, Stock
 from railscript.plugin import Context, InputError, listed, spell_name
-from railscript_flow.options import Options
+from railscript_flow.options import FlowOptions
 
 MAX_PASSAGES = 5_000_000
 """Sections passed, summed over all paths, directions and stock."""
 
 
-def check(context: Context, options: Options) -> None:
+def check(context: Context, options: FlowOptions) -> None:
     model = context.model
     if not model.network.sections:
         hint = "add one, like: network line { station A, B; section A -- B 4km }"
@@ -46,7 +46,7 @@ def _check_speeds(model: Model) -> None:
         raise InputError(message, span=user.span, hint=hint)
 
 
-def _check_minimum(corridor: Corridor, options: Options) -> None:
+def _check_minimum(corridor: Corridor, options: FlowOptions) -> None:
     for way, least, share, now in zip(
         ("forward", "back"), corridor.minimum, directions(corridor), today(corridor), strict=True
     ):
@@ -77,7 +77,7 @@ def top_speed(stock: Stock) -> float:
     return stock.speed or math.inf
 
 
-def assumptions(model: Model, options: Options) -> list[str]:
+def assumptions(model: Model, options: FlowOptions) -> list[str]:
     corridors, stock = model.corridors.values(), running_stock(model)
     borrowed = [each.name for each in corridors if each.current is None and any(each.minimum)]
     unserved = [each.name for each in corridors if not any(today(each))]

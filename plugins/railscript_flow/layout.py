@@ -13,7 +13,7 @@ from railscript_flow.arrays import Floats, Indices
 from railscript_flow.inputs import top_speed
 
 
-class Part(NamedTuple):
+class NetworkPart(NamedTuple):
     """Something whose time can run out."""
 
     kind: Literal["section", "place", "stretch", "fleet"]
@@ -32,7 +32,7 @@ def _block_counts(model: Model) -> Indices:
     return np.array([in_section.get(name, 1) for name in model.network.sections])
 
 
-class Layout:
+class ArcLayout:
     """Section s is the arc 2s from its first end and the arc 2s + 1 back, so `arc ^ 1` is the opposite arc.
 
     `parts` begins with the sections, followed by the places. Times are arrays of arcs by stock, in seconds.
@@ -58,10 +58,10 @@ class Layout:
         for each in self.sections:
             title = titled(network, each.ends)
             label = each.name if title == each.name else f"{each.name} ({title})"
-            self.parts.append(Part("section", each.name, f"the section {label}"))
+            self.parts.append(NetworkPart("section", each.name, f"the section {label}"))
         for place in self.places:
             title = f"{place.name} ({place.title})" if place.title else place.name
-            self.parts.append(Part("place", place.name, f"the {place.kind} {title}"))
+            self.parts.append(NetworkPart("place", place.name, f"the {place.kind} {title}"))
         self.track_part: Indices = np.arange(len(self._ends)) // 2
         """For each arc, its stretch if that has several sections, or else its section."""
         self.approaches = self.tracks > 1
@@ -72,7 +72,9 @@ class Layout:
                 self.track_part[arcs] = self.track_part[arcs ^ 1] = len(self.parts)
                 name = f"{self._ends[arcs[0]][0]} -- {self._ends[arcs[-1]][1]}"
                 longest = self.sections[arcs[self.running[arcs, 0].argmax()] // 2].name
-                self.parts.append(Part("stretch", name, f"the single-track stretch {name} (longest section {longest})"))
+                self.parts.append(
+                    NetworkPart("stretch", name, f"the single-track stretch {name} (longest section {longest})")
+                )
         self.onward = self._onward(network)
 
     @property

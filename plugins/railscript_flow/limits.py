@@ -6,11 +6,11 @@ from numpy.typing import ArrayLike
 from scipy.sparse import vstack
 
 from railscript_flow.arrays import Floats, Indices, Sparse, greatest, sparse
-from railscript_flow.demand import Demand
+from railscript_flow.demand import CorridorDemand
 
 
 @attrs.frozen(eq=False)
-class Limits:
+class CapacityLimits:
     """Rows of `seconds @ flows + fixed <= period`. Rows with one `choice` are alternatives: one of them must hold."""
 
     seconds: Sparse
@@ -19,18 +19,18 @@ class Limits:
     choice: Indices
 
     @classmethod
-    def of(cls, seconds: Sparse, part: Indices, fixed: ArrayLike = 0.0) -> "Limits":
+    def of(cls, seconds: Sparse, part: Indices, fixed: ArrayLike = 0.0) -> "CapacityLimits":
         return cls(seconds, np.zeros(len(part)) + np.asarray(fixed, float), part, np.arange(len(part)))
 
-    def __add__(self, other: "Limits") -> "Limits":
+    def __add__(self, other: "CapacityLimits") -> "CapacityLimits":
         return self._joined(other, other.choice + self.choices)
 
-    def __or__(self, other: "Limits") -> "Limits":
+    def __or__(self, other: "CapacityLimits") -> "CapacityLimits":
         """Row by row, either suffices."""
         return self._joined(other, other.choice)
 
-    def _joined(self, other: "Limits", choice: Indices) -> "Limits":
-        return Limits(
+    def _joined(self, other: "CapacityLimits", choice: Indices) -> "CapacityLimits":
+        return CapacityLimits(
             vstack([self.seconds, other.seconds], format="csr"),
             np.append(self.fixed, other.fixed),
             np.append(self.part, other.part),
@@ -50,7 +50,7 @@ class Limits:
         """The seconds of each choice."""
         return -greatest(self.choice, -(self.seconds @ flows + self.fixed), self.choices)
 
-    def loads(self, demand: Demand, flows: Floats) -> Floats:
+    def loads(self, demand: CorridorDemand, flows: Floats) -> Floats:
         """For each part, the greatest share of the period that it needs. NaN where it has no limit."""
         return greatest(self.part, self.taken(flows)[self.choice], len(demand.layout.parts)) / demand.period
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railscript_flow.arrays import Flags, Floats, Indices, times
-from railscript_flow.demand import TRACE, Demand
+from railscript_flow.demand import TRACE, CorridorDemand
 
 _FULL = 1 - 1e-12
 _TRACE = 10 * TRACE
@@ -28,10 +28,10 @@ class Pressure(NamedTuple):
     by_waiting: Floats
 
 
-class Places:
+class DwellPlaces:
     """Those with a dwell that trains approach. Without a dwell, no conflict is a solution."""
 
-    def __init__(self, demand: Demand) -> None:
+    def __init__(self, demand: CorridorDemand) -> None:
         layout = demand.layout
         arcs = np.flatnonzero(layout.approaches & (layout.dwell > 0) & (np.diff(demand.passages.indptr) > 0))
         self.arcs = arcs[np.argsort(layout.entered[arcs], kind="stable")]

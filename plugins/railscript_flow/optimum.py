@@ -7,11 +7,11 @@ from scipy.sparse import hstack
 
 from railscript.plugin import RunError
 from railscript_flow.arrays import Floats, Indices, Sparse, diagonal, greatest, sparse
-from railscript_flow.demand import Demand
-from railscript_flow.estimate import SLACK, Estimate
-from railscript_flow.limits import Limits
+from railscript_flow.demand import CorridorDemand
+from railscript_flow.estimate import SLACK, FlowEstimate
+from railscript_flow.limits import CapacityLimits
 from railscript_flow.shortfall import least_service, shortfall
-from railscript_flow.solver import Budget, Outcome, Solver, Status
+from railscript_flow.solver import Budget, MipResult, Solver, Status
 
 
 def out_of_budget(status: Status) -> RunError:
@@ -19,10 +19,10 @@ def out_of_budget(status: Status) -> RunError:
     return RunError(f"the search reached its {status} before it found flows with the minimum services", hint=hint)
 
 
-class Problem:
+class DisjunctiveProblem:
     """Binary choices are added only for limits that a solution without them breaks."""
 
-    def __init__(self, demand: Demand, limits: Limits) -> None:
+    def __init__(self, demand: CorridorDemand, limits: CapacityLimits) -> None:
         self._demand, self._limits = demand, limits
         self._seconds = limits.seconds @ demand.spread
         self._room = demand.period - limits.fixed
@@ -33,7 +33,7 @@ class Problem:
     def least(self) -> Floats:
         return least_service(self._demand, self._common, self._common_room)
 
-    def maximise(self, budget: Budget) -> Estimate:
+    def maximise(self, budget: Budget) -> FlowEstimate:
         demand, limits = self._demand, self._limits
         outcome, guess = self._search(budget)
         if outcome.status is Status.INFEASIBLE or guess is None:
@@ -53,11 +53,11 @@ class Problem:
             common = common.minimum(self._seconds[order[first + np.minimum(other, sizes - 1)]])
         return common, greatest(choice, self._room, count)
 
-    def _search(self, budget: Budget) -> tuple[Outcome, Floats | None]:
+    def _search(self, budget: Budget) -> tuple[MipResult, Floats | None]:
         demand, solver = self._demand, Solver(self._relaxed)
         if (guess := solver.solve()) is None:
-            return Outcome(Status.INFEASIBLE, None, 0.0), None
-        outcome = Outcome(Status.OPTIMAL, guess, demand.value(guess))
+            return MipResult(Status.INFEASIBLE, None, 0.0), None
+        outcome = MipResult(Status.OPTIMAL, guess, demand.value(guess))
         chosen = np.zeros(self._limits.choices, bool)
         while outcome.status is Status.OPTIMAL:
             broken = self._limits.taken(demand.flows_of(guess)) > demand.period * (1 + SLACK)
@@ -69,11 +69,11 @@ class Problem:
             guess = guess if found.unknowns is None else found.unknowns[: len(guess)]
         return outcome, guess
 
-    def _branch(self, rows: Indices, relaxed: Solver, budget: Budget) -> Outcome:
+    def _branch(self, rows: Indices, relaxed: Solver, budget: Budget) -> MipResult:
         """Each row has a binary that waives it, and not all rows of a choice may be waived."""
         for row in sorted({*rows.tolist()} - self._ceilings.keys()):
             if not budget.seconds:
-                return Outcome(Status.TIME_LIMIT, None, np.inf)
+                return MipResult(Status.TIME_LIMIT, None, np.inf)
             # The most that the row can reach at all is the tightest "big number" for eq. 62 and 63.
             seconds = self._seconds[[row]].toarray()[0]
             self._ceilings[row] = float(seconds @ relaxed.maximise(seconds))
@@ -84,7 +84,7 @@ class Problem:
         waived = sparse(1, choice, self._seconds.shape[1] + np.arange(len(rows)), (len(sizes), len(program.objective)))
         return Solver(program.with_rows(waived, sizes - 1)).solve_mip(budget)
 
-    def _settled(self, guess: Floats, outcome: Outcome) -> Estimate | None:
+    def _settled(self, guess: Floats, outcome: MipResult) -> FlowEstimate | None:
         """With every choice made as suits the guess, the limits are linear and all of them hold."""
         demand, limits = self._demand, self._limits
         rows = limits.easiest(demand.flows_of(guess))
@@ -92,7 +92,7 @@ class Problem:
         if (unknowns := Solver(program).solve()) is None:
             return None
         value = demand.value(unknowns)
-        return Estimate(
+        return FlowEstimate(
             demand=demand,
             unknowns=unknowns,
             loads=partial(limits.loads, demand),

@@ -8,7 +8,7 @@ from railscript.plugin import Duration, Ratio, option
 
 
 @attrs.frozen
-class Options:
+class FlowOptions:
     objective: Literal["total", "growth"] = option(
         "total",
         help="Run the most trains, each counted by its corridor's weight, or grow today's service in proportion.",
@@ -25,7 +25,7 @@ class Options:
 
 
 @attrs.frozen
-class ExactOptions(Options):
+class ExactOptions(FlowOptions):
     branches: int | None = option(
         None, minimum=1, maximum=10**9, help="The most nodes of one branch and bound; by default fewer for a large one."
     )
@@ -44,7 +44,7 @@ class AbsoluteOptions(ExactOptions):
 
 
 @attrs.frozen
-class ConflictOptions(Options):
+class FlowConflictOptions(FlowOptions):
     averaging: int = option(
         5, minimum=1, maximum=100_000, help="The most steps of successive averages, which give the first start."
     )

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from railscript_flow.arrays import Floats, Sparse, sums
-from railscript_flow.demand import Demand
-from railscript_flow.estimate import Step, step
-from railscript_flow.limits import Limits
-from railscript_flow.occupation import Places, Pressure
-from railscript_flow.solver import Program, Solver
+from railscript_flow.demand import CorridorDemand
+from railscript_flow.estimate import Iteration, step
+from railscript_flow.limits import CapacityLimits
+from railscript_flow.occupation import DwellPlaces, Pressure
+from railscript_flow.solver import LinearProgram, Solver
 
 TANGENTS = 4
 """How many are kept for each place."""
@@ -24,23 +24,24 @@ class Climb(NamedTuple):
     overload: float
     converged: bool
     tangents: Floats
-    steps: list[Step]
+    steps: list[Iteration]
 
 
-class Search:
+class LocalSearch:
     """Linear programs of one shape, so that each starts from the basis of the last.
 
     A place's limit is a tangent: the seconds that each unknown takes there, in one array for all places.
     """
 
-    def __init__(self, demand: Demand, tracks: Limits, places: Places) -> None:
+    def __init__(self, demand: CorridorDemand, tracks: CapacityLimits, places: DwellPlaces) -> None:
         self._demand, self._places, self._solver = demand, places, Solver()
         passages = (places.passages @ demand.spread).tocoo()
-        self._approach, count = passages.row, passages.shape[1]
+        self._approach = passages.row
         self._standing = passages.data * places.dwell[passages.row]
         self._waiting = (places.waits @ demand.spread)[passages.row, passages.col] if passages.nnz else passages.data
-        cells, self._cell = np.unique(places.place[passages.row] * count + passages.col, return_inverse=True)
-        self._place, self._unknown = np.divmod(cells, count)
+        pairs = np.column_stack([places.place[passages.row], passages.col])
+        cells, cell = np.unique(pairs, axis=0, return_inverse=True)
+        self._place, self._unknown, self._cell = cells[:, 0], cells[:, 1], cell.ravel()
         seconds = tracks.seconds @ demand.spread
         kept = _needed(seconds, tracks)
         self.tracks = demand.rules.with_rows(seconds[kept], demand.period)
@@ -61,7 +62,7 @@ class Search:
         pressure = self._places.pressure(self._demand.flows_of(unknowns))
         return self.tangent(pressure.by_standing, pressure.by_waiting), pressure
 
-    def program(self, tangents: Floats) -> Program:
+    def program(self, tangents: Floats) -> LinearProgram:
         frame = self._frame.matrix
         data = np.zeros(len(frame.data))
         first = len(self.tracks.matrix.data)
@@ -71,7 +72,7 @@ class Search:
     def solve(self, tangents: Floats, near: Floats | None = None, reach: float = np.inf) -> Floats | None:
         program = self.program(tangents)
         if near is not None:
-            program = attrs.evolve(program, least=np.maximum(near - reach, 0), most=near + reach)
+            program = attrs.evolve(program, lower=np.maximum(near - reach, 0), upper=near + reach)
         return self._solver.load(program).solve()
 
     def climb(self, start: Floats, iterations: int, tolerance: float) -> Climb | None:
@@ -79,7 +80,7 @@ class Search:
         demand, tangents = self._demand, np.zeros((TANGENTS, len(self._place)))
         tangents[0], _ = self.tangent_at(start)
         before, move, reach = start, np.zeros(len(start)), np.inf
-        found, steps = None, list[Step]()
+        found, steps = None, list[Iteration]()
         for _ in range(iterations):
             if (unknowns := self.solve(tangents, before, reach)) is None:
                 if reach == np.inf:
@@ -110,7 +111,7 @@ class Search:
         tangents[replaced[self._place], np.arange(len(new))] = new
 
 
-def _needed(seconds: Sparse, tracks: Limits) -> list[int]:
+def _needed(seconds: Sparse, tracks: CapacityLimits) -> list[int]:
     """The rows that can bind, even once any one part has more capacity. Along a line, a few imply all others."""
     seconds.sort_indices()
     alike: dict[bytes, list[int]] = {}

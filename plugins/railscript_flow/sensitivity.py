@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from railscript_flow.arrays import Flags, Floats, Indices, sums, times
-from railscript_flow.estimate import Estimate
-from railscript_flow.options import Options
+from railscript_flow.estimate import FlowEstimate
+from railscript_flow.options import FlowOptions
 from railscript_flow.solver import Solver
 
 _BINDING = 1 - 1e-4
@@ -33,7 +33,7 @@ class Split(NamedTuple):
     most: Floats
 
 
-def examine(estimate: Estimate, loads: Floats, options: Options) -> tuple[Bottlenecks, Split]:
+def examine(estimate: FlowEstimate, loads: Floats, options: FlowOptions) -> tuple[Bottlenecks, Split]:
     solver = Solver(estimate.program)
     optimum = solver.optimum()
     row_prices, unknown_prices = solver.prices()
@@ -42,7 +42,7 @@ def examine(estimate: Estimate, loads: Floats, options: Options) -> tuple[Bottle
 
 
 def _bottlenecks(
-    estimate: Estimate, loads: Floats, solver: Solver, optimum: Floats, row_prices: Floats, options: Options
+    estimate: FlowEstimate, loads: Floats, solver: Solver, optimum: Floats, row_prices: Floats, options: FlowOptions
 ) -> Bottlenecks:
     """A shadow price alone would promise a gain where the next section is just as full, so each is solved again."""
     demand, upper = estimate.demand, estimate.program.row_upper
@@ -61,7 +61,9 @@ def _bottlenecks(
     return Bottlenecks(parts[order], gains[order], prices[parts][order])
 
 
-def _split(estimate: Estimate, optimum: Floats, row_prices: Floats, unknown_prices: Floats, options: Options) -> Split:
+def _split(
+    estimate: FlowEstimate, optimum: Floats, row_prices: Floats, unknown_prices: Floats, options: FlowOptions
+) -> Split:
     """All optima keep tight what has a price. Among them, random objectives find each direction that can move."""
     demand, program = estimate.demand, estimate.program
     small = _FREE * program.objective.max()

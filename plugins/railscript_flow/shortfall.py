@@ -6,7 +6,7 @@ from scipy.sparse import hstack
 
 from railscript.plugin import RunError, format_duration, format_percent, listed
 from railscript_flow.arrays import Floats, Sparse, diagonal
-from railscript_flow.demand import Demand
+from railscript_flow.demand import CorridorDemand
 from railscript_flow.estimate import SLACK
 from railscript_flow.solver import Solver, breakdown
 
@@ -17,7 +17,7 @@ class Shortfall(RunError):
     """The minimum services overload some parts."""
 
 
-def least_service(demand: Demand, seconds: Sparse, room: Floats, floor: Floats | None = None) -> Floats:
+def least_service(demand: CorridorDemand, seconds: Sparse, room: Floats, floor: Floats | None = None) -> Floats:
     """The unknowns that give the minimum services with the least overload of these rows, and take the least time."""
     unknowns = seconds.shape[1]
     if not (demand.rules.row_lower > 0).any():
@@ -29,7 +29,7 @@ def least_service(demand: Demand, seconds: Sparse, room: Floats, floor: Floats |
     return Solver(program.with_rows(hstack([seconds, overload], format="csr"), room)).optimum()[:unknowns]
 
 
-def shortfall(demand: Demand, loads: Floats, *, proven: bool = True, cause: str = "") -> RunError:
+def shortfall(demand: CorridorDemand, loads: Floats, *, proven: bool = True, cause: str = "") -> RunError:
     """`loads` are those of the minimum services."""
     over = np.flatnonzero(loads > 1 + SLACK)
     if not len(over):

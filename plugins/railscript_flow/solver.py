@@ -63,7 +63,7 @@ def _native() -> Iterator[None]:
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Program:
+class LinearProgram:
     """Maximise `objective @ x`, with `row_lower <= matrix @ x <= row_upper` and `lower <= x <= upper`."""
 
     objective: Floats
@@ -75,7 +75,7 @@ class Program:
     integrality: Flags
 
     @classmethod
-    def of(cls, *, objective: Floats, matrix: Sparse, row_lower: Floats, row_upper: Floats) -> "Program":
+    def of(cls, *, objective: Floats, matrix: Sparse, row_lower: Floats, row_upper: Floats) -> "LinearProgram":
         """With unknowns that are continuous and not negative."""
         count = len(objective)
         return cls(
@@ -88,7 +88,7 @@ class Program:
             integrality=np.zeros(count, bool),
         )
 
-    def with_rows(self, matrix: Sparse, upper: ArrayLike) -> "Program":
+    def with_rows(self, matrix: Sparse, upper: ArrayLike) -> "LinearProgram":
         return attrs.evolve(
             self,
             matrix=vstack([self.matrix, matrix], format="csr"),
@@ -96,7 +96,7 @@ class Program:
             row_upper=np.append(self.row_upper, np.broadcast_to(upper, matrix.shape[0])),
         )
 
-    def with_unknowns(self, count: int, *, objective: float = 0.0, binary: bool = False) -> "Program":
+    def with_unknowns(self, count: int, *, objective: float = 0.0, binary: bool = False) -> "LinearProgram":
         old = self.matrix
         return attrs.evolve(
             self,
@@ -108,7 +108,7 @@ class Program:
         )
 
 
-class Outcome(NamedTuple):
+class MipResult(NamedTuple):
     status: Status
     unknowns: Floats | None
     bound: float
@@ -136,7 +136,7 @@ class Budget:
 class Solver:
     """Each solution starts from the basis of the one before, if the program has kept its shape."""
 
-    def __init__(self, program: Program | None = None) -> None:
+    def __init__(self, program: LinearProgram | None = None) -> None:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._shape, self._scale, self._lower = (0, 0), 1.0, np.zeros(0)
@@ -144,7 +144,7 @@ class Solver:
             self.load(program)
 
     @_native()
-    def load(self, program: Program) -> "Solver":
+    def load(self, program: LinearProgram) -> "Solver":
         highs, matrix = self._highs, program.matrix
         # HiGHS does not look for NaN, and a crash inside it would end the process.
         bounds = np.concatenate([program.lower, program.upper, program.row_lower, program.row_upper])
@@ -178,7 +178,7 @@ class Solver:
         return self._unknowns() if self._status() is Status.OPTIMAL else None
 
     @_native()
-    def solve_mip(self, budget: Budget) -> Outcome:
+    def solve_mip(self, budget: Budget) -> MipResult:
         """The best solution of a mixed-integer program that the budget finds."""
         highs = self._highs
         highs.setOptionValue("time_limit", budget.seconds)
@@ -194,7 +194,7 @@ class Solver:
                 raise
         found = self._unknowns() if highs.getSolution().value_valid else None
         bound = highs.getInfo().mip_dual_bound * self._scale if found is not None else np.inf
-        return Outcome(self._status(), found, bound)
+        return MipResult(self._status(), found, bound)
 
     def maximise(self, objective: Floats) -> Floats:
         """The optimum for another objective, of a program that is known to have one."""

@@ -7,12 +7,12 @@ import numpy as np
 
 from railscript.plugin import Column, Table, Unit
 from railscript_flow.arrays import Floats, Indices, ratio, sums, times
-from railscript_flow.demand import Demand
-from railscript_flow.estimate import Estimate
+from railscript_flow.demand import CorridorDemand
+from railscript_flow.estimate import FlowEstimate
 from railscript_flow.sensitivity import Bottlenecks, Split
 
 
-class Conflicts(NamedTuple):
+class PlaceConflicts(NamedTuple):
     occupation: Floats
     """By place."""
     by_arc: Floats
@@ -40,7 +40,9 @@ def _ranked(name: str, columns: Sequence[Column], by: Floats, **shown: Any) -> T
     return Table(name, ranked, **shown)
 
 
-def corridors(name: str, found: Estimate, split: Split, conflicts: Conflicts | None, title: str | None) -> Table:
+def corridors(
+    name: str, found: FlowEstimate, split: Split, conflicts: PlaceConflicts | None, title: str | None
+) -> Table:
     demand = found.demand
     forward, back = times(demand.by_direction, found.flows).reshape(-1, 2).T
     trains, served = forward + back, bool(demand.today.any())
@@ -63,7 +65,7 @@ def corridors(name: str, found: Estimate, split: Split, conflicts: Conflicts | N
     return _ranked(name, columns, trains, title=title, preview=10)
 
 
-def _flow_names(demand: Demand) -> list[Column]:
+def _flow_names(demand: CorridorDemand) -> list[Column]:
     return [
         Column("corridor", [demand.corridors[flow.corridor].name for flow in demand.flows]),
         Column("path", demand.path_number),
@@ -72,13 +74,13 @@ def _flow_names(demand: Demand) -> list[Column]:
     ]
 
 
-def flows(name: str, found: Estimate, conflicts: Conflicts | None) -> Table:
+def flows(name: str, found: FlowEstimate, conflicts: PlaceConflicts | None) -> Table:
     columns = [*_flow_names(found.demand), _figures("trains", found.flows)]
     columns += [_figures("delayed_share", conflicts.by_flow, Unit.FRACTION)] if conflicts else []
     return _ranked(name, columns, found.flows)
 
 
-def journeys(demand: Demand) -> Table:
+def journeys(demand: CorridorDemand) -> Table:
     layout = demand.layout
     at_signals = np.where(layout.tracks[:, None] > 1, layout.running - layout.block_running, 0.0)
     running, dwell, waits = (demand.along(each) for each in (layout.running, layout.dwell, layout.onward + at_signals))
@@ -90,7 +92,7 @@ def journeys(demand: Demand) -> Table:
     return Table("journeys", [*_flow_names(demand), *columns, effect])
 
 
-def paths(demand: Demand) -> Table:
+def paths(demand: CorridorDemand) -> Table:
     numbered = [(each.name, number + 1) for each in demand.corridors for number in range(len(each.paths))]
     lengths = np.array([each.length for each in demand.layout.sections])
     metres = np.array([lengths[demand.layout.arcs_along(path) // 2].sum() for path in demand.paths])
@@ -103,7 +105,7 @@ def paths(demand: Demand) -> Table:
     return Table("paths", columns)
 
 
-def sections(name: str, found: Estimate, loads: Floats, today: Floats) -> Table:
+def sections(name: str, found: FlowEstimate, loads: Floats, today: Floats) -> Table:
     layout = found.demand.layout
     forward, back = found.demand.trains_on_arcs(found.flows).reshape(-1, 2).T
     stretch: Indices = layout.track_part[::2]
@@ -122,7 +124,7 @@ def sections(name: str, found: Estimate, loads: Floats, today: Floats) -> Table:
     return _ranked(name, columns, load)
 
 
-def places(name: str, found: Estimate, loads: Floats, today: Floats, conflicts: Conflicts | None) -> Table:
+def places(name: str, found: FlowEstimate, loads: Floats, today: Floats, conflicts: PlaceConflicts | None) -> Table:
     layout, arriving = found.demand.layout, found.demand.trains_on_arcs(found.flows)
     own = slice(len(layout.sections), len(layout.sections) + len(layout.places))
     trains = sums(layout.entered, arriving, len(layout.places))
@@ -140,7 +142,7 @@ def places(name: str, found: Estimate, loads: Floats, today: Floats, conflicts: 
     return _ranked(name, columns, loads[own])
 
 
-def bottlenecks(name: str, demand: Demand, found: Bottlenecks, loads: Floats, title: str, gain: str) -> Table:
+def bottlenecks(name: str, demand: CorridorDemand, found: Bottlenecks, loads: Floats, title: str, gain: str) -> Table:
     parts = [demand.layout.parts[part] for part in found.parts]
     columns = [
         Column("bottleneck", [each.name for each in parts], label="Bottleneck"),
@@ -152,7 +154,7 @@ def bottlenecks(name: str, demand: Demand, found: Bottlenecks, loads: Floats, ti
     return Table(name, columns, title=title if parts else None)
 
 
-def convergence(name: str, found: Estimate) -> Table:
+def convergence(name: str, found: FlowEstimate) -> Table:
     columns = [
         Column("step", range(1, len(found.steps) + 1)),
         Column("stage", [each.stage for each in found.steps]),

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from railscript_flow.arrays import Floats, Indices, Sparse, sparse
-from railscript_flow.demand import Demand
-from railscript_flow.layout import Layout
-from railscript_flow.limits import Limits
+from railscript_flow.demand import CorridorDemand
+from railscript_flow.layout import ArcLayout
+from railscript_flow.limits import CapacityLimits
 
 
-class _Row(NamedTuple):
+class _TrackRow(NamedTuple):
     arcs: list[int]
     standing: list[int]
     """The arcs that end with this row's block."""
@@ -31,7 +31,7 @@ class TrackRows(NamedTuple):
     """One arc of each row."""
 
 
-def section_rows(layout: Layout) -> TrackRows:
+def section_rows(layout: ArcLayout) -> TrackRows:
     """Each section stands alone."""
     rows = [*_one_way(layout)]
     for arc in range(0, len(layout.tracks), 2):
@@ -40,7 +40,7 @@ def section_rows(layout: Layout) -> TrackRows:
     return _matrices(layout, rows)
 
 
-def track_limits(demand: Demand, *, following: bool) -> Limits:
+def track_limits(demand: CorridorDemand, *, following: bool) -> CapacityLimits:
     """Running and standing on each track (eq. 36, 37, 52 and 53), and standing at each arc's end (eq. 56 and 57).
 
     With `following`, trains follow each other through the blocks of a single track. Without, a stretch takes one.
@@ -60,10 +60,10 @@ def track_limits(demand: Demand, *, following: bool) -> Limits:
     at_place = _for_each_stock(demand, layout.dwell / np.where(clear, layout.station_tracks, 1))
     on_tracks = found.running @ demand.on_arcs(running) + found.standing @ on_line
     places = layout.place_part(np.arange(len(layout.tracks)))
-    return Limits.of(on_tracks, layout.track_part[found.arc]) + Limits.of(at_place, places)
+    return CapacityLimits.of(on_tracks, layout.track_part[found.arc]) + CapacityLimits.of(at_place, places)
 
 
-def dwell_notes(layout: Layout) -> list[str]:
+def dwell_notes(layout: ArcLayout) -> list[str]:
     """What `track_limits` assumes."""
     note = (
         "Every train stands for each place's dwell, and holds the block behind it meanwhile, except at a station with "
@@ -72,31 +72,31 @@ def dwell_notes(layout: Layout) -> list[str]:
     return [note] if layout.dwell.any() else []
 
 
-def running_time_limits(demand: Demand) -> Limits:
+def running_time_limits(demand: CorridorDemand) -> CapacityLimits:
     """Eq. 64. Every timetable obeys these."""
     rows = section_rows(demand.layout)
-    return Limits.of(rows.running @ demand.on_arcs(demand.layout.block_running), rows.arc // 2)
+    return CapacityLimits.of(rows.running @ demand.on_arcs(demand.layout.block_running), rows.arc // 2)
 
 
-def _for_each_stock(demand: Demand, seconds: Floats) -> Sparse:
+def _for_each_stock(demand: CorridorDemand, seconds: Floats) -> Sparse:
     return demand.on_arcs(np.broadcast_to(seconds[:, None], demand.layout.running.shape))
 
 
-def _one_way(layout: Layout) -> Iterator[_Row]:
+def _one_way(layout: ArcLayout) -> Iterator[_TrackRow]:
     """A direction may take its own tracks and the odd one."""
     for arc, tracks in enumerate(layout.tracks.tolist()):
         if tracks > 1:
-            yield _Row([arc], [arc], (tracks + 1) // 2)
+            yield _TrackRow([arc], [arc], (tracks + 1) // 2)
 
 
-def _both_ways(layout: Layout, arc: int) -> list[_Row]:
+def _both_ways(layout: ArcLayout, arc: int) -> list[_TrackRow]:
     arcs, tracks = [arc, arc ^ 1], int(layout.tracks[arc])
     if layout.blocks[arc] == 1:
-        return [_Row(arcs, arcs, tracks)]
-    return [_Row(arcs, [each], tracks) for each in arcs]
+        return [_TrackRow(arcs, arcs, tracks)]
+    return [_TrackRow(arcs, [each], tracks) for each in arcs]
 
 
-def _stretch(layout: Layout, stretch: list[int], *, following: bool) -> Iterator[_Row]:
+def _stretch(layout: ArcLayout, stretch: list[int], *, following: bool) -> Iterator[_TrackRow]:
     """Sections of one block take one train between them, as in the thesis, up to the next that has signals."""
     for signalled, group in groupby(stretch, lambda arc: following and layout.blocks[arc] > 1):
         if signalled:
@@ -104,10 +104,10 @@ def _stretch(layout: Layout, stretch: list[int], *, following: bool) -> Iterator
                 yield from _both_ways(layout, arc)
         else:
             arcs = [each for arc in group for each in (arc, arc ^ 1)]
-            yield _Row(arcs, arcs, 1)
+            yield _TrackRow(arcs, arcs, 1)
 
 
-def _matrices(layout: Layout, rows: list[_Row]) -> TrackRows:
+def _matrices(layout: ArcLayout, rows: list[_TrackRow]) -> TrackRows:
     shares = 1 / np.array([row.tracks for row in rows])
 
     def matrix(arcs: list[list[int]]) -> Sparse:

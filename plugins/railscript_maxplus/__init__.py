@@ -1,10 +1,10 @@
 """`run maxplus`: timetable compression, after Uyttendaele et al. (2022). See docs/maxplus.md."""
 
 from railscript.plugin import Context, Method, Result, hookimpl
-from railscript_maxplus.options import Options, check
+from railscript_maxplus.options import MaxPlusOptions, check
 
 
-def _run(context: Context, options: Options) -> Result:
+def _run(context: Context, options: MaxPlusOptions) -> Result:
     # Imported here, so that `railscript check` never loads scipy.
     from railscript_maxplus.method import run
 
@@ -12,6 +12,6 @@ def _run(context: Context, options: Options) -> Result:
 
 
 @hookimpl
-def railscript_methods() -> list[Method[Options]]:
+def railscript_methods() -> list[Method[MaxPlusOptions]]:
     summary = "compress the timetable: how much of the period it takes, and what is to blame"
-    return [Method(name="maxplus", summary=summary, options=Options, run=_run, check=check)]
+    return [Method(name="maxplus", summary=summary, options=MaxPlusOptions, run=_run, check=check)]

@@ -22,7 +22,7 @@ from railscript.model import Area, Period, Timetable
 from railscript.plugin import Context, InputError
 from railscript_maxplus.automaton import by_contour, by_matrix
 from railscript_maxplus.critical import Critical, critical_paths
-from railscript_maxplus.options import Options
+from railscript_maxplus.options import MaxPlusOptions
 from railscript_maxplus.pieces import Word, spell_word
 
 Ticks = NDArray[np.int64]
@@ -46,8 +46,8 @@ class AreaLoad:
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Analysis:
-    options: Options
+class Compression:
+    options: MaxPlusOptions
     period: Period
     timetable: Timetable
     order: Precedence
@@ -112,14 +112,14 @@ class Analysis:
         return same & (hold < 0)
 
 
-def analyse(context: Context, options: Options) -> Analysis:
+def analyse(context: Context, options: MaxPlusOptions) -> Compression:
     timetable, period = context.timetable(options.area), context.period
     order, cycle = _prepare(timetable, options, period, context.progress)
     context.progress("compressing")
     shifts, word = solve(order, options.algorithm, context.progress)
     start, end = order.shifted(shifts)
     context.progress("finding conflicts and critical paths")
-    return Analysis(
+    return Compression(
         options=options,
         period=period,
         timetable=timetable,
@@ -148,7 +148,7 @@ def solve(order: Precedence, algorithm: str, progress: Callable[[str], None]) ->
 
 
 def _prepare(
-    timetable: Timetable, options: Options, period: Period, progress: Callable[[str], None]
+    timetable: Timetable, options: MaxPlusOptions, period: Period, progress: Callable[[str], None]
 ) -> tuple[Precedence, Cycle | None]:
     """The order for a single run of the trains, and their cycle if one is asked for."""
     order = precedence(
@@ -163,12 +163,12 @@ def _prepare(
     return attrs.evolve(order, timetable=attrs.evolve(timetable, reuses=within)), cycle
 
 
-def _ranked_areas(context: Context, options: Options) -> list[AreaLoad]:
+def _ranked_areas(context: Context, options: MaxPlusOptions) -> list[AreaLoad]:
     loads = [_area_load(context, options, area) for area in context.model.areas.values()]
     return sorted(loads, key=lambda load: (not load.loop, -(load.need or 0), load.name))
 
 
-def _area_load(context: Context, options: Options, area: Area) -> AreaLoad:
+def _area_load(context: Context, options: MaxPlusOptions, area: Area) -> AreaLoad:
     context.progress(f"compressing the area {area.name}")
     try:
         timetable = context.timetable(area)

@@ -62,8 +62,8 @@ def critical_paths(
     after = np.r_[order.start_part[at_zero], links.after[touching]]
     hold = np.r_[at_zero, links.hold[touching]]
     # One link stands for all those between the same two parts.
-    pairs, first_link = np.unique(before * (ground + 1) + after, return_index=True)
-    graph = _graph(*np.divmod(pairs, ground + 1), ground + 1)
+    cells, first_link = np.unique(_cells(before, after, ground + 1), return_index=True)
+    graph = _graph(before[first_link], after[first_link], ground + 1)
 
     last = last_holds(order)
     last = last[np.lexsort((timetable.train_rank[timetable.train[last]], -end[last]))]
@@ -92,8 +92,13 @@ def critical_paths(
         first_links=first_link,
         resource_paths=resource_paths,
         top_holds=top_holds,
-        link_below=first_link[np.searchsorted(pairs, below * (ground + 1) + np.arange(ground))],
+        link_below=first_link[np.searchsorted(cells, _cells(below, np.arange(ground), ground + 1))],
     )
+
+
+def _cells(source: Integers, target: Integers, nodes: int) -> Integers:
+    """Where each arc lies in the flattened adjacency matrix. These sort much faster than pairs."""
+    return source * nodes + target
 
 
 def _graph(source: Integers, target: Integers, nodes: int) -> "csr_array[np.float64]":

@@ -6,12 +6,12 @@ import attrs
 
 from railscript.derive import TICKS_PER_SECOND
 from railscript.plugin import Bars, Figure, Stairways, Unit
-from railscript_maxplus.analysis import Analysis
+from railscript_maxplus.analysis import Compression
 
 _MOST_IN_FOCUS = 2_000
 
 
-def figures(run: Analysis) -> Iterator[Figure]:
+def figures(run: Compression) -> Iterator[Figure]:
     timetable, links = run.timetable, run.deciding_links
     if run.cycle:
         holds, parts = run.cycle.circuit.hold, run.cycle.circuit.after

@@ -1,14 +1,14 @@
 """One run of `maxplus`, from options to result."""
 
 from railscript.plugin import Context, Metric, Result, Unit
-from railscript_maxplus.analysis import Analysis, analyse
+from railscript_maxplus.analysis import Compression, analyse
 from railscript_maxplus.figures import figures
 from railscript_maxplus.narrative import notes, summary, warnings
-from railscript_maxplus.options import Options
+from railscript_maxplus.options import MaxPlusOptions
 from railscript_maxplus.tables import tables
 
 
-def run(context: Context, options: Options) -> Result:
+def run(context: Context, options: MaxPlusOptions) -> Result:
     analysis = analyse(context, options)
     context.progress("making tables")
     return Result(
@@ -21,7 +21,7 @@ def run(context: Context, options: Options) -> Result:
     )
 
 
-def _metrics(run: Analysis) -> list[Metric]:
+def _metrics(run: Compression) -> list[Metric]:
     timetable, period = run.timetable, run.period.length
     as_timetabled = round(timetable.arrivals.max() - timetable.departures.min(), 6)
     metrics = [

@@ -8,12 +8,12 @@ import numpy as np
 from railscript.derive import Cycle
 from railscript.model import Model, Timetable
 from railscript.plugin import counted, format_clock, format_duration, format_percent, listed
-from railscript_maxplus.analysis import Analysis
+from railscript_maxplus.analysis import Compression
 
 _MOST_WARNINGS_OF_A_KIND = 20
 
 
-def summary(run: Analysis) -> str:
+def summary(run: Compression) -> str:
     count = len(run.timetable.trains)
     where = f" in {run.options.area.name}" if run.options.area else ""
     trains = f"The {count:,} trains{where}" if count > 1 else f"The one train{where}"
@@ -29,7 +29,7 @@ def summary(run: Analysis) -> str:
     return "\n".join(lines)
 
 
-def _too_long(run: Analysis, excess: str) -> str:
+def _too_long(run: Compression, excess: str) -> str:
     if run.cycle:
         return f"They do not fit: the period is {excess} too short for this order."
     return (
@@ -38,7 +38,7 @@ def _too_long(run: Analysis, excess: str) -> str:
     )
 
 
-def _blame(run: Analysis) -> list[str]:
+def _blame(run: Compression) -> list[str]:
     timetable, critical = run.timetable, run.critical
     lines = []
     worst = run.critical_resources[0]
@@ -54,7 +54,7 @@ def _blame(run: Analysis) -> list[str]:
     return lines
 
 
-def _blame_for_cycle(run: Analysis, cycle: Cycle) -> list[str]:
+def _blame_for_cycle(run: Compression, cycle: Cycle) -> list[str]:
     timetable, circuit = run.timetable, cycle.circuit
     if not len(circuit.hold):
         return []
@@ -68,7 +68,7 @@ def _blame_for_cycle(run: Analysis, cycle: Cycle) -> list[str]:
     return [*lines, f"The cycle time is set by {listed(trains)}."]
 
 
-def notes(run: Analysis, model: Model) -> Iterator[str]:
+def notes(run: Compression, model: Model) -> Iterator[str]:
     options, timetable, whole = run.options, run.timetable, model.timetable
     buffer = f"a buffer of {format_duration(options.buffer)}" if options.buffer else "no buffer"
     kept = "running times" if options.flexible else "running and stopping times"
@@ -101,7 +101,7 @@ def notes(run: Analysis, model: Model) -> Iterator[str]:
     yield "The rate does not tell how many more trains would fit."
 
 
-def _scope(run: Analysis, whole: Timetable) -> str:
+def _scope(run: Compression, whole: Timetable) -> str:
     area, count = run.options.area, len(run.timetable.trains)
     share = f"{count:,} of {len(whole.trains):,}"
     if area is None and run.period.start is None:
@@ -112,7 +112,7 @@ def _scope(run: Analysis, whole: Timetable) -> str:
     return f"Only the holds in {area.name} count, of all trains{when} ({share})."
 
 
-def _reuse_notes(run: Analysis, whole: Timetable) -> Iterator[str]:
+def _reuse_notes(run: Compression, whole: Timetable) -> Iterator[str]:
     kept, present = run.timetable.reuses, run.timetable.train_index if whole.reuses else {}
     if kept:
         outside = ", from arrival to departure of the whole trains" if run.options.area else ""
@@ -130,7 +130,7 @@ def _ties(timetable: Timetable) -> int:
     return int(np.count_nonzero(same))
 
 
-def warnings(run: Analysis) -> Iterator[str]:
+def warnings(run: Compression) -> Iterator[str]:
     timetable, conflicts = run.timetable, run.conflicts
     for row in np.argsort(conflicts.start, kind="stable")[:_MOST_WARNINGS_OF_A_KIND]:
         first, second = (timetable.trains[timetable.train[holds[row]]] for holds in (conflicts.first, conflicts.second))
@@ -147,7 +147,7 @@ def warnings(run: Analysis) -> Iterator[str]:
         yield counted(len(short) - _MOST_WARNINGS_OF_A_KIND, "more short turnaround")
 
 
-def _short_turnarounds(run: Analysis) -> list[str]:
+def _short_turnarounds(run: Compression) -> list[str]:
     found = []
     for reuse in run.timetable.reuses:
         time = round(reuse.departure - reuse.arrival, 6)

@@ -12,7 +12,7 @@ MAX_MATRIX_RESOURCES = 4_000
 
 
 @attrs.frozen
-class Options:
+class MaxPlusOptions:
     algorithm: Literal["graph", "automaton", "matrix"] = option(
         "graph", help="All three give the same answer. The last two also report the train order and splits."
     )
@@ -22,7 +22,7 @@ class Options:
     flexible: Area | None = option(None, help="Let trains wait longer than timetabled in this area.")
 
 
-def check(context: Context, options: Options) -> None:
+def check(context: Context, options: MaxPlusOptions) -> None:
     timetable = context.timetable(options.area)
     if options.algorithm == "matrix":
         held = np.count_nonzero(np.diff(timetable.first_holds))

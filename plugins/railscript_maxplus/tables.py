@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from railscript.derive import TICKS_PER_SECOND, Cycle
 from railscript.plugin import Column, Table, Unit
-from railscript_maxplus.analysis import Analysis
+from railscript_maxplus.analysis import Compression
 from railscript_maxplus.critical import last_holds
 from railscript_maxplus.pieces import Word
 
 Integers = NDArray[np.intp]
 
 
-def tables(run: Analysis) -> Iterator[Table]:
+def tables(run: Compression) -> Iterator[Table]:
     yield _conflicts(run)
     if run.cycle:
         yield _critical_circuit(run, run.cycle)
@@ -30,19 +30,19 @@ def _named(names: Sequence[str], indices: Integers) -> list[str | None]:
     return [padded[index] for index in indices.tolist()]
 
 
-def _train_of_part(run: Analysis, parts: Integers) -> list[str | None]:
+def _train_of_part(run: Compression, parts: Integers) -> list[str | None]:
     return _named(run.timetable.trains, np.r_[run.order.part_train, -1][parts])
 
 
-def _train_of_hold(run: Analysis, holds: Integers) -> list[str | None]:
+def _train_of_hold(run: Compression, holds: Integers) -> list[str | None]:
     return _named(run.timetable.trains, run.timetable.train[holds])
 
 
-def _resource_of_hold(run: Analysis, holds: Integers) -> list[str | None]:
+def _resource_of_hold(run: Compression, holds: Integers) -> list[str | None]:
     return _named(run.timetable.resources, np.where(holds < 0, -1, run.timetable.resource[holds]))
 
 
-def _link_columns(run: Analysis, before: Integers, after: Integers, hold: Integers) -> list[Column]:
+def _link_columns(run: Compression, before: Integers, after: Integers, hold: Integers) -> list[Column]:
     resources = _resource_of_hold(run, hold)
     kinds = np.array(["hold", "reuse", "start"])[np.where(before == run.critical.ground, 2, hold < 0)]
     return [
@@ -53,7 +53,7 @@ def _link_columns(run: Analysis, before: Integers, after: Integers, hold: Intege
     ]
 
 
-def _conflicts(run: Analysis) -> Table:
+def _conflicts(run: Compression) -> Table:
     conflicts = run.conflicts
     overlap = (conflicts.end - conflicts.start).round(6)
     rows = np.lexsort((conflicts.start, -overlap))
@@ -68,7 +68,7 @@ def _conflicts(run: Analysis) -> Table:
     return Table("conflicts", columns, title="Conflicts in the timetable, longest first")
 
 
-def _critical_circuit(run: Analysis, cycle: Cycle) -> Table:
+def _critical_circuit(run: Compression, cycle: Cycle) -> Table:
     circuit = cycle.circuit
     kept = ~run.is_wait(circuit.before, circuit.after, circuit.hold)
     columns = _link_columns(run, circuit.before[kept], circuit.after[kept], circuit.hold[kept])
@@ -76,7 +76,7 @@ def _critical_circuit(run: Analysis, cycle: Cycle) -> Table:
     return Table("critical_circuit", columns, title="The circuit that sets the cycle time", preview=10)
 
 
-def _critical_resources(run: Analysis) -> Table:
+def _critical_resources(run: Compression) -> Table:
     rows = run.critical_resources
     columns = [
         Column("resource", _named(run.timetable.resources, rows), label="Resource"),
@@ -87,7 +87,7 @@ def _critical_resources(run: Analysis) -> Table:
     return Table("critical_resources", columns, title=None if run.cycle else "Critical resources")
 
 
-def _critical_link_columns(run: Analysis, links: Integers) -> list[Column]:
+def _critical_link_columns(run: Compression, links: Integers) -> list[Column]:
     critical = run.critical
     hold, after = critical.hold[links], critical.after[links]
     # A reuse binds when the second train departs, which may be outside the area and so before 0.
@@ -102,18 +102,18 @@ def _critical_link_columns(run: Analysis, links: Integers) -> list[Column]:
     ]
 
 
-def _deciding_path(run: Analysis) -> Table:
+def _deciding_path(run: Compression) -> Table:
     title = None if run.cycle or len(run.deciding_links) < 2 else "The trains that decide it, once compressed"
     return Table("deciding_path", _critical_link_columns(run, run.deciding_links), title=title, preview=8)
 
 
-def _critical_links(run: Analysis) -> Table:
+def _critical_links(run: Compression) -> Table:
     critical, links = run.critical, run.critical_links
     links = links[np.argsort(-critical.paths[links], kind="stable")]
     return Table("critical_links", [*_critical_link_columns(run, links), Column("paths", critical.paths[links])])
 
 
-def _areas(run: Analysis) -> Table:
+def _areas(run: Compression) -> Table:
     def measure(time_key: str, rate_key: str, times: list[float | None], shown: bool) -> list[Column]:
         rates = [None if time is None else time / run.period.length for time in times]
         return [
@@ -131,7 +131,7 @@ def _areas(run: Analysis) -> Table:
     return Table("areas", columns, title="Areas, each compressed by itself", preview=8)
 
 
-def _resources(run: Analysis) -> Table:
+def _resources(run: Compression) -> Table:
     timetable, last = run.timetable, last_holds(run.order)
     contour, on_top = np.zeros(len(timetable.resources)), np.full(len(timetable.resources), -1)
     contour[timetable.resource[last]] = run.end[last] / TICKS_PER_SECOND
@@ -148,7 +148,7 @@ def _resources(run: Analysis) -> Table:
     return Table("resources", columns, title="Busiest resources")
 
 
-def _trains(run: Analysis) -> Table:
+def _trains(run: Compression) -> Table:
     timetable, numbers = run.timetable, np.arange(len(run.timetable.trains))
     first = run.shifts[np.searchsorted(run.order.part_train, numbers)] / TICKS_PER_SECOND
     last = run.shifts[np.searchsorted(run.order.part_train, numbers, side="right") - 1] / TICKS_PER_SECOND
@@ -165,7 +165,7 @@ def _trains(run: Analysis) -> Table:
     return Table("trains", columns)
 
 
-def _trains_on_top(run: Analysis) -> Table:
+def _trains_on_top(run: Compression) -> Table:
     timetable, tops = run.timetable, run.critical.top_holds
     resources = np.bincount(timetable.train[last_holds(run.order)], minlength=len(timetable.trains))
     columns = [
@@ -176,7 +176,7 @@ def _trains_on_top(run: Analysis) -> Table:
     return Table("trains_on_top", columns)
 
 
-def _critical_paths(run: Analysis) -> Table:
+def _critical_paths(run: Compression) -> Table:
     """Each path by its topmost link. The links further down are shared, and stand in `critical_links`."""
     critical = run.critical
     links = critical.link_below[run.order.end_part[critical.top_holds]]
@@ -190,7 +190,7 @@ def _critical_paths(run: Analysis) -> Table:
     return Table("critical_paths", columns)
 
 
-def _order_and_splits(run: Analysis, word: Word) -> list[Table]:
+def _order_and_splits(run: Compression, word: Word) -> list[Table]:
     parts = np.array([piece.part for piece in word.pieces])
     holds = np.array([piece.first_hold for piece in word.pieces])
     trains = run.order.part_train[parts]

@@ -6,16 +6,16 @@ import numpy as np
 
 from railscript.plugin import Column, Context, HeatMap, Metric, Result, Table, Unit, format_duration, format_percent
 from railscript_nodes.compatibility import compatibility
-from railscript_nodes.demand import Demand, Options
+from railscript_nodes.demand import NodeDemand, NodeOptions
 from railscript_nodes.derived import Matrix
-from railscript_nodes.headways import Headways
+from railscript_nodes.headways import NodeHeadways
 
 
 def answer(
     context: Context,
-    options: Options,
-    demand: Demand,
-    headways: Headways,
+    options: NodeOptions,
+    demand: NodeDemand,
+    headways: NodeHeadways,
     *,
     occupation: float | None,
     conflicts: Matrix | None,
@@ -60,7 +60,7 @@ def answer(
 
 
 def _heat_maps(
-    routes: Sequence[str], headways: Headways, conflicts: Matrix | None, delays: Matrix | None
+    routes: Sequence[str], headways: NodeHeadways, conflicts: Matrix | None, delays: Matrix | None
 ) -> Iterator[HeatMap]:
     kinds = {
         "conflicts": ("Expected conflicts between routes", conflicts, Unit.NONE),
@@ -97,7 +97,7 @@ def _summary(
 
 def _pairs(
     routes: Sequence[str],
-    headways: Headways,
+    headways: NodeHeadways,
     conflicts: Matrix | None,
     delays: Matrix | None,
     more: Iterable[tuple[str, Matrix, Unit]],

@@ -17,13 +17,13 @@ Item = TypeVar("Item")
 
 
 @attrs.frozen
-class Options:
+class NodeOptions:
     node: Node | None = option(None, help="Needed where the file has several nodes.")
     traffic: Traffic | None = option(None, help="Needed where there are several. Without any, the trains are counted.")
     correction: float = option(1.0, minimum=0, help="Multiply the delays by this factor, from a calibration.")
 
 
-class Kind(NamedTuple):
+class RouteStock(NamedTuple):
     """Trains of one stock on the route with that number."""
 
     route: int
@@ -40,13 +40,13 @@ class _Arrival(NamedTuple):
 
 
 @attrs.frozen(kw_only=True)
-class Demand:
+class NodeDemand:
     node: Node
-    volumes: dict[Kind, float]
+    volumes: dict[RouteStock, float]
     """All above zero."""
     spans: dict[int, Span | None]
     """Where each route's volume is given."""
-    arrivals: list[tuple[str, Kind]]
+    arrivals: list[tuple[str, RouteStock]]
     """The trains in order, where they are counted from a timetable."""
     notes: list[str]
 
@@ -71,7 +71,7 @@ class Demand:
         return list(map(int, totals))
 
 
-def find_demand(context: Context, options: Options, *, timetabled: bool = False) -> Demand:
+def find_demand(context: Context, options: NodeOptions, *, timetabled: bool = False) -> NodeDemand:
     """From the traffic, unless there is none or the order of the `timetabled` trains is wanted."""
     model = context.model
     if not model.nodes:
@@ -99,7 +99,7 @@ def _the_only(kind: str, items: Mapping[str, Item]) -> Item:
     return next(iter(items.values()))
 
 
-def _of_trains(context: Context, node: Node) -> Demand:
+def _of_trains(context: Context, node: Node) -> NodeDemand:
     period, routes = context.period, set(node.routes)
     passing = [train for train in context.model.trains.values() if train.route in routes]
     if not passing:
@@ -151,9 +151,9 @@ def _arrivals(node: Node, model: Model, trains: Sequence[Train]) -> dict[str, _A
     return found
 
 
-def _demand(context: Context, node: Node, volumes: list[Volume], trains: list[str], notes: list[str]) -> Demand:
+def _demand(context: Context, node: Node, volumes: list[Volume], trains: list[str], notes: list[str]) -> NodeDemand:
     number = {route: index for index, route in enumerate(node.routes)}
-    totals, arrivals, unnamed = defaultdict[Kind, float](float), [], set()
+    totals, arrivals, unnamed = defaultdict[RouteStock, float](float), [], set()
     for index, volume in enumerate(volumes):
         mix = volume.mix or [(_stock_for(context, node, volume, trains[index] if trains else None), 1.0)]
         for stock, share in mix:
@@ -161,20 +161,20 @@ def _demand(context: Context, node: Node, volumes: list[Volume], trains: list[st
                 if node.headways and not {stock, None} & node.headways.keys():
                     message = f"the node '{node.name}' has no headways for the stock '{stock}'"
                     raise InputError(message, span=volume.span, hint=f"add to it: headways {stock} in s {{ ... }}")
-                totals[Kind(number[volume.route], stock)] += volume.trains * share
+                totals[RouteStock(number[volume.route], stock)] += volume.trains * share
                 unnamed |= set() if volume.mix else {stock}
-        arrivals += [(trains[index], Kind(number[volume.route], mix[0][0]))] if trains else []
+        arrivals += [(trains[index], RouteStock(number[volume.route], mix[0][0]))] if trains else []
     if taken := sorted(filter(None, unnamed)):
         notes = [*notes, f"Trains without a stock are taken as {listed(taken)}, the only one there is."]
     if None in unnamed and node.supplements:
         notes = [*notes, "Trains without a stock get the plain supplement."]
     spans = {number[volume.route]: volume.span for volume in volumes}
-    return Demand(
+    return NodeDemand(
         node=node, volumes=dict(sorted(totals.items(), key=_by_route)), spans=spans, arrivals=arrivals, notes=notes
     )
 
 
-def _by_route(item: tuple[Kind, float]) -> tuple[int, str]:
+def _by_route(item: tuple[RouteStock, float]) -> tuple[int, str]:
     return item[0].route, item[0].stock or ""
 
 

@@ -16,7 +16,7 @@ from railscript_nodes.extent import entry_block, entry_time, holds_inside
 Matrix = NDArray[np.float64]
 
 
-class Stairway(NamedTuple):
+class RouteStockHolds(NamedTuple):
     """The holds of one kind of train, all on one clock."""
 
     running: Sequence[Hold]
@@ -26,10 +26,10 @@ class Stairway(NamedTuple):
     outside: Sequence[Hold] = ()
 
 
-def stairway_of(route: Route, stock: Stock | None, shared: frozenset[str]) -> Stairway:
+def stairway_of(route: Route, stock: Stock | None, shared: frozenset[str]) -> RouteStockHolds:
     if not (route.blocks and stock):
         inside = holds_inside(route.holds, shared)
-        return Stairway(inside, inside, _without(route.holds, inside))
+        return RouteStockHolds(inside, inside, _without(route.holds, inside))
     journey = _run(route, stock, f"on the route '{route.name}'")
     inside, signal = holds_inside(journey.holds, shared), entry_block(route, shared)
     resources, passing = {hold.resource for hold in inside}, float(journey.departures[signal])
@@ -38,10 +38,10 @@ def stairway_of(route: Route, stock: Stock | None, shared: frozenset[str]) -> St
         for hold in _from_rest(route, stock, signal)
         if hold.resource in resources
     ]
-    return Stairway(inside, restarted, _without(journey.holds, inside))
+    return RouteStockHolds(inside, restarted, _without(journey.holds, inside))
 
 
-def headways_between(stairways: Sequence[Stairway], shared: frozenset[str]) -> tuple[Matrix, Matrix]:
+def headways_between(stairways: Sequence[RouteStockHolds], shared: frozenset[str]) -> tuple[Matrix, Matrix]:
     """The minimum and the restart headways, with NaN where two share no track."""
     count, running = len(stairways), [each.running for each in stairways]
     times = minimum_headways([*running, *(each.restarted for each in stairways)]).time[:, :count]

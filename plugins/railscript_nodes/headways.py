@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from railscript.derive import describe_runs
 from railscript.model import Model, Node, Route, Stock
 from railscript.plugin import format_duration, listed
-from railscript_nodes.demand import Demand, Kind
-from railscript_nodes.derived import Matrix, Stairway, headways_between, stairway_of
+from railscript_nodes.demand import NodeDemand, RouteStock
+from railscript_nodes.derived import Matrix, RouteStockHolds, headways_between, stairway_of
 from railscript_nodes.extent import shared_track
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Headways:
+class NodeHeadways:
     """Entry [i, j] is what a train of i imposes on one of j. It is 0 where they do not conflict."""
 
     conflicts: NDArray[np.bool_]
@@ -29,7 +29,7 @@ class Headways:
     def planned(self) -> Matrix:
         return self.least + self.supplement
 
-    def between_routes(self, demand: Demand) -> "Headways":
+    def between_routes(self, demand: NodeDemand) -> "NodeHeadways":
         """Averaged over both routes' mixes. A route without trains conflicts with none."""
         weights = np.zeros((len(demand.node.routes), len(demand.volumes)))
         weights[[kind.route for kind in demand.volumes], range(len(demand.volumes))] = list(demand.volumes.values())
@@ -41,7 +41,7 @@ class Headways:
         return attrs.evolve(self, conflicts=meeting > 0, least=least, restart=restart, supplement=supplement)
 
 
-def headways_of(demand: Demand, model: Model) -> Headways:
+def headways_of(demand: NodeDemand, model: Model) -> NodeHeadways:
     """Between the kinds of train that the demand has, in its order."""
     node, kinds = demand.node, tuple(demand.volumes)
     if node.headways:
@@ -54,7 +54,7 @@ def headways_of(demand: Demand, model: Model) -> Headways:
 
 
 @lru_cache(maxsize=4)
-def _given(node: Node, kinds: tuple[Kind, ...]) -> Headways:
+def _given(node: Node, kinds: tuple[RouteStock, ...]) -> NodeHeadways:
     routes = [kind.route for kind in kinds]
     least, restart = np.zeros((2, len(kinds), len(kinds)))
     plain: dict[str, None] = {}
@@ -70,9 +70,9 @@ def _given(node: Node, kinds: tuple[Kind, ...]) -> Headways:
 
 
 @lru_cache(maxsize=4)
-def _at_a_junction(node: Node, kinds: tuple[Kind, ...], shared: frozenset[str]) -> Headways:
+def _at_a_junction(node: Node, kinds: tuple[RouteStock, ...], shared: frozenset[str]) -> NodeHeadways:
     passages = [node.passages[node.routes[route], stock].holds for route, stock in kinds]
-    times, _ = headways_between([Stairway(holds, holds) for holds in passages], shared)
+    times, _ = headways_between([RouteStockHolds(holds, holds) for holds in passages], shared)
     note = (
         f"Conflicts and headways are derived from the holds of the junction {node.name} alone, between the starts of "
         "those holds. Restart headways equal the minimum ones."
@@ -83,11 +83,11 @@ def _at_a_junction(node: Node, kinds: tuple[Kind, ...], shared: frozenset[str]) 
 @lru_cache(maxsize=4)
 def _derived(
     node: Node,
-    kinds: tuple[Kind, ...],
+    kinds: tuple[RouteStock, ...],
     routes: tuple[Route, ...],
     stock: tuple[Stock | None, ...],
     shared: frozenset[str],
-) -> Headways:
+) -> NodeHeadways:
     runs = list(zip(routes, stock, strict=True))
     stairways = [stairway_of(route, each, shared) for route, each in runs]
     least, restart = headways_between(stairways, shared)
@@ -104,7 +104,7 @@ def _derived(
     return _with_supplements(node, kinds, ~np.isnan(least), np.nan_to_num(least), np.nan_to_num(restart), notes)
 
 
-def _tighter_outside(routes: Sequence[Route], stairways: Sequence[Stairway], own_headways: Matrix) -> list[str]:
+def _tighter_outside(routes: Sequence[Route], stairways: Sequence[RouteStockHolds], own_headways: Matrix) -> list[str]:
     found: dict[str, str] = {}
     for route, stairway, headway in zip(routes, stairways, own_headways.tolist(), strict=True):
         longest = max(stairway.outside, key=lambda hold: hold.end - hold.start, default=None)
@@ -116,15 +116,20 @@ def _tighter_outside(routes: Sequence[Route], stairways: Sequence[Stairway], own
 
 
 def _with_supplements(
-    node: Node, kinds: Sequence[Kind], conflicts: NDArray[np.bool_], least: Matrix, restart: Matrix, notes: list[str]
-) -> Headways:
+    node: Node,
+    kinds: Sequence[RouteStock],
+    conflicts: NDArray[np.bool_],
+    least: Matrix,
+    restart: Matrix,
+    notes: list[str],
+) -> NodeHeadways:
     own = np.array([node.supplements.get(kind.stock or "", -1.0) for kind in kinds])
     larger = np.maximum.outer(own, own)
     special = [f"{format_duration(time)} with {stock}" for stock, time in node.supplements.items()]
     note = (
         f"The headway supplement is {listed([format_duration(node.supplement), *special])}; it counts in utilisation."
     )
-    return Headways(
+    return NodeHeadways(
         conflicts=conflicts,
         least=least,
         restart=restart,

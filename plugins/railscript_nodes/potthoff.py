@@ -4,17 +4,17 @@ import numpy as np
 
 from railscript.plugin import Context, Method, Metric, Result, Unit
 from railscript_nodes.answer import answer
-from railscript_nodes.demand import Options, find_demand
+from railscript_nodes.demand import NodeOptions, find_demand
 from railscript_nodes.headways import headways_of
 
 _NOTE = "Trains arrive at random. Delays are those of one train waiting for another, and do not build up in queues."
 
 
-def _check(context: Context, options: Options) -> None:
+def _check(context: Context, options: NodeOptions) -> None:
     headways_of(find_demand(context, options), context.model)
 
 
-def run(context: Context, options: Options) -> Result:
+def run(context: Context, options: NodeOptions) -> Result:
     demand, period = find_demand(context, options), context.period.length
     headways = headways_of(demand, context.model).between_routes(demand)
     volumes = np.array(demand.route_volumes())
@@ -51,7 +51,7 @@ def run(context: Context, options: Options) -> Result:
 METHOD = Method(
     name="potthoff",
     summary="a junction's utilisation and delay from its traffic volumes, by Potthoff's formulas",
-    options=Options,
+    options=NodeOptions,
     run=run,
     check=_check,
 )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railscript_nodes.derived import Matrix
-from railscript_nodes.sequences import Outcome
+from railscript_nodes.sequences import Evaluation
 
 MAX_SAMPLES = 1_000_000
 MAX_SAMPLES_FOR_A_RULE = 100_000
@@ -19,7 +19,7 @@ _Z_95 = 1.959964
 
 
 @attrs.frozen(kw_only=True)
-class Stop:
+class StoppingRule:
     rule: Literal["samples", "interval", "thesis"]
     samples: int
     precision: float
@@ -30,7 +30,7 @@ class Stop:
 class Sample:
     """The outcomes so far. `draw(n)` gives n more."""
 
-    def __init__(self, draw: Callable[[int], Outcome], stop: Stop, trains: int, kinds: int) -> None:
+    def __init__(self, draw: Callable[[int], Evaluation], stop: StoppingRule, trains: int, kinds: int) -> None:
         self._draw, self._kinds, self._batch = draw, kinds, max(1, _CELLS_PER_BATCH // max(trains, kinds))
         self.occupation, self.concatenations, self.delay = np.empty((3, 0))
         self._conflicts, self._delays = np.zeros((2, kinds * kinds))
@@ -61,7 +61,7 @@ class Sample:
         so_far = self.occupation, self.concatenations, self.delay
         self.occupation, self.concatenations, self.delay = np.concatenate([so_far, *outcomes], axis=1)
 
-    def _until_precise(self, stop: Stop) -> None:
+    def _until_precise(self, stop: StoppingRule) -> None:
         self._add(FIRST_SAMPLES)
         while (ratio := max(map(_relative_margin, (self.occupation, self.delay))) / stop.precision) > 1:
             if len(self) >= MAX_SAMPLES_FOR_A_RULE:
@@ -70,7 +70,7 @@ class Sample:
             # A margin shrinks with the root of the count. A little more than that mostly spares another round.
             self._add(min(int(len(self) * (1.1 * ratio**2 - 1)) + 1, MAX_SAMPLES_FOR_A_RULE - len(self)))
 
-    def _until_steady(self, stop: Stop) -> None:
+    def _until_steady(self, stop: StoppingRule) -> None:
         """Three steps in a row change the mean occupation by at most 5 %, and the mean delay by at most 10 %."""
         self._add(stop.step)
         steady = 0

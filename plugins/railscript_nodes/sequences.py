@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from railscript.derive import TICKS_PER_SECOND
 from railscript_nodes.derived import Matrix
-from railscript_nodes.headways import Headways
+from railscript_nodes.headways import NodeHeadways
 
 Integers = NDArray[np.int64]
 
 _NEVER = -(2**61)
 
 
-class Outcome(NamedTuple):
+class Evaluation(NamedTuple):
     occupation: Matrix
     """For each order."""
     concatenations: Integers
@@ -31,7 +31,7 @@ class Sequencer:
     Times are whole ticks. Their low bits carry what else must follow the maximum: a count of trains, or a kind.
     """
 
-    def __init__(self, headways: Headways, trains: int) -> None:
+    def __init__(self, headways: NodeHeadways, trains: int) -> None:
         self._kinds = len(headways.least)
         self._bits = max(trains + 1, self._kinds).bit_length()
         self._planned = _ticks(headways.planned)
@@ -57,7 +57,7 @@ class Sequencer:
             np.maximum(ready, imposed, out=ready)
         return starts >> self._bits, starts & (2**self._bits - 1)
 
-    def evaluate(self, orders: NDArray[np.intp], draws: Matrix, *, repeat_first: bool) -> Outcome:
+    def evaluate(self, orders: NDArray[np.intp], draws: Matrix, *, repeat_first: bool) -> Evaluation:
         """`draws` has a number from 0 to 1 for each train in each order: how early or late it is."""
         starts, chains = self.compress(np.vstack([orders, orders[:1]]) if repeat_first else orders)
         latest = ((starts << self._bits) + chains).max(axis=0)
@@ -67,7 +67,7 @@ class Sequencer:
         waits = ((rectified >> self._bits) - arrivals) / TICKS_PER_SECOND
         mask = 2**self._bits - 1
         pairs = (rectified & mask) * self._kinds + orders
-        return Outcome((latest >> self._bits) / TICKS_PER_SECOND, latest & mask, waits.sum(axis=0), pairs, waits)
+        return Evaluation((latest >> self._bits) / TICKS_PER_SECOND, latest & mask, waits.sum(axis=0), pairs, waits)
 
     def _nearest(self, orders: NDArray[np.intp]) -> tuple[Integers, Integers]:
         """The headways from the last train before each that conflicts with it, and to the first after it, or 0."""

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from railscript.plugin import Context, Method, Metric, Result, Unit
 from railscript_nodes.answer import answer
-from railscript_nodes.demand import Options, find_demand
+from railscript_nodes.demand import NodeOptions, find_demand
 from railscript_nodes.derived import Matrix
 from railscript_nodes.headways import headways_of
 
@@ -33,13 +33,13 @@ def conflict_law(others: NDArray[np.intp], draws: int, slots: Matrix, same: NDAr
     return law
 
 
-def _check(context: Context, options: Options) -> None:
+def _check(context: Context, options: NodeOptions) -> None:
     demand = find_demand(context, options)
     demand.whole_volumes("sncf")
     headways_of(demand, context.model)
 
 
-def run(context: Context, options: Options) -> Result:
+def run(context: Context, options: NodeOptions) -> Result:
     demand, period = find_demand(context, options), context.period.length
     headways = headways_of(demand, context.model).between_routes(demand)
     volumes, routes = np.array(demand.whole_volumes("sncf")), demand.node.routes
@@ -81,7 +81,7 @@ def _metrics(movements: float | None, mean_headway: float | None) -> list[Metric
 METHOD = Method(
     name="sncf",
     summary="a junction's delay from the expected conflicts between its routes, by SNCF Reseau's method",
-    options=Options,
+    options=NodeOptions,
     run=run,
     check=_check,
 )

@@ -23,16 +23,16 @@ from railscript.plugin import (
 )
 from railscript_nodes import demand as demands
 from railscript_nodes.answer import answer
-from railscript_nodes.demand import Demand, find_demand
-from railscript_nodes.headways import Headways, headways_of
-from railscript_nodes.sampling import MAX_SAMPLES, MAX_SAMPLES_FOR_A_RULE, Sample, Stop, margin
-from railscript_nodes.sequences import Outcome, Sequencer
+from railscript_nodes.demand import NodeDemand, find_demand
+from railscript_nodes.headways import NodeHeadways, headways_of
+from railscript_nodes.sampling import MAX_SAMPLES, MAX_SAMPLES_FOR_A_RULE, Sample, StoppingRule, margin
+from railscript_nodes.sequences import Evaluation, Sequencer
 
 MAX_TOTAL_SECONDS = 3e7
 
 
 @attrs.frozen
-class Options(demands.Options):
+class UicNodeOptions(demands.NodeOptions):
     order: Literal["timetable", "random"] | None = option(
         None, help="The order of the trains. Default: random if there is a traffic, else the timetable's."
     )
@@ -53,7 +53,7 @@ class Options(demands.Options):
             raise InputError("a traffic has no order", hint="remove it, or write: order random", option="traffic")
 
 
-def _prepare(context: Context, options: Options) -> tuple[Demand, Headways, bool]:
+def _prepare(context: Context, options: UicNodeOptions) -> tuple[NodeDemand, NodeHeadways, bool]:
     """The headways are between the kinds of train. The last value tells whether their order is random."""
     demand = find_demand(context, options, timetabled=options.order == "timetable")
     trains, headways = sum(demand.whole_volumes("uic406-node")), headways_of(demand, context.model)
@@ -62,7 +62,7 @@ def _prepare(context: Context, options: Options) -> tuple[Demand, Headways, bool
     return demand, headways, options.order == "random" or not demand.arrivals
 
 
-def run(context: Context, options: Options) -> Result:
+def run(context: Context, options: UicNodeOptions) -> Result:
     demand, of_kinds, at_random = _prepare(context, options)
     of_routes, routes = of_kinds.between_routes(demand), np.arange(len(demand.node.routes))
     if at_random:
@@ -77,14 +77,16 @@ def run(context: Context, options: Options) -> Result:
     headways = of_routes if at_random else of_kinds
     sequencer, random = Sequencer(headways, len(order)), np.random.default_rng(options.seed)
 
-    def draw(count: int) -> Outcome:
+    def draw(count: int) -> Evaluation:
         context.progress("sampling")
         orders = order[:, None].repeat(count, axis=1)
         orders = random.permuted(orders, axis=0, out=orders) if at_random else orders
         return sequencer.evaluate(orders, random.random(orders.shape), repeat_first=options.repeat_first)
 
     rule: Literal["samples", "interval", "thesis"] = "samples" if options.samples else options.stop or "interval"
-    stop = Stop(rule=rule, samples=options.samples or 0, precision=options.precision, step=10 if at_random else 5)
+    stop = StoppingRule(
+        rule=rule, samples=options.samples or 0, precision=options.precision, step=10 if at_random else 5
+    )
     sample = Sample(draw, stop, len(order), len(route_of_kind))
     to_routes = (route_of_kind == routes[:, None]).astype(float)
     conflicts, delays = (to_routes @ matrix @ to_routes.T for matrix in sample.by_pair())
@@ -133,7 +135,7 @@ def _metrics(sample: Sample, period: float, correction: float, at_random: bool) 
 
 
 def _sequence(
-    demand: Demand, order: NDArray[np.intp], headways: Headways, sequencer: Sequencer, repeat_first: bool
+    demand: NodeDemand, order: NDArray[np.intp], headways: NodeHeadways, sequencer: Sequencer, repeat_first: bool
 ) -> list[Table]:
     trains = demand.arrivals + demand.arrivals[:repeat_first]
     order = np.append(order, order[:repeat_first])
@@ -161,7 +163,7 @@ def _sequence(
     ]
 
 
-def _notes(options: Options, stop: Stop, at_random: bool) -> Iterator[str]:
+def _notes(options: UicNodeOptions, stop: StoppingRule, at_random: bool) -> Iterator[str]:
     if at_random:
         yield "The figures are means over random orders of the trains, with headways averaged over each route's mix."
     else:
@@ -183,7 +185,7 @@ def _notes(options: Options, stop: Stop, at_random: bool) -> Iterator[str]:
 METHOD = Method(
     name="uic406-node",
     summary="a junction's utilisation and delay by compressing the timetable's order of trains, or random ones",
-    options=Options,
+    options=UicNodeOptions,
     run=run,
     check=_prepare,
 )

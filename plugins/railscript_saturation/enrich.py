@@ -11,7 +11,7 @@ from railscript_saturation.problem.question import pose, window_of
 from railscript_saturation.report.answer import Answer, answer_of, plain, share, table, tables
 from railscript_saturation.report.figures import figures
 from railscript_saturation.report.narrative import more_trains, notes, reasons, warnings
-from railscript_saturation.report.obstacles import BALANCE, CAP, INTERRUPTED, LIMIT, NO_PATH, Stop, why_no_more
+from railscript_saturation.report.obstacles import BALANCE, CAP, INTERRUPTED, LIMIT, NO_PATH, Obstacle, why_no_more
 from railscript_saturation.search.enrichment import TRIES_IN_A_PERIOD, Enrichment
 from railscript_saturation.search.insertion import fill
 
@@ -47,9 +47,9 @@ def run(context: Context, options: EnrichOptions) -> Result:
         interrupted = True
     occupancy, stops = Occupancy(problem, enrichment.paths), []
     for demand in problem.demands:
-        refused = Stop(LIMIT, f"the next path would take {enrichment.refused_by.get(demand.number)} over its limit")
+        refused = Obstacle(LIMIT, f"the next path would take {enrichment.refused_by.get(demand.number)} over its limit")
         stops.append(
-            why_no_more(occupancy, demand) or (Stop(INTERRUPTED, "a path is left") if interrupted else refused)
+            why_no_more(occupancy, demand) or (Obstacle(INTERRUPTED, "a path is left") if interrupted else refused)
         )
     answer = answer_of(context, occupancy, stops, options.add, options.buffer)
     causes = {stop.cause for stop in answer.stops.values()}

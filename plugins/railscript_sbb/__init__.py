@@ -27,17 +27,17 @@ _ISO_DURATION = rf"P(?=.*[0-9])(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?
 
 
 @attrs.frozen
-class Options:
+class SbbOptions:
     solution: Path = option(help="The solution file, which gives each train its route and times.")
 
 
 @hookimpl
-def railscript_importers() -> list[Importer[Options]]:
+def railscript_importers() -> list[Importer[SbbOptions]]:
     summary = "an instance of SBB's timetabling challenge, with its solution (JSON)"
-    return [Importer(name="sbb", summary=summary, options=Options, read=_read)]
+    return [Importer(name="sbb", summary=summary, options=SbbOptions, read=_read)]
 
 
-def _read(context: ImportContext, options: Options) -> Imported:
+def _read(context: ImportContext, options: SbbOptions) -> Imported:
     instance, solution = context.read_json(context.path), context.read_json(options.solution)
     if instance.get("train_runs") and not instance.get("routes"):
         raise instance.error("this is a solution, not an instance", hint="name the instance first")

@@ -25,13 +25,13 @@ LEAST_OBSERVATIONS = 4
 
 
 @attrs.frozen
-class Options:
+class CalibrateOptions:
     run: str | None = option(None, help="The run to correct. Needed where the study has several.")
     metric: str = option("total_delay_s", help="The metric, which the observations have as a column too.")
     seed: int = option(1, minimum=0, help="Decides which half of the observations is held out.")
 
 
-def _check(sweep: Sweep, options: Options) -> str:
+def _check(sweep: Sweep, options: CalibrateOptions) -> str:
     """Returns the run's name."""
     if options.run is None and len(sweep.runs) > 1:
         raise InputError("say which run is to be corrected", hint=f"add: {{ run {sweep.runs[0]} }}")
@@ -41,7 +41,7 @@ def _check(sweep: Sweep, options: Options) -> str:
     return name
 
 
-def run(sweep: Sweep, options: Options) -> Result:
+def run(sweep: Sweep, options: CalibrateOptions) -> Result:
     name = _check(sweep, options)
     observed, computed = sweep.observed(options.metric), sweep.values(name, options.metric)
     usable = [row for row, value in enumerate(computed) if value is not None and observed[row] > 0]
@@ -104,7 +104,7 @@ def run(sweep: Sweep, options: Options) -> Result:
 ANALYSIS = Analysis(
     name="calibrate",
     summary="the factor that brings a run's delays to those observed, tested on a held-out half",
-    options=Options,
+    options=CalibrateOptions,
     run=run,
     check=_check,
 )

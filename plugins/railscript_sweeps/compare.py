@@ -21,12 +21,12 @@ from railscript_sweeps.differences import relative_differences
 
 
 @attrs.frozen
-class Options:
+class CompareOptions:
     runs: tuple[str, ...] = option((), help="Each is the reference for those after it. Default: all, in their order.")
     metrics: tuple[str, ...] = option((), help="Default: the headline figures that all the runs share.")
 
 
-def _runs(sweep: Sweep, options: Options) -> tuple[str, ...]:
+def _runs(sweep: Sweep, options: CompareOptions) -> tuple[str, ...]:
     for name in options.runs:
         sweep.require_run(name, option="runs")
     if len(runs := tuple(dict.fromkeys(options.runs or sweep.runs))) < 2:
@@ -45,7 +45,7 @@ def _shared_headlines(sweep: Sweep, runs: tuple[str, ...]) -> list[str]:
     raise RunError("the runs share no headline figure", hint="name some, like: metrics trains")
 
 
-def run(sweep: Sweep, options: Options) -> Result:
+def run(sweep: Sweep, options: CompareOptions) -> Result:
     runs = _runs(sweep, options)
     rows = [
         (metric, first, second, relative_differences(sweep.values(first, metric), sweep.values(second, metric)))
@@ -80,5 +80,5 @@ def run(sweep: Sweep, options: Options) -> Result:
 
 
 ANALYSIS = Analysis(
-    name="compare", summary="the relative differences between runs", options=Options, run=run, check=_runs
+    name="compare", summary="the relative differences between runs", options=CompareOptions, run=run, check=_runs
 )

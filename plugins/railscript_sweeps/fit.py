@@ -32,7 +32,7 @@ LEAST_POINTS = 3
 
 
 @attrs.frozen
-class Options:
+class FitOptions:
     utilisation: tuple[str, ...] = option((), help="The runs whose utilisation is taken, each by itself. Default: all.")
     delay: str | None = option(None, help="The run whose delay is taken. Default: each run's own.")
     correction: float = option(1.0, minimum=0, help="Multiply that delay by this factor.")
@@ -47,7 +47,7 @@ class Options:
             raise InputError("'metrics' takes three names", hint=hint, option="metrics")
 
 
-class Line(NamedTuple):
+class StraightLine(NamedTuple):
     intercept: float
     slope: float
     r_squared: float | None
@@ -58,9 +58,9 @@ class Fit(NamedTuple):
     utilisation: NDArray[np.float64]
     delay: NDArray[np.float64]
     trains: NDArray[np.float64]
-    exponential: Line
+    exponential: StraightLine
     """Of the logarithm of the total delay."""
-    per_train: Line
+    per_train: StraightLine
     threshold: float | None
 
     @property
@@ -68,7 +68,7 @@ class Fit(NamedTuple):
         return self.threshold is not None and not self.utilisation.min() <= self.threshold <= self.utilisation.max()
 
 
-def _check(sweep: Sweep, options: Options) -> None:
+def _check(sweep: Sweep, options: FitOptions) -> None:
     for option_name, runs in (("utilisation", options.utilisation), ("delay", filter(None, [options.delay]))):
         for name in runs:
             sweep.require_run(name, option=option_name)
@@ -76,14 +76,16 @@ def _check(sweep: Sweep, options: Options) -> None:
         raise InputError(f"a fit needs {LEAST_POINTS} points", hint="add to the study, say: sweep volume 4..20 step 4")
 
 
-def _line(x: NDArray[np.float64], y: NDArray[np.float64]) -> Line:
+def _line(x: NDArray[np.float64], y: NDArray[np.float64]) -> StraightLine:
     """By least squares."""
     dx, dy = x - x.mean(), y - y.mean()
     slope = float(dx @ dy / (dx @ dx))
-    return Line(float(y.mean() - slope * x.mean()), slope, float(slope * (dx @ dy) / (dy @ dy)) if np.ptp(y) else None)
+    return StraightLine(
+        float(y.mean() - slope * x.mean()), slope, float(slope * (dx @ dy) / (dy @ dy)) if np.ptp(y) else None
+    )
 
 
-def _fit(sweep: Sweep, options: Options, name: str) -> Fit:
+def _fit(sweep: Sweep, options: FitOptions, name: str) -> Fit:
     owners = name, options.delay or name, options.delay or name
     series = (sweep.values(owner, metric) for owner, metric in zip(owners, options.metrics, strict=True))
     rows = [(x, y * options.correction, n) for x, y, n in zip(*series, strict=True) if x is not None and y and n]
@@ -105,7 +107,7 @@ def _fit(sweep: Sweep, options: Options, name: str) -> Fit:
     )
 
 
-def run(sweep: Sweep, options: Options) -> Result:
+def run(sweep: Sweep, options: FitOptions) -> Result:
     fits = [_fit(sweep, options, name) for name in dict.fromkeys(options.utilisation or sweep.runs)]
     found = [
         f"{format_percent(fit.threshold)} ({fit.run}{', extrapolated' if fit.extrapolated else ''})"
@@ -202,7 +204,7 @@ def _points(fits: list[Fit]) -> Table:
 ANALYSIS = Analysis(
     name="fit",
     summary="how delay grows with utilisation, and where the delay per train reaches a threshold",
-    options=Options,
+    options=FitOptions,
     run=run,
     check=_check,
 )

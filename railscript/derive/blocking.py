@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railscript.derive.profile import Metres, Profile
+from railscript.derive.profile import Metres, SpeedProfile
 from railscript.model import Signalling, Stock
 from railscript.model.columns import Indices, Seconds
 
@@ -20,7 +20,7 @@ class Signals:
         self._by_block, self._by_braking, self._distance = columns[4:]
 
     def approach_points(
-        self, profile: Profile, stock: Stock, signal: Metres, previous: Metres, stood: Metres
+        self, profile: SpeedProfile, stock: Stock, signal: Metres, previous: Metres, stood: Metres
     ) -> Metres:
         """`previous` is the signal before each, and `stood` the last stop. No approach begins before that stop."""
         point = np.where(self._by_block, previous, signal - self._distance)
@@ -41,7 +41,9 @@ class Signals:
         return marks.round(6)
 
 
-def braking_beyond_warning(profile: Profile, stock: Stock, signal: Metres, previous: Metres, stood: Metres) -> Metres:
+def braking_beyond_warning(
+    profile: SpeedProfile, stock: Stock, signal: Metres, previous: Metres, stood: Metres
+) -> Metres:
     """How far before each signal the train must begin to brake, where that is before the previous signal; else 0.
 
     Under three-aspect signals, only that signal warns of a stop.

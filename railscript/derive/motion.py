@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from railscript.derive.profile import Profile
+from railscript.derive.profile import SpeedProfile
 from railscript.derive.traction import acceleration
 from railscript.model import Stock
 
@@ -19,7 +19,7 @@ _SLACK = 1e-9
 _Piece = tuple[float, float, float, float]
 
 
-class Stretch(NamedTuple):
+class UniformStretch(NamedTuple):
     length: float
     speed: float
     gradient: float
@@ -43,13 +43,15 @@ def boundaries(lengths: Sequence[float]) -> list[float]:
     return [round(position, 6) for position in accumulate(lengths, initial=0.0)]
 
 
-def steady_run(way: Sequence[Stretch]) -> Profile:
+def steady_run(way: Sequence[UniformStretch]) -> SpeedProfile:
     """For a train whose rates are not known: each stretch at its speed."""
     ends = pairwise(boundaries([stretch.length for stretch in way]))
-    return Profile([(start, end, each.speed, each.speed) for (start, end), each in zip(ends, way, strict=True)])
+    return SpeedProfile([(start, end, each.speed, each.speed) for (start, end), each in zip(ends, way, strict=True)])
 
 
-def fastest_run(stock: Stock, way: Sequence[Stretch], stops: Collection[int], entry: float | None) -> Profile:
+def fastest_run(
+    stock: Stock, way: Sequence[UniformStretch], stops: Collection[int], entry: float | None
+) -> SpeedProfile:
     """The train stands at the boundaries numbered in `stops`. Without an `entry` speed, it enters as fast as it can.
 
     The stock needs its braking rate, and its acceleration or effort. Raises Stalled or CannotBrake.
@@ -81,11 +83,11 @@ def fastest_run(stock: Stock, way: Sequence[Stretch], stops: Collection[int], en
                 reached = max(start, pieces[-1][1]) if pieces else start
                 raise Stalled(min(bisect_right(bounds, reached), bisect_left(bounds, end)) - 1)
         square = min(square, at_end)
-    return Profile(pieces)
+    return SpeedProfile(pieces)
 
 
 def _limits_at_the_head(
-    way: Sequence[Stretch], bounds: list[float], length: float, standing: set[float]
+    way: Sequence[UniformStretch], bounds: list[float], length: float, standing: set[float]
 ) -> tuple[list[float], list[float]]:
     """Where anything changes for the head, and its limit between each two. A limit holds until the tail has left."""
     firsts = [0, *(n for n in range(1, len(way)) if way[n][1:] != way[n - 1][1:])]

@@ -13,7 +13,7 @@ MICROMETRE = 1e-6
 """Positions are rounded to it, so that a tail which ends on a boundary has cleared it."""
 
 
-class Profile:
+class SpeedProfile:
     """Each piece is (start, end, speed at the start, speed at the end). Beyond both ends, the speed stays."""
 
     def __init__(self, pieces: Sequence[tuple[float, float, float, float]] | Metres) -> None:
@@ -22,7 +22,7 @@ class Profile:
         self._time = np.concatenate(([0.0], (2 * (self._end - self._start) / (self._entry + self._exit)).cumsum()))
 
     @classmethod
-    def chained(cls, profiles: Sequence["Profile"], offsets: Metres) -> "Profile":
+    def chained(cls, profiles: Sequence["SpeedProfile"], offsets: Metres) -> "SpeedProfile":
         """One after another. Each begins at its offset, where the one before it ends."""
         pieces = np.concatenate([each._pieces for each in profiles])
         pieces[:, :2] += offsets.repeat([len(each._pieces) for each in profiles])[:, None]

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from railscript.derive.blocking import Signals, braking_beyond_warning, missing_dynamics
-from railscript.derive.motion import CannotBrake, Stalled, Stretch, boundaries, fastest_run
-from railscript.derive.profile import Metres, Profile
+from railscript.derive.motion import CannotBrake, Stalled, UniformStretch, boundaries, fastest_run
+from railscript.derive.profile import Metres, SpeedProfile
 from railscript.derive.traction import opposing_force, tractive_effort
 from railscript.language.diagnostics import InputError
 from railscript.language.units import format_length, format_number, format_speed
@@ -108,9 +108,9 @@ def too_short_block(route: Route, stock: Stock) -> tuple[int, float] | None:
     return (int(needed.argmax()), float(needed.max())) if needed.any() else None
 
 
-def _way(route: Route, stock: Stock) -> list[Stretch]:
+def _way(route: Route, stock: Stock) -> list[UniformStretch]:
     return [
-        Stretch(
+        UniformStretch(
             resource.length or 0.0,
             min(limit for limit in (resource.speed, block.speed, stock.speed) if limit),
             -resource.gradient if route.reverse else resource.gradient,
@@ -139,11 +139,11 @@ def _held(route: Route, bounds: list[float]) -> tuple[tuple[str, ...], list[int]
     return names, list(blocks), np.array(entries), np.array(ends), np.array(overlaps)
 
 
-def _profile(route: Route, stock: Stock, way: list[Stretch], first: list[int], stops: list[int]) -> Profile:
+def _profile(route: Route, stock: Stock, way: list[UniformStretch], first: list[int], stops: list[int]) -> SpeedProfile:
     names = [resource.name for block in route.blocks for resource in block.resources]
     if route.blocks[-1].stop is not None:
         # To release its last resources, the train must pull away again.
-        way = [*way, Stretch((stock.length or 0.0) + max(_overlaps(route)), way[-1].speed, 0.0)]
+        way = [*way, UniformStretch((stock.length or 0.0) + max(_overlaps(route)), way[-1].speed, 0.0)]
     entry = way[0].speed if route.start_speed is None else min(route.start_speed, way[0].speed)
     try:
         return fastest_run(stock, way, stops, entry)

@@ -12,7 +12,7 @@ from railscript.language.units import DAY
 from railscript.language.wording import listed, quoted
 from railscript.table.cells import Cells
 from railscript.table.grid_layout import rows_of
-from railscript.table.grid_trains import Block, Cell, GridTrain, Visit, blocks_of
+from railscript.table.grid_trains import GridBlock, GridCell, GridTrain, GridVisit, blocks_of
 from railscript.table.grid_words import time_in
 from railscript.table.header import CLOCK, Header
 from railscript.table.settings import Settings
@@ -24,7 +24,7 @@ _LONGEST_STEP_UPWARDS = 6 * 3600
 _TIMES = ("arrive", "depart", "pass")
 _COLUMNS = ("train", "place", *_TIMES, "track", "stock")
 
-_Call = dict[str, Cell]
+_Call = dict[str, GridCell]
 
 
 class _PlacedCells(Cells):
@@ -58,7 +58,7 @@ class _Grid:
         self._times, self._settings = times, settings
         self._rows = {times.position(row, "depart"): row for row in range(times.frame.height)}
 
-    def check(self, blocks: list[Block], trains: list[GridTrain]) -> None:
+    def check(self, blocks: list[GridBlock], trains: list[GridTrain]) -> None:
         names: set[str] = set()
         for name in (train.name for train in trains if _has_times(train)):
             if not name.text:
@@ -68,7 +68,9 @@ class _Grid:
             names.add(name.text)
         if short := [row.line for block in blocks for row in block.short_rows()]:
             if short == [self._times.source.text.count("\n") + 1]:
-                raise self._error(Cell("", (short[0], 0)), "the file ends within this row", "check that it is whole")
+                raise self._error(
+                    GridCell("", (short[0], 0)), "the file ends within this row", "check that it is whole"
+                )
             message = f"rows that lack cells are read as empty at their end: {listed(list(map(str, short)))}"
             self._warn(message, (short[0], 0), "check that each time stands under its train")
         if remarks := [row.line for block in blocks for row in block.remarks]:
@@ -86,7 +88,7 @@ class _Grid:
     def _check_sheet(self, sheet: Sheet, trains: list[GridTrain]) -> None:
         for position in sorted(self._rows.keys() & sheet.faults.keys())[:1]:
             cause, hint = sheet.faults[position]
-            raise self._error(Cell("", position), f"the cell {cell_name(position)} {cause}", hint)
+            raise self._error(GridCell("", position), f"the cell {cell_name(position)} {cause}", hint)
         if hidden := [train.name for train in trains if train.name.position[1] in sheet.hidden_columns]:
             message = f"the trains in hidden columns are read like the others: {listed([name.text for name in hidden])}"
             self._warn(message, hidden[0].position, "to leave them out, delete them")
@@ -114,7 +116,7 @@ class _Grid:
             self._warn(message, footnoted[0].position, "check that they do not change the train's days or stops")
         return calls
 
-    def _runs_upwards(self, timed: list[tuple[Cell, float]], train: Cell) -> bool:
+    def _runs_upwards(self, timed: list[tuple[GridCell, float]], train: GridCell) -> bool:
         steps = [(cell, (time - before + DAY / 2) % DAY - DAY / 2) for (_, before), (cell, time) in pairwise(timed)]
         back = [(cell, step) for cell, step in steps if step < 0]
         if len(back) <= sum(step > 0 for _, step in steps):
@@ -125,7 +127,7 @@ class _Grid:
                 raise self._error(cell, message, "check its times")
         return True
 
-    def _calls_of(self, train: GridTrain, visits: list[Visit]) -> Iterator[_Call]:
+    def _calls_of(self, train: GridTrain, visits: list[GridVisit]) -> Iterator[_Call]:
         for visit in visits:
             call = {"train": train.name, "place": visit.place}
             call |= {name: cell for name, cell in (("track", visit.track), ("stock", train.stock)) if cell}
@@ -146,7 +148,7 @@ class _Grid:
                 call["pass"] = visit.mark._replace(text="x")
             yield call
 
-    def _error(self, cell: Cell, message: str, hint: str) -> InputError:
+    def _error(self, cell: GridCell, message: str, hint: str) -> InputError:
         return InputError(f"row {cell.position[0]}: {message}", span=self._times.span_at(cell.position), hint=hint)
 
     def _warn(self, message: str, position: Position, hint: str) -> None:
@@ -157,10 +159,10 @@ def _has_times(train: GridTrain) -> bool:
     return any(visit.times for visit in train.visits)
 
 
-def _between_times(visits: list[Visit]) -> list[Visit]:
+def _between_times(visits: list[GridVisit]) -> list[GridVisit]:
     timed = [number for number, visit in enumerate(visits) if visit.times]
     return visits[timed[0] : timed[-1] + 1]
 
 
-def _reversed(visit: Visit) -> Visit:
+def _reversed(visit: GridVisit) -> GridVisit:
     return attrs.evolve(visit, times=sorted(visit.times, key=lambda time: -time[0].position[0]))

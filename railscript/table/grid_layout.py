@@ -19,7 +19,7 @@ _QUOTED = re.compile(r'(?<![^,;\t\n])"(?:[^"]|""){0,200}"(?![^,;\t\n])')
 _HEADINGS = words.TRAIN | words.PLACE | words.DISTANCE | words.TRACK | words.STOCK | words.REMARKS
 
 
-class Row(NamedTuple):
+class GridRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -53,7 +53,7 @@ def _find_grid(source: Source, named: Mapping[str, str]) -> Header | None:
     # Cut at its commas, a row of 7,02;7,18 has pieces that look like times.
     delimiter = max(times, key=lambda each: (each != "," and times[each] * 2 >= times[","], times[each]))
     lines = [line for line in lines if line.delimiter == delimiter]
-    rows = [_without_titles(Row(line.number, line.cells), source) for line in lines]
+    rows = [_without_titles(GridRow(line.number, line.cells), source) for line in lines]
     if any(map(_heads_a_list, rows)) or (place := _place_column(rows, named)) is None:
         return None
     if (number := _header_row(rows, place, named)) is None:
@@ -66,7 +66,7 @@ def _find_grid(source: Source, named: Mapping[str, str]) -> Header | None:
     return attrs.evolve(lines[number].as_header({"place": place}), is_grid=True)
 
 
-def rows_of(header: Header) -> list[Row]:
+def rows_of(header: Header) -> list[GridRow]:
     """All rows of the file, with the blank ones."""
     source, rows = header.span.source, []
     for line, text in enumerate(source.text.split("\n"), 1):
@@ -74,11 +74,11 @@ def rows_of(header: Header) -> list[Row]:
             cells = next(csv.reader([text], delimiter=header.delimiter, skipinitialspace=True))
         except csv.Error:
             raise InputError(f"row {line} is too long", span=source.line_span(line), hint="check the file") from None
-        rows.append(_without_titles(Row(line, [cell.strip() for cell in cells]), source))
+        rows.append(_without_titles(GridRow(line, [cell.strip() for cell in cells]), source))
     return rows
 
 
-def _without_titles(row: Row, source: Source) -> Row:
+def _without_titles(row: GridRow, source: Source) -> GridRow:
     """A text in merged cells that begin at the left edge is not repeated under the trains."""
     if not isinstance(source, Sheet):
         return row
@@ -86,10 +86,10 @@ def _without_titles(row: Row, source: Source) -> Row:
     cells = [
         "" if column and not first else cell for column, (cell, first) in enumerate(zip(row.cells, firsts, strict=True))
     ]
-    return Row(row.line, cells)
+    return GridRow(row.line, cells)
 
 
-def _heads_a_list(row: Row) -> bool:
+def _heads_a_list(row: GridRow) -> bool:
     """Whether it is the header of a table with a call in each row."""
     names = [word_of(split_unit(cell)[0]) for cell in row.cells]
     events = [event for name in names if len(name) > 1 and (event := event_of(name))]
@@ -98,7 +98,7 @@ def _heads_a_list(row: Row) -> bool:
     return [has_times, has_place, has_train].count(True) >= 2
 
 
-def _place_column(rows: list[Row], named: Mapping[str, str]) -> int | None:
+def _place_column(rows: list[GridRow], named: Mapping[str, str]) -> int | None:
     for row in rows:
         for column, cell in enumerate(row.cells):
             is_heading = has_heading(cell, named["place"]) if "place" in named else word_of(cell) in words.PLACE
@@ -118,7 +118,7 @@ def _may_be_place(cell: str) -> bool:
     return bool(re.search(r"[^\W\d]", cell)) and not (time_in(cell) or is_mark(cell) or word_of(cell) in _HEADINGS)
 
 
-def _header_row(rows: list[Row], place: int, named: Mapping[str, str]) -> int | None:
+def _header_row(rows: list[GridRow], place: int, named: Mapping[str, str]) -> int | None:
     """The row that says `Train`, or else `Station`, or else the first that has a name for each train."""
     above, seen_names = [], False
     for number, row in enumerate(rows):
@@ -139,14 +139,14 @@ def _header_row(rows: list[Row], place: int, named: Mapping[str, str]) -> int | 
     return max(unlabelled, key=lambda number: len(set(train_names(rows[number], place))), default=None)
 
 
-def _is_surely_a_call(row: Row) -> bool:
+def _is_surely_a_call(row: GridRow) -> bool:
     """Trains may have numbers like 1702, but not like 0702 or 7.02."""
     times = [time for cell in row.cells if (time := time_in(cell))]
     has_label = any(event_of(cell) for cell in row.cells if len(cell) > 1)
     return has_label or any(re.match("0|.*[:.,h]", time) for time in times)
 
 
-def train_names(row: Row, place: int) -> list[str]:
+def train_names(row: GridRow, place: int) -> list[str]:
     """The cells that could name trains, if the row is a header."""
     return [cell for column, cell in enumerate(row.cells) if column != place and is_train_name(cell)]
 

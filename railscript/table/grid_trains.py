@@ -7,7 +7,7 @@ from typing import NamedTuple
 import attrs
 
 from railscript.table import grid_words as words
-from railscript.table.grid_layout import Row, is_label_column, is_train_name, train_names
+from railscript.table.grid_layout import GridRow, is_label_column, is_train_name, train_names
 from railscript.table.grid_words import event_of, is_mark, split_label, time_in, word_of
 from railscript.table.sheet import Position
 
@@ -16,35 +16,35 @@ _MEANT_AS_TIME = re.compile(r"[#=].|.?[0-9].{0,6}$")
 """A slip or a formula, which must be reported."""
 
 
-class Cell(NamedTuple):
+class GridCell(NamedTuple):
     text: str
     position: Position
 
 
 @attrs.define
-class Visit:
+class GridVisit:
     """A train's cells at one place."""
 
-    place: Cell
-    times: list[tuple[Cell, str]] = attrs.Factory(list)
+    place: GridCell
+    times: list[tuple[GridCell, str]] = attrs.Factory(list)
     """Each with `arrive`, `depart`, `pass` or ''."""
-    mark: Cell | None = None
+    mark: GridCell | None = None
     """That it passes."""
-    track: Cell | None = None
+    track: GridCell | None = None
 
 
 class GridTrain(NamedTuple):
-    name: Cell
-    stock: Cell | None
-    visits: list[Visit]
+    name: GridCell
+    stock: GridCell | None
+    visits: list[GridVisit]
 
 
 class _Station(NamedTuple):
-    name: Cell
-    rows: list[Row]
+    name: GridCell
+    rows: list[GridRow]
 
 
-def blocks_of(rows: list[Row], header_line: int, place: int) -> Iterator["Block"]:
+def blocks_of(rows: list[GridRow], header_line: int, place: int) -> Iterator["GridBlock"]:
     """A long timetable repeats its header for more trains, or for the other direction."""
     header, start = rows[header_line - 1], 0
     corner = [word_of(cell) for cell in header.cells[: place + 1]]
@@ -55,15 +55,15 @@ def blocks_of(rows: list[Row], header_line: int, place: int) -> Iterator["Block"
         stands_out = any(corner) or not any(before.cells)
         is_below_calls = any(any(map(time_in, each.cells)) for each in rows[header.line : row.line - 1])
         if same_corner and stands_out and train_names(row, place) and is_below_calls:
-            yield Block(header, rows[start : row.line - 1], place)
+            yield GridBlock(header, rows[start : row.line - 1], place)
             header, start = row, row.line - 1
-    yield Block(header, rows[start:], place)
+    yield GridBlock(header, rows[start:], place)
 
 
-class Block:
+class GridBlock:
     """One header, and the rows that belong to it."""
 
-    def __init__(self, header: Row, rows: list[Row], place: int) -> None:
+    def __init__(self, header: GridRow, rows: list[GridRow], place: int) -> None:
         self._header, self._place = header, place
         below = [row for row in rows if row.line > header.line and any(row.cells)]
         width = max(len(row.cells) for row in [header, *below])
@@ -91,7 +91,7 @@ class Block:
             if row not in (self._stock, self._events, *self.remarks) and (row.at(place) or self._has_cells(row))
         ]
 
-    def short_rows(self) -> list[Row]:
+    def short_rows(self) -> list[GridRow]:
         return [row for row in self._calls if 1 < len(row.cells) <= max(self._columns, default=0)]
 
     def trains(self) -> Iterator[GridTrain]:
@@ -103,7 +103,7 @@ class Block:
             visits = [self._visit(station, columns, labels) for station in stations]
             yield GridTrain(_cell(self._header, first), stock, [each for each in visits if each.times or each.mark])
 
-    def _holds_a_train(self, column: int, rows: list[Row]) -> bool:
+    def _holds_a_train(self, column: int, rows: list[GridRow]) -> bool:
         if column in self._labels:
             return False
         heading, times = self._header.at(column), [time for row in rows if (time := time_in(row.at(column)))]
@@ -115,17 +115,17 @@ class Block:
         is_among_trains = column > self._place and any(map(is_train_name, self._header.cells[self._place + 1 : column]))
         return any(is_among_trains or _NO_DISTANCE.match(time) for time in times)
 
-    def _heading(self, row: Row) -> set[str]:
+    def _heading(self, row: GridRow) -> set[str]:
         return {word_of(row.at(column)) for column in {0, self._place, *self._labels}}
 
-    def _has_cells(self, row: Row) -> bool:
+    def _has_cells(self, row: GridRow) -> bool:
         return any(row.at(column) for column in self._columns)
 
-    def _names_events(self, row: Row) -> bool:
+    def _names_events(self, row: GridRow) -> bool:
         """Whether it stands under the header, to give each train a column of arrivals and one of departures."""
         return {event_of(row.at(column)) for column in self._columns} == {"arrive", "depart"}
 
-    def _is_remark(self, row: Row) -> bool:
+    def _is_remark(self, row: GridRow) -> bool:
         if self._heading(row) & words.TRACK:
             return False
         cells = [row.at(column) for column in self._columns]
@@ -143,13 +143,13 @@ class Block:
             if stations and (continues or name.casefold() == stations[-1].name.text.casefold()):
                 stations[-1].rows.append(row)
             else:
-                stations.append(_Station(Cell(name, (row.line, self._place)), [row]))
+                stations.append(_Station(GridCell(name, (row.line, self._place)), [row]))
         return stations
 
-    def _place_and_label(self, row: Row) -> tuple[str, str]:
+    def _place_and_label(self, row: GridRow) -> tuple[str, str]:
         return (row.at(self._place), "") if self._labels else split_label(row.at(self._place))
 
-    def _label(self, row: Row, column: int) -> str:
+    def _label(self, row: GridRow, column: int) -> str:
         if self._events:
             return self._events.at(column)
         if self._labels:
@@ -165,8 +165,8 @@ class Block:
                 groups.append([column])
         return groups
 
-    def _visit(self, station: _Station, columns: list[int], labels: set[str]) -> Visit:
-        visit = Visit(station.name)
+    def _visit(self, station: _Station, columns: list[int], labels: set[str]) -> GridVisit:
+        visit = GridVisit(station.name)
         for row in station.rows:
             for column in columns:
                 cell = _cell(row, column)
@@ -179,5 +179,5 @@ class Block:
         return visit
 
 
-def _cell(row: Row, column: int) -> Cell:
-    return Cell(row.at(column), (row.line, column))
+def _cell(row: GridRow, column: int) -> GridCell:
+    return GridCell(row.at(column), (row.line, column))

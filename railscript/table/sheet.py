@@ -10,14 +10,14 @@ Position = tuple[int, int]
 """A cell's line, from 1, and its column, from 0."""
 
 
-class Fault(NamedTuple):
+class SheetFault(NamedTuple):
     cause: str
     hint: str
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Sheet(Source):
-    faults: dict[Position, Fault] = attrs.field(repr=False)
+    faults: dict[Position, SheetFault] = attrs.field(repr=False)
     """The cells that have no value to read."""
     merged: dict[Position, Position] = attrs.field(repr=False)
     """Each cell that repeats the first of its merged cells, with that one."""

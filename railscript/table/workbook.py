@@ -11,14 +11,16 @@ from railscript.language.diagnostics import InputError
 from railscript.language.source import Span
 from railscript.language.wording import quoted, suggest
 from railscript.table.formats import shown
-from railscript.table.sheet import Fault, Position, Sheet
+from railscript.table.sheet import Position, Sheet, SheetFault
 
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_CELLS = 20_000_000
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "save it as .xlsx, without a password, or as CSV"
-_UNSAVED = Fault("is a formula without a saved value", "recalculate the workbook in a spreadsheet program, and save it")
+_UNSAVED = SheetFault(
+    "is a formula without a saved value", "recalculate the workbook in a spreadsheet program, and save it"
+)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -68,7 +70,7 @@ def _read(name: str, sheet: Any, calculated: bool, origin: Span) -> Sheet:
     # Some programs state a wrong size, which would cut the sheet short.
     sheet.reset_dimensions()
     rows: list[list[str]] = []
-    faults: dict[Position, Fault] = {}
+    faults: dict[Position, SheetFault] = {}
     width = 0
     for line, cells in enumerate(sheet.iter_rows(), 1):
         texts = [shown(cell.value, cell.number_format, sheet.parent.epoch) for cell in cells]
@@ -76,7 +78,7 @@ def _read(name: str, sheet: Any, calculated: bool, origin: Span) -> Sheet:
             if formula := markup.unsaved.get((line, column)):
                 texts[column], faults[line, column] = " ".join(formula.split()), _UNSAVED
             elif cell.data_type == "e" and cell.value:
-                faults[line, column] = Fault(f"has the error {texts[column]}", "correct its formula")
+                faults[line, column] = SheetFault(f"has the error {texts[column]}", "correct its formula")
         while texts and not texts[-1]:
             texts.pop()
         rows.append(texts)

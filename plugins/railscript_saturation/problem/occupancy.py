@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from railscript_saturation.problem.question import Claim, Problem, Run, Span, merged
+from railscript_saturation.problem.question import Claim, Interval, LegRun, Problem, merged
 
 NEVER = 2**62
 ANY_TIME = -NEVER, NEVER
@@ -14,11 +14,11 @@ Booking = tuple[int, int, int]
 """A track, a start and an end."""
 
 
-class Path(NamedTuple):
+class TrainPath(NamedTuple):
     """One added train."""
 
     demand: int
-    runs: tuple[Run, ...]
+    runs: tuple[LegRun, ...]
     starts: tuple[int, ...]
     tracks: tuple[tuple[int, ...], ...]
     """For each leg, the track of each claim."""
@@ -34,7 +34,7 @@ class Path(NamedTuple):
         return self.starts[-1] + self.runs[-1].arrival
 
 
-def holds_of(runs: Sequence[Run], starts: Sequence[int], tracks: Sequence[Sequence[int]]) -> list[Booking]:
+def holds_of(runs: Sequence[LegRun], starts: Sequence[int], tracks: Sequence[Sequence[int]]) -> list[Booking]:
     """In running order. A stay and the holds on both sides of it are one."""
     holds: list[Booking] = []
     for run, at, chosen in zip(runs, starts, tracks, strict=True):
@@ -46,12 +46,12 @@ def holds_of(runs: Sequence[Run], starts: Sequence[int], tracks: Sequence[Sequen
     return holds
 
 
-def without_buffers(run: Run) -> Run:
+def without_buffers(run: LegRun) -> LegRun:
     claims = (claim._replace(end=claim.end - buffer) for claim, buffer in zip(run.claims, run.buffers, strict=True))
     return run._replace(claims=tuple(claims))
 
 
-def make_path(demand: int, runs: Sequence[Run], starts: Sequence[int], tracks: Sequence[Sequence[int]]) -> Path:
+def make_path(demand: int, runs: Sequence[LegRun], starts: Sequence[int], tracks: Sequence[Sequence[int]]) -> TrainPath:
     bookings: list[Booking] = []
     last = -1, 0, 0
     for hold in sorted(holds_of(runs, starts, tracks)):
@@ -59,18 +59,18 @@ def make_path(demand: int, runs: Sequence[Run], starts: Sequence[int], tracks: S
             bookings[-1] = last = last[0], last[1], max(last[2], hold[2])
         else:
             bookings.append(last := hold)
-    return Path(demand, tuple(runs), tuple(starts), tuple(map(tuple, tracks)), tuple(bookings))
+    return TrainPath(demand, tuple(runs), tuple(starts), tuple(map(tuple, tracks)), tuple(bookings))
 
 
 class Occupancy:
     """Gap i of a track lasts from `opens[track][i]` to `closes[track][i]`. It may have no length."""
 
-    def __init__(self, problem: Problem, paths: Iterable[Path] = ()) -> None:
+    def __init__(self, problem: Problem, paths: Iterable[TrainPath] = ()) -> None:
         self.problem = problem
         # A last gap that never opens ends every scan.
         self.opens = [[*(start for start, _ in gaps), 2 * NEVER] for gaps in problem.gaps]
         self.closes = [[*(end for _, end in gaps), 2 * NEVER] for gaps in problem.gaps]
-        self.paths: list[Path] = []
+        self.paths: list[TrainPath] = []
         self.counts = [0] * len(problem.demands)
         for path in paths:
             self.add(path)
@@ -85,7 +85,7 @@ class Occupancy:
     def score(self) -> tuple[int, ...]:
         return self.problem.strategy.score(self.counts)
 
-    def add(self, path: Path) -> None:
+    def add(self, path: TrainPath) -> None:
         """It must fit."""
         for track, start, end in path.bookings:
             opens = self.opens[track]
@@ -95,7 +95,7 @@ class Occupancy:
         self.paths.append(path)
         self.counts[path.demand] += 1
 
-    def remove(self, path: Path) -> None:
+    def remove(self, path: TrainPath) -> None:
         for track, start, end in path.bookings:
             opens, closes = self.opens[track], self.closes[track]
             gap = bisect_left(closes, start)
@@ -105,7 +105,7 @@ class Occupancy:
         self.paths.remove(path)
         self.counts[path.demand] -= 1
 
-    def fits(self, path: Path) -> bool:
+    def fits(self, path: TrainPath) -> bool:
         if any(start > run.last_start for run, start in zip(path.runs, path.starts, strict=True)):
             return False
         return all(self.slack(*booking) is not None for booking in path.bookings)
@@ -116,13 +116,13 @@ class Occupancy:
         before = start - self.opens[track][gap]
         return None if before < 0 else min(before, self.closes[track][gap] - end)
 
-    def gaps(self, track: int, start: int, end: int) -> Iterator[Span]:
+    def gaps(self, track: int, start: int, end: int) -> Iterator[Interval]:
         """Those that meet the time from `start` to `end`, cut to it."""
         opens, closes = self.opens[track], self.closes[track]
         for gap in range(bisect_left(closes, start), bisect_right(opens, end)):
             yield max(opens[gap], start), min(closes[gap], end)
 
-    def starts(self, claims: Iterable[Claim], spans: list[Span]) -> list[Span]:
+    def starts(self, claims: Iterable[Claim], spans: list[Interval]) -> list[Interval]:
         """The times within `spans` at which a leg can start with a free track for each claim."""
         for tracks, start, end in claims:
             found = []

@@ -17,7 +17,7 @@ from railscript_saturation.options import Add
 from railscript_saturation.problem.buffers import Buffer, buffer_after, buffers_of, tick
 from railscript_saturation.problem.strategy import Strategy, offered_ways
 
-Span = tuple[int, int]
+Interval = tuple[int, int]
 """Both ends are included."""
 
 
@@ -29,7 +29,7 @@ class Claim(NamedTuple):
     end: int
 
 
-class Run(NamedTuple):
+class LegRun(NamedTuple):
     """One way to run a leg."""
 
     route: str
@@ -46,13 +46,13 @@ class Run(NamedTuple):
     """After this, a hold would leave the period. Only its buffer may."""
 
 
-class Demand(NamedTuple):
+class ServiceDemand(NamedTuple):
     """One service of one `add`."""
 
     number: int
-    legs: tuple[tuple[Run, ...], ...]
-    stays: tuple[Span, ...]
-    windows: tuple[Span, ...]
+    legs: tuple[tuple[LegRun, ...], ...]
+    stays: tuple[Interval, ...]
+    windows: tuple[Interval, ...]
     longest: int | None
     remaining: tuple[int, ...]
     """The least time from each leg's arrival to the last."""
@@ -73,10 +73,10 @@ class Demand(NamedTuple):
 @attrs.frozen(kw_only=True, eq=False)
 class Problem:
     strategy: Strategy
-    demands: tuple[Demand, ...]
+    demands: tuple[ServiceDemand, ...]
     resources: tuple[str, ...]
     """Those that a service may hold."""
-    gaps: tuple[tuple[Span, ...], ...]
+    gaps: tuple[tuple[Interval, ...], ...]
     """When the timetabled trains leave each of them free."""
     horizon: int
     """The period's end, with `buffer`."""
@@ -133,7 +133,7 @@ def pose(model: Model, period: Period, adds: Sequence[Add], buffer: Buffer) -> P
     )
 
 
-def _gaps(timetable: Timetable, resource: str, origin: int, horizon: int, buffer: Buffer) -> Iterator[Span]:
+def _gaps(timetable: Timetable, resource: str, origin: int, horizon: int, buffer: Buffer) -> Iterator[Interval]:
     """Trains outside the period count too, since their buffers may reach into it."""
     number, free_from = timetable.resource_index[resource], 0
     rows = slice(*timetable.first_holds[number : number + 2])
@@ -158,7 +158,7 @@ class _Scale(NamedTuple):
     def of(self, seconds: float, shift: int = 0) -> int:
         return (tick(seconds) + shift) // self.unit
 
-    def demand(self, number: int, service: Service, ways: list[list[Way]]) -> Demand:
+    def demand(self, number: int, service: Service, ways: list[list[Way]]) -> ServiceDemand:
         legs = tuple(
             tuple(run for way in leg for run in self._runs(service, place, way)) for place, leg in enumerate(ways)
         )
@@ -169,7 +169,7 @@ class _Scale(NamedTuple):
         windows = [(self.of(a, -self.origin), self.of(b, -self.origin)) for a, b in service.windows]
         # A route may place its holds before or after its departure.
         reach = max(abs(time - run.departure) for run in legs[0] for time in run.claims[0][1:])
-        return Demand(
+        return ServiceDemand(
             number=number,
             legs=legs,
             stays=stays,
@@ -178,7 +178,7 @@ class _Scale(NamedTuple):
             remaining=tuple(remaining),
         )
 
-    def _runs(self, service: Service, leg: int, way: Way) -> Iterator[Run]:
+    def _runs(self, service: Service, leg: int, way: Way) -> Iterator[LegRun]:
         stays_before, stays_after = leg > 0, leg < len(service.stays)
         buffers = buffers_of(service, leg, way, self.buffer)
         claims = tuple(
@@ -187,7 +187,7 @@ class _Scale(NamedTuple):
         )
         passing = tuple(range(stays_before, len(claims) - stays_after))
         tightest = sorted((claims[n] for n in passing), key=lambda claim: (len(claim.tracks), claim.start - claim.end))
-        run = Run(
+        run = LegRun(
             route=way.route,
             claims=claims,
             passing=passing,
@@ -204,7 +204,7 @@ class _Scale(NamedTuple):
             yield run
 
 
-def merged(spans: list[Span]) -> list[Span]:
+def merged(spans: list[Interval]) -> list[Interval]:
     """In order, and joined where they meet."""
     spans.sort()
     if all(before[1] < after[0] for before, after in pairwise(spans)):

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from railscript.plugin import InputError
 from railscript_saturation.problem.occupancy import ANY_TIME, NEVER, Occupancy
-from railscript_saturation.problem.question import Demand, Problem, Run, Span, merged
+from railscript_saturation.problem.question import Interval, LegRun, Problem, ServiceDemand, merged
 
-Reach = list[list[list[Span]]]
+Reach = list[list[list[Interval]]]
 """For each leg and each of its runs."""
 
 
-def common(one: Sequence[Span], other: Sequence[Span]) -> list[Span]:
+def common(one: Sequence[Interval], other: Sequence[Interval]) -> list[Interval]:
     """Both are in order."""
     found, first = [], 0
     for low, high in one:
@@ -25,7 +25,7 @@ def common(one: Sequence[Span], other: Sequence[Span]) -> list[Span]:
     return found
 
 
-def reach_of(occupancy: Occupancy, demand: Demand, departs: Span = ANY_TIME) -> Reach | None:
+def reach_of(occupancy: Occupancy, demand: ServiceDemand, departs: Interval = ANY_TIME) -> Reach | None:
     """The spans may be too wide, but never too narrow. None if it is plain that no train can run."""
     legs, reach = demand.legs, Reach()
     if (spare := NEVER if demand.longest is None else demand.longest - demand.quickest) < 0:
@@ -49,7 +49,7 @@ def reach_of(occupancy: Occupancy, demand: Demand, departs: Span = ANY_TIME) -> 
     return reach if any(reach[0]) else None
 
 
-def _starts_within(run: Run, departures: Sequence[Span]) -> list[Span]:
+def _starts_within(run: LegRun, departures: Sequence[Interval]) -> list[Interval]:
     spans = ((first - run.departure, min(last - run.departure, run.last_start)) for first, last in departures)
     return [(first, last) for first, last in spans if first <= last]
 
@@ -68,7 +68,7 @@ class Need(NamedTuple):
     """Its start and end, counted from the first departure, if all before it is as quick as can be."""
 
 
-def needs_of(demand: Demand) -> Iterator[tuple[Need, bool]]:
+def needs_of(demand: ServiceDemand) -> Iterator[tuple[Need, bool]]:
     """Each with whether it may overlap an earlier one on a track, as only a train's own holds can."""
     earlier: dict[int, list[Need]] = {}
     for need in _needs(demand):
@@ -84,7 +84,7 @@ def _may_overlap(first: Need, second: Need) -> bool:
     return second.earliest < first.latest
 
 
-def _needs(demand: Demand) -> Iterator[Need]:
+def _needs(demand: ServiceDemand) -> Iterator[Need]:
     departs = 0
     for place, leg in enumerate(demand.legs):
         quickest = min(run.arrival - run.departure for run in leg)

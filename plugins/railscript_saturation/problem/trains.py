@@ -6,19 +6,19 @@ from itertools import chain, count
 from typing import NamedTuple
 
 from railscript.model import Timetable
-from railscript_saturation.problem.occupancy import Path, holds_of, without_buffers
+from railscript_saturation.problem.occupancy import TrainPath, holds_of, without_buffers
 from railscript_saturation.problem.question import Problem
-from railscript_saturation.problem.verify import AddedTrain, Held, Leg
+from railscript_saturation.problem.verify import AddedLeg, AddedTrain, Held
 
 
-class Names(NamedTuple):
+class TrainNamer(NamedTuple):
     """`freight.1`, `freight.2` and so on; or `freight-added.1`, where the model has such a series."""
 
     stems: dict[str, str]
     given: Counter[str]
 
     @classmethod
-    def beside(cls, problem: Problem, trains: Collection[str]) -> "Names":
+    def beside(cls, problem: Problem, trains: Collection[str]) -> "TrainNamer":
         taken, stems = {name.rpartition(".")[0] for name in trains}, {}
         for service in dict.fromkeys(entry.service.name for entry in problem.strategy.entries):
             choices = chain([service, f"{service}-added"], (f"{service}-added{number}" for number in count(2)))
@@ -31,10 +31,12 @@ class Names(NamedTuple):
         return f"{self.stems[service]}.{self.given[service]}"
 
 
-def as_train(problem: Problem, path: Path, names: Names) -> AddedTrain:
+def as_train(problem: Problem, path: TrainPath, names: TrainNamer) -> AddedTrain:
     entry, clock = problem.strategy.entries[path.demand], problem.clock
     legs = [
-        Leg(run.route, clock(at), clock(at + run.departure), clock(at + run.arrival), problem.resources[tracks[-1]])
+        AddedLeg(
+            run.route, clock(at), clock(at + run.departure), clock(at + run.arrival), problem.resources[tracks[-1]]
+        )
         for run, at, tracks in zip(path.runs, path.starts, path.tracks, strict=True)
     ]
     holds = [
@@ -44,9 +46,9 @@ def as_train(problem: Problem, path: Path, names: Names) -> AddedTrain:
     return AddedTrain(names.next(entry.service.name), entry.service, entry.add, legs, holds)
 
 
-def as_trains(problem: Problem, paths: Iterable[Path], taken: Collection[str]) -> list[AddedTrain]:
+def as_trains(problem: Problem, paths: Iterable[TrainPath], taken: Collection[str]) -> list[AddedTrain]:
     """In the order of their departures."""
-    names = Names.beside(problem, taken)
+    names = TrainNamer.beside(problem, taken)
     return [as_train(problem, path, names) for path in sorted(paths, key=lambda path: (path.departure, path.demand))]
 
 

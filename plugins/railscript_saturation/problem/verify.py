@@ -13,7 +13,7 @@ from railscript_saturation.options import Add
 _Spans = dict[str, list[tuple[int, int]]]
 
 
-class Leg(NamedTuple):
+class AddedLeg(NamedTuple):
     route: str
     start: float
     departure: float
@@ -31,7 +31,7 @@ class AddedTrain(NamedTuple):
     name: str
     service: Service
     add: Add
-    legs: list[Leg]
+    legs: list[AddedLeg]
     holds: list[Held]
 
 
@@ -63,7 +63,7 @@ def _holds(held: _Spans, resources: Sequence[str], start: int, end: int) -> bool
 def _ways_taken(train: AddedTrain, held: _Spans) -> list[list[Way]]:
     """For each leg, those that agree with its times and holds."""
 
-    def follows(leg: Leg, way: Way) -> bool:
+    def follows(leg: AddedLeg, way: Way) -> bool:
         times = (_micro(leg.start, way.departure), _micro(leg.start, way.arrival))
         return (way.route, *times) == (leg.route, _micro(leg.departure), _micro(leg.arrival)) and all(
             _holds(held, hold.choices, _micro(leg.start, hold.start), _micro(leg.start, hold.end)) for hold in way.holds

@@ -13,7 +13,7 @@ from railscript_saturation.problem.question import window_of
 from railscript_saturation.problem.trains import as_timetable, as_trains
 from railscript_saturation.problem.verify import AddedTrain, verify
 from railscript_saturation.report.areas import Rate, occupancy_rates
-from railscript_saturation.report.obstacles import CAP, NEVER_FITS, Stop, held_shares
+from railscript_saturation.report.obstacles import CAP, NEVER_FITS, Obstacle, held_shares
 
 _Field = tuple[str, Unit, str | None]
 """A column's key, unit and label."""
@@ -25,19 +25,19 @@ class Answer(NamedTuple):
     timetable: Timetable
     model: Model
     """With the added trains."""
-    stops: dict[str, Stop]
+    stops: dict[str, Obstacle]
     """By service."""
     rates: list[Rate]
 
 
 def answer_of(
-    context: Context, occupancy: Occupancy, stops: Sequence[Stop], adds: Sequence[Add], buffer: Buffer
+    context: Context, occupancy: Occupancy, stops: Sequence[Obstacle], adds: Sequence[Add], buffer: Buffer
 ) -> Answer:
     """`stops` has one for each entry. Raises RunError unless the trains pass the verifier."""
     problem, period = occupancy.problem, window_of(context.period)
     trains = as_trains(problem, occupancy.paths, context.model.trains)
     verify(trains, context.model, period, adds, buffer)
-    by_service: dict[str, list[Stop]] = {}
+    by_service: dict[str, list[Obstacle]] = {}
     for entry, stop in zip(problem.strategy.entries, stops, strict=True):
         by_service.setdefault(entry.service.name, []).append(stop)
     # Of a service that is added several times, the last that could have had more tells most.

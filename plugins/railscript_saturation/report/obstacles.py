@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from railscript.plugin import format_duration, listed
 from railscript_saturation.problem.occupancy import NEVER, Occupancy
-from railscript_saturation.problem.question import Demand, Problem
+from railscript_saturation.problem.question import Problem, ServiceDemand
 from railscript_saturation.search.paths import find_path
 from railscript_saturation.search.rounds import try_rounds
 
@@ -12,7 +12,7 @@ CAP, LIMIT, NO_PATH, NEVER_FITS, INTERRUPTED = "cap", "limit", "no path", "never
 BALANCE = "balance"
 
 
-class Stop(NamedTuple):
+class Obstacle(NamedTuple):
     cause: str
     reason: str
     tracks: tuple[int, ...] = ()
@@ -25,24 +25,24 @@ def held_shares(occupancy: Occupancy) -> list[float]:
     return [1 - time / max(1, occupancy.problem.horizon) for time in free]
 
 
-def why_no_more(occupancy: Occupancy, demand: Demand) -> Stop | None:
+def why_no_more(occupancy: Occupancy, demand: ServiceDemand) -> Obstacle | None:
     """None if a further train fits, with all of its round."""
     problem = occupancy.problem
     if not occupancy.counts[demand.number] and not find_path(timetabled := Occupancy(problem), demand):
         if reason := _impossible(problem, demand):
-            return Stop(NEVER_FITS, reason)
+            return Obstacle(NEVER_FITS, reason)
         tracks = _obstacles(timetabled, demand)
-        return Stop(NEVER_FITS, f"the timetabled trains leave no path over {_names(problem, tracks)}", tracks)
+        return Obstacle(NEVER_FITS, f"the timetabled trains leave no path over {_names(problem, tracks)}", tracks)
     if not problem.strategy.has_room(demand.number, occupancy.counts):
         if problem.strategy.is_balanced(demand.number):
-            return Stop(CAP, "its cap has no room for one more train of each balanced service")
-        return Stop(CAP, "it has reached its cap")
+            return Obstacle(CAP, "its cap has no room for one more train of each balanced service")
+        return Obstacle(CAP, "it has reached its cap")
     if try_rounds(occupancy, problem.strategy.rounds[demand.number], rounds=1, platoon=1):
         return None
     if find_path(occupancy, demand):
-        return Stop(BALANCE, "a path is left, but none was found for all balanced services together")
+        return Obstacle(BALANCE, "a path is left, but none was found for all balanced services together")
     tracks = _obstacles(occupancy, demand)
-    return Stop(NO_PATH, f"no path is left over {_names(problem, tracks)}", tracks)
+    return Obstacle(NO_PATH, f"no path is left over {_names(problem, tracks)}", tracks)
 
 
 def _names(problem: Problem, tracks: tuple[int, ...]) -> str:
@@ -53,7 +53,7 @@ def _clear(occupancy: Occupancy, track: int) -> None:
     occupancy.opens[track], occupancy.closes[track] = [0, 2 * NEVER], [occupancy.problem.horizon, 2 * NEVER]
 
 
-def _impossible(problem: Problem, demand: Demand) -> str | None:
+def _impossible(problem: Problem, demand: ServiceDemand) -> str | None:
     """What keeps it from running on empty track."""
     empty = Occupancy(problem)
     for track in range(len(problem.resources)):
@@ -74,7 +74,7 @@ def _impossible(problem: Problem, demand: Demand) -> str | None:
     return "no choice of its routes both joins up and keeps its holds inside the period"
 
 
-def _obstacles(occupancy: Occupancy, demand: Demand) -> tuple[int, ...]:
+def _obstacles(occupancy: Occupancy, demand: ServiceDemand) -> tuple[int, ...]:
     """Clear one track after another, the quietest first, unless a train then fits. None of the rest can be spared."""
     shares, trial = held_shares(occupancy), Occupancy(occupancy.problem, occupancy.paths)
     needed = []

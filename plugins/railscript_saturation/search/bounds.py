@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy
-from railscript_saturation.problem.question import Demand, Span, merged
+from railscript_saturation.problem.question import Interval, ServiceDemand, merged
 from railscript_saturation.problem.reach import Need, Reach, ceilings, needs_of, reach_of
 from railscript_saturation.solvers.calls import Solvers
-from railscript_saturation.solvers.program import ONE, Program, Row, Terms, total
+from railscript_saturation.solvers.program import ONE, Constraint, IntegerProgram, Terms, total
 
 _MOST_SIZES = 6
 
@@ -19,7 +19,7 @@ class _Load(NamedTuple):
     """The variable that counts those with this need."""
     need: Need
     close: bool
-    spans: dict[int, list[Span]]
+    spans: dict[int, list[Interval]]
     """Where it can lie on each track."""
 
 
@@ -27,10 +27,10 @@ class Capacity:
     """An integer program in the numbers of trains alone, on top of those that `occupancy` has booked."""
 
     def __init__(
-        self, solvers: Solvers, occupancy: Occupancy, entries: Iterable[int], departs: Span = ANY_TIME
+        self, solvers: Solvers, occupancy: Occupancy, entries: Iterable[int], departs: Interval = ANY_TIME
     ) -> None:
         self._solvers = solvers
-        self._occupancy, self._program, problem = occupancy, Program(), occupancy.problem
+        self._occupancy, self._program, problem = occupancy, IntegerProgram(), occupancy.problem
         self.reach: dict[int, Reach] = {}
         """Of the entries that have any."""
         self._trains: dict[int, int] = {}
@@ -49,7 +49,7 @@ class Capacity:
             {ONE: booked, **({self._trains[number]: 1} if number in self._trains else {})}
             for number, booked in enumerate(self._occupancy.counts)
         ]
-        program = Program()
+        program = IntegerProgram()
         program.domains, program.rows = list(self._program.domains), list(self._program.rows)
         program.obey(self._occupancy.problem.strategy, counts, floors)
         program.objective = total(term for number in entries for term in counts[number].items())
@@ -60,17 +60,17 @@ class Capacity:
             return sum(program.domains[variable][-1][1] * factor for variable, factor in program.objective.items())
         return outcome.bound
 
-    def _loads(self, demand: Demand, reach: Reach, most: int) -> Iterator[_Load]:
+    def _loads(self, demand: ServiceDemand, reach: Reach, most: int) -> Iterator[_Load]:
         program, trains, on_run = self._program, self._trains[demand.number], []
         for leg in reach:
             on_run.append([trains] if len(leg) == 1 else [program.count(most if own else 0) for own in leg])
             if len(leg) > 1:
-                program.rows.append(Row({**dict.fromkeys(on_run[-1], 1), trains: -1}, 0, 0))
+                program.rows.append(Constraint({**dict.fromkeys(on_run[-1], 1), trains: -1}, 0, 0))
         for need, close in needs_of(demand):
             spans = {track: self._spans(demand, reach, need, track) for track in need.tracks}
             yield _Load(demand.number, trains if need.run is None else on_run[need.leg][need.run], need, close, spans)
 
-    def _spans(self, demand: Demand, reach: Reach, need: Need, track: int) -> list[Span]:
+    def _spans(self, demand: ServiceDemand, reach: Reach, need: Need, track: int) -> list[Interval]:
         if need.run is not None and need.claim is not None:
             claim = demand.legs[need.leg][need.run].claims[need.claim]._replace(tracks=(track,))
             starts = self._occupancy.starts([claim], reach[need.leg][need.run])
@@ -99,7 +99,7 @@ def _groups(loads: list[_Load]) -> Iterator[list[_Load]]:
             yield from ([load for load in group if load.demand == demand] for demand in demands)
 
 
-def _rows(group: list[_Load]) -> Iterator[Row]:
+def _rows(group: list[_Load]) -> Iterator[Constraint]:
     """However time is cut into slots of one size, a free span has no fewer whole slots than the holds within it."""
     tracks = {track for load in group for track in load.spans}
     spans = [span for track in tracks for span in merged([s for load in group for s in load.spans.get(track, ())])]
@@ -109,4 +109,4 @@ def _rows(group: list[_Load]) -> Iterator[Row]:
         tried.insert(0, 1)
     for size in tried:
         slots = total((load.trains, load.need.length // size) for load in group)
-        yield Row(slots, None, sum((end - start) // size for start, end in spans))
+        yield Constraint(slots, None, sum((end - start) // size for start, end in spans))

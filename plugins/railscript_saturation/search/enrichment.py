@@ -5,9 +5,9 @@ from collections.abc import Callable
 from railscript.derive import Load, Rater
 from railscript.model import Model, Period
 from railscript_saturation.options import EnrichOptions
-from railscript_saturation.problem.occupancy import NEVER, Occupancy, Path
-from railscript_saturation.problem.question import Demand, Problem
-from railscript_saturation.problem.trains import Names, as_timetable, as_train
+from railscript_saturation.problem.occupancy import NEVER, Occupancy, TrainPath
+from railscript_saturation.problem.question import Problem, ServiceDemand
+from railscript_saturation.problem.trains import TrainNamer, as_timetable, as_train
 from railscript_saturation.search.insertion import require_few
 from railscript_saturation.search.paths import find_path
 
@@ -17,11 +17,11 @@ TRIES_IN_A_PERIOD = 24
 
 class Enrichment:
     def __init__(self, problem: Problem, model: Model, period: Period, options: EnrichOptions) -> None:
-        self.paths: list[Path] = []
+        self.paths: list[TrainPath] = []
         self.refused_by: dict[int, str] = {}
         """For each entry, the section that last refused a path."""
         self._problem, self._model, self._period, self._options = problem, model, period, options
-        self._occupancy, self._names = Occupancy(problem), Names.beside(problem, model.trains)
+        self._occupancy, self._names = Occupancy(problem), TrainNamer.beside(problem, model.trains)
 
     def run(self, tell: Callable[[int], None]) -> None:
         """The services of one priority take turns. It ends with a pass through the period that adds nothing."""
@@ -34,9 +34,9 @@ class Enrichment:
                     rounds = dict.fromkeys(self._problem.strategy.rounds[number] for number in since)
                     since = {path.demand: path.departure for each in rounds for path in self._add_round(each, since)}
 
-    def _add_round(self, entries: tuple[int, ...], since: dict[int, int]) -> list[Path]:
+    def _add_round(self, entries: tuple[int, ...], since: dict[int, int]) -> list[TrainPath]:
         """One train of each of these, or none at all."""
-        problem, model, paths = self._problem, self._model, list[Path]()
+        problem, model, paths = self._problem, self._model, list[TrainPath]()
         if not problem.strategy.has_room(entries[0], self._occupancy.counts):
             return []
         for number in entries:
@@ -49,7 +49,7 @@ class Enrichment:
         self.paths += paths
         return paths
 
-    def _add_one(self, demand: Demand, since: int) -> Path | None:
+    def _add_one(self, demand: ServiceDemand, since: int) -> TrainPath | None:
         occupancy, problem = self._occupancy, self._problem
         while path := find_path(occupancy, demand, (since, NEVER)):
             added = as_timetable([as_train(problem, path, self._names)])

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railscript_saturation.problem.occupancy import Path, make_path
-from railscript_saturation.problem.question import Demand, Run, Span
+from railscript_saturation.problem.occupancy import TrainPath, make_path
+from railscript_saturation.problem.question import Interval, LegRun, ServiceDemand
 
 BLOCKED = 1e7
 """The cost of a cell that no path may use."""
@@ -15,7 +15,7 @@ BLOCKED = 1e7
 Costs = NDArray[np.float64]
 
 
-def cells_of(start: int, end: int, cell: int) -> Span:
+def cells_of(start: int, end: int, cell: int) -> Interval:
     """The first that a hold touches, and the one after the last."""
     return start // cell, max(-(-end // cell), start // cell + 1)
 
@@ -47,7 +47,7 @@ class _Turn(NamedTuple):
 
 
 class _Lane(NamedTuple):
-    run: Run
+    run: LegRun
     start: int
     """That of the quickest train, if it departs in cell 0."""
     holds: list[_Hold]
@@ -58,7 +58,7 @@ class _Lane(NamedTuple):
 class Router:
     """Legs depart a whole number of cells after those of the quickest train, so every stay is exactly allowed."""
 
-    def __init__(self, demand: Demand, cell: int, horizon: int) -> None:
+    def __init__(self, demand: ServiceDemand, cell: int, horizon: int) -> None:
         self._demand, self._cell, self._far = demand, cell, 2 * horizon + cell
         self._tracks = sorted({track for pool in demand.pools for track in pool})
         self._row = {track: row for row, track in enumerate(self._tracks)}
@@ -79,12 +79,12 @@ class Router:
         start, end = (max(-self._far, min(time, self._far)) for time in (start, end))
         return _Hold(rows, pick, *cells_of(start, end, self._cell))
 
-    def _lane(self, run: Run, start: int) -> _Lane:
+    def _lane(self, run: LegRun, start: int) -> _Lane:
         claims = [run.claims[number] for number in run.passing]
         holds = [self._hold(claim.tracks, start + claim.start, start + claim.end) for claim in claims]
         return _Lane(run, start, holds, list(self._turns(run, start)) if self._legs else [])
 
-    def _turns(self, run: Run, start: int) -> Iterator[_Turn]:
+    def _turns(self, run: LegRun, start: int) -> Iterator[_Turn]:
         least, most = self._demand.stays[len(self._legs) - 1]
         for number, before in enumerate(self._legs[-1]):
             last, first = before.run.claims[-1], run.claims[0]
@@ -95,7 +95,7 @@ class Router:
                 ends = max(before.start + last.end, start + first.end)
                 yield _Turn(number, self._hold(tracks, begins, ends), soonest, latest)
 
-    def cheapest(self, costs: Costs, departs: int, arrives: int) -> tuple[float, Path] | None:
+    def cheapest(self, costs: Costs, departs: int, arrives: int) -> tuple[float, TrainPath] | None:
         """It departs at `departs` or later, and arrives by `arrives`. The longest journey is not looked at."""
         cell, demand = self._cell, self._demand
         first = max(-((self._phase - max(departs, demand.windows[0][0])) // cell), -self._stop)
@@ -143,7 +143,7 @@ class Router:
             value += cost if len(rows) == 1 else cost.min(axis=0)
         return value
 
-    def _traced(self, sums: Costs, values: list[list[Costs]], number: int, at: int, first: int) -> Path:
+    def _traced(self, sums: Costs, values: list[list[Costs]], number: int, at: int, first: int) -> TrainPath:
         runs, starts, tracks = [], [], []
         shift, stays_on = self._first, None
         for leg in reversed(range(len(self._legs))):

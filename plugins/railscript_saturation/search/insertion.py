@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from railscript.plugin import InputError
-from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, Path
-from railscript_saturation.problem.question import Span
+from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, TrainPath
+from railscript_saturation.problem.question import Interval
 from railscript_saturation.search.paths import find_path
 from railscript_saturation.search.rounds import most_rounds
 
@@ -18,7 +18,7 @@ def fill(occupancy: Occupancy, last_step: int) -> None:
         _trim(occupancy)
 
 
-def insert(occupancy: Occupancy, entries: Sequence[int], departs: Span = ANY_TIME) -> int:
+def insert(occupancy: Occupancy, entries: Sequence[int], departs: Interval = ANY_TIME) -> int:
     """One pass through the period. Returns how many trains it has added."""
     strategy, before = occupancy.problem.strategy, len(occupancy.paths)
     parts = [part for part in strategy.balanced if part[0] in entries]
@@ -36,7 +36,7 @@ def insert(occupancy: Occupancy, entries: Sequence[int], departs: Span = ANY_TIM
     return len(occupancy.paths) - before
 
 
-def _insert_parts(occupancy: Occupancy, parts: Sequence[Sequence[int]], departs: Span) -> None:
+def _insert_parts(occupancy: Occupancy, parts: Sequence[Sequence[int]], departs: Interval) -> None:
     for entries in parts:
         if occupancy.problem.strategy.is_balanced(entries[0]):
             _insert_rounds(occupancy, entries, departs)
@@ -44,7 +44,7 @@ def _insert_parts(occupancy: Occupancy, parts: Sequence[Sequence[int]], departs:
             _insert_earliest(occupancy, entries, departs)
 
 
-def _insert_rounds(occupancy: Occupancy, entries: Sequence[int], departs: Span) -> None:
+def _insert_rounds(occupancy: Occupancy, entries: Sequence[int], departs: Interval) -> None:
     rooms = [cap.room(occupancy.counts) for cap in occupancy.problem.strategy.caps if entries[0] in cap.own]
     limit = min([MOST_TRAINS + len(entries), *rooms]) // len(entries)
     for path in most_rounds(occupancy, entries, limit, departs):
@@ -52,10 +52,10 @@ def _insert_rounds(occupancy: Occupancy, entries: Sequence[int], departs: Span) 
         require_few(occupancy, path)
 
 
-def _insert_earliest(occupancy: Occupancy, entries: Sequence[int], departs: Span) -> None:
+def _insert_earliest(occupancy: Occupancy, entries: Sequence[int], departs: Interval) -> None:
     """Always take the path that arrives first."""
     problem = occupancy.problem
-    offers: dict[int, Path | None] = dict.fromkeys(entries)
+    offers: dict[int, TrainPath | None] = dict.fromkeys(entries)
     while True:
         for number, offer in list(offers.items()):
             if not problem.strategy.has_room(number, occupancy.counts):
@@ -71,7 +71,7 @@ def _insert_earliest(occupancy: Occupancy, entries: Sequence[int], departs: Span
         require_few(occupancy, path)
 
 
-def require_few(occupancy: Occupancy, last: Path) -> None:
+def require_few(occupancy: Occupancy, last: TrainPath) -> None:
     if len(occupancy.paths) > MOST_TRAINS:
         service = occupancy.problem.strategy.entries[last.demand].service
         raise InputError(

@@ -3,8 +3,8 @@
 from random import Random
 
 from railscript_saturation.options import SaturateOptions
-from railscript_saturation.problem.occupancy import Occupancy, Path
-from railscript_saturation.problem.question import Demand
+from railscript_saturation.problem.occupancy import Occupancy, TrainPath
+from railscript_saturation.problem.question import ServiceDemand
 from railscript_saturation.problem.reach import common, reach_of
 from railscript_saturation.search.negotiation import Negotiation
 from railscript_saturation.search.paths import find_path
@@ -90,7 +90,9 @@ def _squeeze(search: Search, random: Random) -> bool:
     return better
 
 
-def _make_room(search: Search, paths: list[Path], demand: Demand, random: Random) -> tuple[list[Path] | None, bool]:
+def _make_room(
+    search: Search, paths: list[TrainPath], demand: ServiceDemand, random: Random
+) -> tuple[list[TrainPath] | None, bool]:
     """Let CP-SAT shift and reorder the trains around one time, on any tracks, so that one more fits.
 
     Returns all trains if it does, and whether Ctrl-C came.
@@ -101,7 +103,7 @@ def _make_room(search: Search, paths: list[Path], demand: Demand, random: Random
     hold = max(claim.end - claim.start for leg in demand.legs for run in leg for claim in run.claims)
     leeway = random.choice((1, 2, 3)) * hold
 
-    def distance(path: Path) -> float:
+    def distance(path: TrainPath) -> float:
         time = min(abs(a - b) for a in (path.departure, path.arrival) for b in (departs, departs + demand.quickest))
         shared = sum(track in tracks for track, _, _ in path.bookings) / len(path.bookings)
         return (time + hold) * (1 + random.random()) / (shared + 0.01) ** 2

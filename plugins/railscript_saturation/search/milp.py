@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from railscript.derive import TICKS_PER_SECOND
 from railscript_saturation.options import SaturateOptions
-from railscript_saturation.problem.occupancy import Occupancy, Path
-from railscript_saturation.problem.question import Span, merged
+from railscript_saturation.problem.occupancy import Occupancy, TrainPath
+from railscript_saturation.problem.question import Interval, merged
 from railscript_saturation.search.bounds import Capacity
 from railscript_saturation.search.insertion import MOST_TRAINS, insert
 from railscript_saturation.search.priorities import Search
 from railscript_saturation.solvers.calls import HIGHS
 from railscript_saturation.solvers.formulation import Formulation
-from railscript_saturation.solvers.program import Outcome, Row, SolverStatus
+from railscript_saturation.solvers.program import Constraint, SolverResult, SolverStatus
 
 DEFAULT_GAP = 0.02
 _LARGEST = 600
@@ -45,7 +45,7 @@ def improve(search: Search, options: SaturateOptions) -> None:
         search.keep(occupancy.paths)
 
 
-def _windows(search: Search, length: int) -> Iterator[Span]:
+def _windows(search: Search, length: int) -> Iterator[Interval]:
     """Those in which a train could depart."""
     departures = merged(
         [
@@ -60,21 +60,25 @@ def _windows(search: Search, length: int) -> Iterator[Span]:
         yield number * length, (number + 1) * length - 1
 
 
-def _fill_window(search: Search, occupancy: Occupancy, window: Span, options: SaturateOptions, seconds: float) -> None:
+def _fill_window(
+    search: Search, occupancy: Occupancy, window: Interval, options: SaturateOptions, seconds: float
+) -> None:
     """Insertion sets the count to beat. The trains of earlier windows stay as they are."""
     problem, ends = search.problem, search.seconds_left - seconds
     inserted = Occupancy(problem, occupancy.paths)
     insert(inserted, search.entries, window)
-    found: list[Path] = inserted.paths[len(occupancy.paths) :]
+    found: list[TrainPath] = inserted.paths[len(occupancy.paths) :]
     capacity, formulation = Capacity(search.solvers, occupancy, search.entries, window), Formulation(occupancy)
-    outcome = Outcome(SolverStatus.UNKNOWN)
+    outcome = SolverResult(SolverStatus.UNKNOWN)
     if found and (bound := capacity.most(search.entries)) > inserted.score[search.step]:
         for number, reach in capacity.reach.items():
             demand, most = problem.demands[number], capacity.most([number]) - occupancy.counts[number]
             share = min(_TRAINS_OF_A_PROGRAM, 3 * _LARGEST // demand.size) // len(capacity.reach)
             formulation.offer_several(demand, reach, min(most, max(1, share)))
         formulation.aim_at(search.step, ())
-        formulation.program.rows.append(Row(formulation.program.objective, inserted.score[search.step] + 1, bound))
+        formulation.program.rows.append(
+            Constraint(formulation.program.objective, inserted.score[search.step] + 1, bound)
+        )
         outcome = _solve(search, formulation, options, search.seconds_left - ends)
         search.timed_out |= search.seconds_left <= ends
     for path in list(formulation.paths(outcome.values)) if outcome.values else found:
@@ -85,6 +89,6 @@ def _fill_window(search: Search, occupancy: Occupancy, window: Span, options: Sa
         search.keep(occupancy.paths)
 
 
-def _solve(search: Search, formulation: Formulation, options: SaturateOptions, seconds: float) -> Outcome:
+def _solve(search: Search, formulation: Formulation, options: SaturateOptions, seconds: float) -> SolverResult:
     gap = DEFAULT_GAP if options.gap is None else options.gap
     return search.solvers.highs(formulation, seconds, gap, options.seed)

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railscript.derive import TICKS_PER_SECOND
-from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, Path
-from railscript_saturation.problem.question import Problem, Span
+from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, TrainPath
+from railscript_saturation.problem.question import Interval, Problem
 from railscript_saturation.search.grid import BLOCKED, Router, cells_of
 
 _MOST_CELLS = 6_000
@@ -30,7 +30,7 @@ _OTHER_SERVICE, _FAR = 0.4, 0.12
 
 
 class _Placed(NamedTuple):
-    path: Path
+    path: TrainPath
     cells: NDArray[np.intp]
     """Numbered through all tracks."""
 
@@ -54,7 +54,7 @@ class Negotiation:
         self._waiting: list[int] = []
         self._rounds = 0
 
-    def start_from(self, paths: Sequence[Path]) -> None:
+    def start_from(self, paths: Sequence[TrainPath]) -> None:
         """The prices stay."""
         for train in self._all:
             self._book(train, -1)
@@ -77,7 +77,7 @@ class Negotiation:
             entries = [n for n in entries if n not in strategy.rounds[path.demand]]
         return False
 
-    def move(self) -> list[Path] | None:
+    def move(self) -> list[TrainPath] | None:
         """Move one train that overlaps another. If none does, return them all."""
         if not self._waiting and not self._begin_round():
             return [train.path for train in self._all]
@@ -121,7 +121,7 @@ class Negotiation:
         noise = self._numbers.random(self._blocked.shape) * _NOISE
         self._costs = self._blocked + noise + self._trains * (1 + self._price) + _FREE_SHARE * self._price
 
-    def _placed(self, path: Path) -> _Placed:
+    def _placed(self, path: TrainPath) -> _Placed:
         width = self._blocked.shape[1]
         spans = [(track * width, *cells_of(start, end, self._cell)) for track, start, end in path.bookings]
         return _Placed(path, np.concatenate([np.arange(row + first, row + stop) for row, first, stop in spans]))
@@ -134,7 +134,7 @@ class Negotiation:
     def _shares_a_cell(self, train: _Placed) -> bool:
         return bool(self._trains.take(train.cells).max() > 1)
 
-    def _cheapest(self, entries: Sequence[int], times: Span) -> Path | None:
+    def _cheapest(self, entries: Sequence[int], times: Interval) -> TrainPath | None:
         offers = []
         for number in entries:
             router, longest = self._routers[number], self._problem.demands[number].longest

@@ -3,8 +3,8 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
-from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, Path, make_path
-from railscript_saturation.problem.question import Demand, Run, Span, merged
+from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, TrainPath, make_path
+from railscript_saturation.problem.question import Interval, LegRun, ServiceDemand, merged
 
 _Stay = tuple[int, int, int, int, int]
 """When the next leg can start, when this one can, and the track between them."""
@@ -13,12 +13,12 @@ _Stay = tuple[int, int, int, int, int]
 class _Found(NamedTuple):
     """The legs from the last backward, and the tracks of the stays between them."""
 
-    runs: list[Run]
+    runs: list[LegRun]
     starts: list[int]
     stays: list[int]
 
 
-def find_path(occupancy: Occupancy, demand: Demand, departs: Span = ANY_TIME) -> Path | None:
+def find_path(occupancy: Occupancy, demand: ServiceDemand, departs: Interval = ANY_TIME) -> TrainPath | None:
     """A path that departs in the first gap that allows one, and arrives as early as it then can.
 
     Every other leg runs as late as the next allows, which keeps the stays short.
@@ -42,11 +42,11 @@ def find_path(occupancy: Occupancy, demand: Demand, departs: Span = ANY_TIME) ->
 class _Search:
     """Depth first, over spans of starting times."""
 
-    def __init__(self, occupancy: Occupancy, demand: Demand) -> None:
+    def __init__(self, occupancy: Occupancy, demand: ServiceDemand) -> None:
         self._occupancy, self._demand = occupancy, demand
         self._failed: dict[tuple[int, int, int], list[tuple[int, int, int]]] = {}
 
-    def onward(self, leg: int, run: Run, low: int, high: int, elapsed: int, latest: int) -> _Found | None:
+    def onward(self, leg: int, run: LegRun, low: int, high: int, elapsed: int, latest: int) -> _Found | None:
         """The leg can start at any t from `low` to `high`, after a first departure at min(t - elapsed, latest)."""
         demand, high = self._demand, min(high, run.last_start)
         if high < low:
@@ -78,7 +78,7 @@ class _Search:
                     tried.append((first, *since))
         return None
 
-    def _stays(self, run: Run, following: Run, low: int, high: int, soonest: int, latest: int) -> list[_Stay]:
+    def _stays(self, run: LegRun, following: LegRun, low: int, high: int, soonest: int, latest: int) -> list[_Stay]:
         """One for each gap of a track in which the train can arrive, stay and leave."""
         (tracks, enters, stands), (onward, leaves, clears) = run.claims[-1], following.claims[0]
         stays = []
@@ -95,7 +95,7 @@ class _Search:
                     gap += 1
         return stays
 
-    def _join(self, found: _Found, run: Run, stays: list[_Stay], soonest: int) -> None:
+    def _join(self, found: _Found, run: LegRun, stays: list[_Stay], soonest: int) -> None:
         """Put a leg before those that are found, on the track that it fills best."""
         after = found.starts[-1]
         enters, clears = run.claims[-1].start, after + found.runs[-1].claims[0].end
@@ -111,7 +111,9 @@ class _Search:
         found.stays.append(track)
 
 
-def _on_tracks(occupancy: Occupancy, demand: Demand, runs: list[Run], starts: list[int], stays: list[int]) -> Path:
+def _on_tracks(
+    occupancy: Occupancy, demand: ServiceDemand, runs: list[LegRun], starts: list[int], stays: list[int]
+) -> TrainPath:
     tracks = []
     for leg, (run, at) in enumerate(zip(runs, starts, strict=True)):
         chosen = [claim.tracks[0] for claim in run.claims]

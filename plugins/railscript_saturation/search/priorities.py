@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from railscript.plugin import counted
-from railscript_saturation.problem.occupancy import Occupancy, Path
+from railscript_saturation.problem.occupancy import Occupancy, TrainPath
 from railscript_saturation.problem.question import Problem
 from railscript_saturation.search.bounds import Capacity
 from railscript_saturation.search.insertion import fill
 from railscript_saturation.solvers.calls import Solvers
 from railscript_saturation.solvers.formulation import Formulation
-from railscript_saturation.solvers.program import Outcome, Row, SolverStatus
+from railscript_saturation.solvers.program import Constraint, SolverResult, SolverStatus
 
 
 class _Proof(NamedTuple):
@@ -79,7 +79,7 @@ class Search:
         self.timed_out |= late
         return not late
 
-    def keep(self, paths: Iterable[Path]) -> bool:
+    def keep(self, paths: Iterable[TrainPath]) -> bool:
         """Fill a timetable up, and keep it if it is better. A bound lasts only while the earlier priorities stand."""
         occupancy = Occupancy(self.problem, paths)
         fill(occupancy, self.step)
@@ -101,10 +101,10 @@ class Search:
         for number, most in sizes.items():
             formulation.offer_several(demands[number], reach[number], most)
         formulation.aim_at(self.step, self.floors)
-        formulation.program.rows.append(Row(formulation.program.objective, self.count + 1, self.bound))
+        formulation.program.rows.append(Constraint(formulation.program.objective, self.count + 1, self.bound))
         return formulation
 
-    def learn(self, whole: Formulation, outcome: Outcome) -> None:
+    def learn(self, whole: Formulation, outcome: SolverResult) -> None:
         """From a solver's answer to `whole`."""
         # `whole` asks for more trains than the best so far, so if it is infeasible, that count is optimal.
         bound = self.count if outcome.status is SolverStatus.INFEASIBLE else outcome.bound

@@ -7,16 +7,18 @@ rounds are tried in platoons of several sizes, and with each service first.
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, Path
-from railscript_saturation.problem.question import Span
+from railscript_saturation.problem.occupancy import ANY_TIME, Occupancy, TrainPath
+from railscript_saturation.problem.question import Interval
 from railscript_saturation.search.paths import find_path
 
 _MOST_ORDERS = 6
 
 
-def most_rounds(occupancy: Occupancy, entries: Sequence[int], limit: int, departs: Span = ANY_TIME) -> list[Path]:
+def most_rounds(
+    occupancy: Occupancy, entries: Sequence[int], limit: int, departs: Interval = ANY_TIME
+) -> list[TrainPath]:
     """The trains of up to `limit` rounds that fit. Of equal counts, the smallest platoons win."""
-    best: list[Path] = []
+    best: list[TrainPath] = []
     found, platoon = 0, 1
     while True:
         for order in _orders(entries):
@@ -35,8 +37,8 @@ def most_rounds(occupancy: Occupancy, entries: Sequence[int], limit: int, depart
 
 
 def try_rounds(
-    occupancy: Occupancy, order: Sequence[int], rounds: int, platoon: int, departs: Span = ANY_TIME
-) -> list[Path] | None:
+    occupancy: Occupancy, order: Sequence[int], rounds: int, platoon: int, departs: Interval = ANY_TIME
+) -> list[TrainPath] | None:
     """Each service in turn takes its `platoon` earliest paths, until all have `rounds`. None if one finds no path."""
     trial, paths = occupancy.copy(), []
     since = dict.fromkeys(order, departs[0])

@@ -8,12 +8,12 @@ import copy
 import math
 from collections.abc import Sequence
 
-from railscript_saturation.solvers.program import Moment, NoOverlap, Order, Program, Use
+from railscript_saturation.solvers.program import IntegerProgram, Moment, NoOverlap, Order, Use
 
 _LARGEST_PRODUCT = 2**50
 
 
-def safe_step(program: Program) -> int:
+def safe_step(program: IntegerProgram) -> int:
     """The shortest that keeps those sums far from overflowing. It is 1 if the program can stay as it is."""
     largest = 0
     for track in program.no_overlaps:
@@ -22,7 +22,7 @@ def safe_step(program: Program) -> int:
     return math.isqrt(largest // _LARGEST_PRODUCT) + 1
 
 
-def coarsened(program: Program, step: int) -> Program:
+def coarsened(program: IntegerProgram, step: int) -> IntegerProgram:
     """Every solution of `program`, with its times rounded down, solves this one. So its bound holds for both."""
     coarse = copy.copy(program)
     coarse.domains = [
@@ -37,7 +37,7 @@ def coarsened(program: Program, step: int) -> Program:
     return coarse
 
 
-def near(program: Program, values: Sequence[int], step: int) -> Program:
+def near(program: IntegerProgram, values: Sequence[int], step: int) -> IntegerProgram:
     """`program`, held to the choices and roughly to the times of a solution of its coarse form."""
     narrow = copy.copy(program)
     narrow.domains = [[(value, value)] for value in values]

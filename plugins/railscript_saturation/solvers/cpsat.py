@@ -6,11 +6,13 @@ from importlib import import_module
 from typing import Any
 
 from railscript_saturation.solvers.coarse import coarsened, near, safe_step
-from railscript_saturation.solvers.program import Moment, Outcome, Program, SolverStatus, Terms
+from railscript_saturation.solvers.program import IntegerProgram, Moment, SolverResult, SolverStatus, Terms
 from railscript_saturation.solvers.serving import until_stopped
 
 
-def solve_with_cpsat(program: Program, effort: float, seconds: float, seed: int, *, thorough: bool) -> Outcome:
+def solve_with_cpsat(
+    program: IntegerProgram, effort: float, seconds: float, seed: int, *, thorough: bool
+) -> SolverResult:
     """`effort` is in the solver's own measure of work, so it stops at the same point on any machine."""
     deadline = time.monotonic() + seconds
     if not thorough or (step := safe_step(program)) == 1:
@@ -19,7 +21,7 @@ def solve_with_cpsat(program: Program, effort: float, seconds: float, seed: int,
     if coarse.values is None or coarse.bound is None:
         return coarse
     if values := _solve(near(program, coarse.values, step), effort, deadline, seed, thorough=True).values:
-        return Outcome(SolverStatus.FEASIBLE, values, coarse.bound)
+        return SolverResult(SolverStatus.FEASIBLE, values, coarse.bound)
     # Only rounding made those trains fit.
     exact = _solve(program, effort, deadline, seed, thorough=True)
     if exact.status is SolverStatus.INFEASIBLE:
@@ -28,8 +30,8 @@ def solve_with_cpsat(program: Program, effort: float, seconds: float, seed: int,
 
 
 def _solve(
-    program: Program, effort: float, deadline: float, seed: int, *, thorough: bool, cuts: bool = False
-) -> Outcome:
+    program: IntegerProgram, effort: float, deadline: float, seed: int, *, thorough: bool, cuts: bool = False
+) -> SolverResult:
     cp_model = import_module("ortools.sat.python.cp_model")
     model = cp_model.CpModel()
     variables = [
@@ -73,6 +75,6 @@ def _solve(
         settings.linearization_level = settings.cp_model_probing_level = settings.symmetry_level = 0
     status = until_stopped(lambda: solver.solve(model), solver.stop_search)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Outcome(SolverStatus.INFEASIBLE if status == cp_model.INFEASIBLE else SolverStatus.UNKNOWN)
+        return SolverResult(SolverStatus.INFEASIBLE if status == cp_model.INFEASIBLE else SolverStatus.UNKNOWN)
     values = [solver.value(variable) for variable in variables]
-    return Outcome(SolverStatus.FEASIBLE, values, math.floor(solver.best_objective_bound + 1e-6))
+    return SolverResult(SolverStatus.FEASIBLE, values, math.floor(solver.best_objective_bound + 1e-6))

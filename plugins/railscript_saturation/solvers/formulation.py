@@ -8,14 +8,24 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
-from railscript_saturation.problem.occupancy import Occupancy, Path, make_path
-from railscript_saturation.problem.question import Demand, Span, merged
+from railscript_saturation.problem.occupancy import Occupancy, TrainPath, make_path
+from railscript_saturation.problem.question import Interval, ServiceDemand, merged
 from railscript_saturation.problem.reach import Need, Reach, needs_of
-from railscript_saturation.solvers.program import ONE, ZERO, Moment, NoOverlap, Program, Row, Terms, Use, total
+from railscript_saturation.solvers.program import (
+    ONE,
+    ZERO,
+    Constraint,
+    IntegerProgram,
+    Moment,
+    NoOverlap,
+    Terms,
+    Use,
+    total,
+)
 
 
 class _Train(NamedTuple):
-    demand: Demand
+    demand: ServiceDemand
     runs: int
     """The switch that says so."""
     starts: list[int]
@@ -27,12 +37,12 @@ class Formulation:
     """What `occupancy` has booked stays as it is."""
 
     def __init__(self, occupancy: Occupancy) -> None:
-        self.program, self.occupancy = Program(), occupancy
+        self.program, self.occupancy = IntegerProgram(), occupancy
         self.uses: dict[int, list[Use]] = defaultdict(list)
         self._trains: list[_Train] = []
         self._needs: dict[int, list[tuple[Need, bool]]] = {}
 
-    def offer(self, demand: Demand, reach: Reach, *, must_run: bool = False) -> None:
+    def offer(self, demand: ServiceDemand, reach: Reach, *, must_run: bool = False) -> None:
         """One more train that may run."""
         program = self.program
         runs = ONE if must_run else program.count(1)
@@ -53,13 +63,13 @@ class Formulation:
                 self.uses[track].append(Use(len(self._trains), chosen, start, end, need.length, close))
         self._trains.append(train)
 
-    def offer_several(self, demand: Demand, reach: Reach, most: int) -> None:
+    def offer_several(self, demand: ServiceDemand, reach: Reach, most: int) -> None:
         """They differ in nothing, so they are numbered by their starts, and those that run come first."""
         for number in range(most):
             self.offer(demand, reach)
             if number:
                 before, train = self._trains[-2:]
-                self.program.rows.append(Row({before.runs: 1, train.runs: -1}, 0, None))
+                self.program.rows.append(Constraint({before.runs: 1, train.runs: -1}, 0, None))
                 self.program.order(Moment(before.starts[0]), Moment(train.starts[0]), train.runs)
 
     def counts(self) -> list[Terms]:
@@ -92,13 +102,13 @@ class Formulation:
                 taken = [(before[1], after[0]) for before, after in pairwise(gaps)]
                 self.program.no_overlaps.append(NoOverlap(others, taken, (start, end)))
 
-    def extent(self, uses: Sequence[Use]) -> Span:
+    def extent(self, uses: Sequence[Use]) -> Interval:
         return min(self.program.earliest(use.start) for use in uses), max(self.program.latest(use.end) for use in uses)
 
-    def gaps(self, track: int, uses: Sequence[Use]) -> Iterator[Span]:
+    def gaps(self, track: int, uses: Sequence[Use]) -> Iterator[Interval]:
         return self.occupancy.gaps(track, *self.extent(uses))
 
-    def paths(self, values: Sequence[int]) -> Iterator[Path]:
+    def paths(self, values: Sequence[int]) -> Iterator[TrainPath]:
         for train in self._trains:
             if values[train.runs]:
                 ways = [[values[switch] for switch in leg].index(1) for leg in train.ways]
@@ -146,7 +156,7 @@ class Formulation:
                 sides.append((Moment(train.starts[leg], start), Moment(train.starts[leg], end), way))
                 barred = [s for track, s in zip(need.tracks, train.tracks[need], strict=True) if track not in tracks]
                 if barred:
-                    program.rows.append(Row(total((switch, 1) for switch in (way, *barred)), None, 1))
+                    program.rows.append(Constraint(total((switch, 1) for switch in (way, *barred)), None, 1))
         if len(sides) == 2:
             (arriving,), (leaving,) = train.demand.legs[need.leg : need.leg + 2]
             turn = arriving.arrival + train.demand.stays[need.leg][0] - leaving.departure

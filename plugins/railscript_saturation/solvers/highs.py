@@ -6,7 +6,7 @@ from importlib import import_module
 
 import numpy as np
 
-from railscript_saturation.solvers.program import Moment, Outcome, Program, SolverStatus, total
+from railscript_saturation.solvers.program import IntegerProgram, Moment, SolverResult, SolverStatus, total
 from railscript_saturation.solvers.serving import until_stopped
 
 _SPAN_OF_TIMES = 1e5
@@ -16,8 +16,8 @@ _Row = tuple[Mapping[int, float], float, float]
 
 
 def solve_with_highs(
-    program: Program, *, seconds: float = math.inf, gap: float = 0.0, seed: int = 0, nodes: int | None = None
-) -> Outcome:
+    program: IntegerProgram, *, seconds: float = math.inf, gap: float = 0.0, seed: int = 0, nodes: int | None = None
+) -> SolverResult:
     """Times are continuous, and an order that may be off is a row with a big M."""
     highspy = import_module("highspy")
     low, high = np.array([(spans[0][0], spans[-1][1]) for spans in program.domains], float).T
@@ -46,16 +46,16 @@ def solve_with_highs(
     until_stopped(solver.run, solver.cancelSolve)
     status, statuses, info = solver.getModelStatus(), highspy.HighsModelStatus, solver.getInfo()
     if status == statuses.kInfeasible:
-        return Outcome(SolverStatus.INFEASIBLE)
+        return SolverResult(SolverStatus.INFEASIBLE)
     ended = status in (statuses.kOptimal, statuses.kTimeLimit, statuses.kSolutionLimit, statuses.kInterrupt)
     solved = ended and info.primal_solution_status == highspy.kSolutionStatusFeasible
     has_bound = (solved or (ended and info.mip_node_count > 0)) and math.isfinite(info.mip_dual_bound)
     values = _exact(program, [round(value) for value in solver.getSolution().col_value]) if solved else None
     bound = math.floor(info.mip_dual_bound + _TOLERANCE) if has_bound else None
-    return Outcome(SolverStatus.UNKNOWN if values is None else SolverStatus.FEASIBLE, values, bound)
+    return SolverResult(SolverStatus.UNKNOWN if values is None else SolverStatus.FEASIBLE, values, bound)
 
 
-def _rows(program: Program, scale: float) -> Iterator[_Row]:
+def _rows(program: IntegerProgram, scale: float) -> Iterator[_Row]:
     for terms, lower, upper in program.rows:
         size = max([1, *map(abs, terms.values())])
         size = size if size > _SPAN_OF_TIMES else 1
@@ -69,7 +69,7 @@ def _rows(program: Program, scale: float) -> Iterator[_Row]:
         yield times | dict.fromkeys(switches, big_m / scale), -math.inf, upper / scale
 
 
-def _exact(program: Program, values: list[int]) -> list[int] | None:
+def _exact(program: IntegerProgram, values: list[int]) -> list[int] | None:
     """The earliest whole times that keep the chosen orders. None if only the solver's tolerance allowed these."""
     for variable in program.times:
         values[variable] = program.earliest(Moment(variable))

@@ -18,8 +18,8 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO
 
-from railscript_saturation.solvers.program import Outcome, SolverStatus
-from railscript_saturation.solvers.serving import STOP, Call
+from railscript_saturation.solvers.program import SolverResult, SolverStatus
+from railscript_saturation.solvers.serving import STOP, SolverCall
 
 _SECONDS_TO_STOP = 2.0
 _POLL_SECONDS = 0.1
@@ -59,14 +59,14 @@ class _Process:
             start_new_session=True,
             creationflags=flags,
         )
-        self._messages, self._answers = SimpleQueue[bytes](), SimpleQueue[Outcome | str | None]()
+        self._messages, self._answers = SimpleQueue[bytes](), SimpleQueue[SolverResult | str | None]()
         threading.Thread(target=self._write, args=(self.child.stdin,), daemon=True).start()
         threading.Thread(target=self._read, args=(self.child.stdout,), daemon=True).start()
 
-    def send(self, message: Call | str) -> None:
+    def send(self, message: SolverCall | str) -> None:
         self._messages.put(pickle.dumps(message))
 
-    def answer(self, seconds: float) -> Outcome:
+    def answer(self, seconds: float) -> SolverResult:
         deadline = time.monotonic() + seconds
         while True:
             try:
@@ -75,7 +75,7 @@ class _Process:
                 if time.monotonic() > deadline:
                     raise SolverError("it did not answer in time") from None
                 continue
-            if isinstance(answer, Outcome):
+            if isinstance(answer, SolverResult):
                 return answer
             raise SolverError(answer or self._cause_of_end())
 
@@ -119,11 +119,11 @@ The key is the id of their parent, so that a fork starts its own.
 """
 
 
-def solve_in_process(solve: Callable[[], Outcome], seconds: float) -> Outcome:
+def solve_in_process(solve: Callable[[], SolverResult], seconds: float) -> SolverResult:
     """`solve` must be fit for pickling. Raises SolverError if it fails, or has not answered after `seconds`."""
     process, reusable = _take(), False
     try:
-        process.send(Call(solve, min(2 * seconds + _SECONDS_TO_STOP, _LONGEST_LIFETIME)))
+        process.send(SolverCall(solve, min(2 * seconds + _SECONDS_TO_STOP, _LONGEST_LIFETIME)))
         outcome = process.answer(seconds)
         reusable = True
         return outcome
@@ -132,7 +132,7 @@ def solve_in_process(solve: Callable[[], Outcome], seconds: float) -> Outcome:
         try:
             return process.answer(_SECONDS_TO_STOP)._replace(interrupted=True)
         except SolverError:
-            return Outcome(SolverStatus.UNKNOWN, interrupted=True)
+            return SolverResult(SolverStatus.UNKNOWN, interrupted=True)
     finally:
         if reusable:
             _own_idle().append(process)

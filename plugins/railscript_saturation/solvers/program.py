@@ -5,7 +5,7 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from railscript_saturation.problem.question import Span
+    from railscript_saturation.problem.question import Interval
     from railscript_saturation.problem.strategy import Strategy
 
 ZERO, ONE = 0, 1
@@ -27,7 +27,7 @@ class Order(NamedTuple):
     switches: tuple[int, ...]
 
 
-class Row(NamedTuple):
+class Constraint(NamedTuple):
     terms: Terms
     lower: int | None
     upper: int | None
@@ -50,8 +50,8 @@ class NoOverlap(NamedTuple):
     """The uses of one track overlap neither each other nor the times at which it is taken."""
 
     uses: list[Use]
-    taken: list["Span"]
-    extent: "Span"
+    taken: list["Interval"]
+    extent: "Interval"
     """All uses lie within it."""
 
 
@@ -65,7 +65,7 @@ class SolverStatus(Enum):
     """It crashed, hung or could not start."""
 
 
-class Outcome(NamedTuple):
+class SolverResult(NamedTuple):
     status: SolverStatus
     values: Sequence[int] | None = None
     bound: int | None = None
@@ -73,13 +73,13 @@ class Outcome(NamedTuple):
     interrupted: bool = False
 
 
-class Program:
+class IntegerProgram:
     """It maximises the sum of `objective`."""
 
     def __init__(self) -> None:
-        self.domains: list[Sequence[Span]] = [[(0, 0)], [(1, 1)]]
+        self.domains: list[Sequence[Interval]] = [[(0, 0)], [(1, 1)]]
         self.times = {ZERO}
-        self.rows: list[Row] = []
+        self.rows: list[Constraint] = []
         self.orders: list[Order] = []
         self.no_overlaps: list[NoOverlap] = []
         """Only CP-SAT takes these."""
@@ -89,7 +89,7 @@ class Program:
         self.domains.append([(0, upper)])
         return len(self.domains) - 1
 
-    def time(self, spans: Sequence["Span"]) -> int:
+    def time(self, spans: Sequence["Interval"]) -> int:
         self.times.add(len(self.domains))
         self.domains.append(spans)
         return len(self.domains) - 1
@@ -99,7 +99,7 @@ class Program:
         if size == 1:
             return [switch]
         switches = [self.count(1) for _ in range(size)]
-        self.rows.append(Row({**dict.fromkeys(switches, 1), switch: -1}, 0, 0))
+        self.rows.append(Constraint({**dict.fromkeys(switches, 1), switch: -1}, 0, 0))
         return switches
 
     def order(self, first: Moment, second: Moment, *switches: int) -> None:
@@ -112,7 +112,7 @@ class Program:
     def latest(self, moment: Moment) -> int:
         return self.domains[moment.variable][-1][1] + moment.offset
 
-    def within(self, start: Moment, end: Moment, spans: Iterable["Span"], switch: int) -> None:
+    def within(self, start: Moment, end: Moment, spans: Iterable["Interval"], switch: int) -> None:
         """Keep both moments inside one of `spans`."""
         spans = [(low, high) for low, high in spans if low <= self.latest(start) and high >= self.earliest(end)]
         for (low, high), chosen in zip(spans, self.choice(len(spans), switch), strict=True):
@@ -129,7 +129,7 @@ class Program:
         switches = [self.count(1) for _ in ways]
         for (first, second), switch in zip(ways, switches, strict=True):
             self.order(first.end, second.start, switch)
-        self.rows.append(Row(total([(one.switch, 1), (other.switch, 1), *((s, -1) for s in switches)]), None, 1))
+        self.rows.append(Constraint(total([(one.switch, 1), (other.switch, 1), *((s, -1) for s in switches)]), None, 1))
 
     def obey(self, strategy: "Strategy", counts: Sequence[Terms], floors: Sequence[int]) -> None:
         """Keep the caps and the balance, and give the first priorities their `floors`. `counts` is by entry."""
@@ -138,17 +138,17 @@ class Program:
             return [(variable, sign * factor) for n in entries for variable, factor in counts[n].items()]
 
         for step, floor in zip(strategy.steps, floors, strict=False):
-            self.rows.append(Row(total(trains(step)), floor, None))
+            self.rows.append(Constraint(total(trains(step)), floor, None))
         for first, *others in strategy.balanced:
-            self.rows += [Row(total([*trains([first]), *trains([other], -1)]), 0, 0) for other in others]
+            self.rows += [Constraint(total([*trains([first]), *trains([other], -1)]), 0, 0) for other in others]
         for cap in strategy.caps:
             terms = [*trains(cap.own), *trains(cap.less), *trains(cap.plus, -1)]
             if cap.less:
                 # Earlier trains may pass the cap by themselves. It then closes, and binds them no more.
                 closed, large = self.count(1), sum(self.latest(Moment(v)) * factor for v, factor in terms)
-                self.rows.append(Row(total([*trains(cap.own), (closed, large)]), None, large))
+                self.rows.append(Constraint(total([*trains(cap.own), (closed, large)]), None, large))
                 terms.append((closed, -large))
-            self.rows.append(Row(total(terms), None, cap.most))
+            self.rows.append(Constraint(total(terms), None, cap.most))
 
 
 def total(terms: Iterable[tuple[int, int]]) -> dict[int, int]:

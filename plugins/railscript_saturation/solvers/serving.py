@@ -12,9 +12,9 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, NamedTuple, TypeVar
 
-from railscript_saturation.solvers.program import Outcome
+from railscript_saturation.solvers.program import SolverResult
 
-Answer = TypeVar("Answer")
+Returned = TypeVar("Returned")
 
 STOP = "stop"
 """The message that asks the solver for what it has so far."""
@@ -22,8 +22,8 @@ STOP = "stop"
 _stop = threading.Event()
 
 
-class Call(NamedTuple):
-    solve: Callable[[], Outcome]
+class SolverCall(NamedTuple):
+    solve: Callable[[], SolverResult]
     lifetime: float
     """After so many seconds without an answer, the process ends itself."""
 
@@ -32,13 +32,13 @@ def serve() -> None:
     """The answer to a call is its outcome, or else the text of its exception."""
     _fail_cleanly()
     messages, answers = _take_pipes()
-    calls = SimpleQueue[Call]()
+    calls = SimpleQueue[SolverCall]()
     threading.Thread(target=_listen, args=(messages, calls), daemon=True).start()
     while True:
         call = calls.get()
         # This timer needs no interpreter lock, so it also ends a solver that hangs with the lock after the run is gone.
         faulthandler.dump_traceback_later(call.lifetime, exit=True)
-        answer: Outcome | str
+        answer: SolverResult | str
         try:
             answer = call.solve()
         except Exception as error:
@@ -48,7 +48,7 @@ def serve() -> None:
         answers.flush()
 
 
-def until_stopped(solve: Callable[[], Answer], cancel: Callable[[], object]) -> Answer:
+def until_stopped(solve: Callable[[], Returned], cancel: Callable[[], object]) -> Returned:
     with ThreadPoolExecutor(1) as pool:
         job = pool.submit(solve)
         while not wait([job], timeout=0.05).done:
@@ -78,7 +78,7 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
     return messages, answers
 
 
-def _listen(messages: IO[bytes], calls: SimpleQueue[Call]) -> None:
+def _listen(messages: IO[bytes], calls: SimpleQueue[SolverCall]) -> None:
     """The pipe closes when the run's process ends, however it ends. This process then ends too."""
     try:
         while True:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from railscript.derive.consumption.options import ConsumptionOptions, Kind
+from railscript.derive.consumption.options import AreaKind, ConsumptionOptions
 
 LONGEST_PEAK = 4 * 3600
 
@@ -29,7 +29,7 @@ def window_type(options: ConsumptionOptions, length: float) -> str:
     return options.window or ("peak" if length <= LONGEST_PEAK else "daily")
 
 
-def limit_for(kind: Kind, options: ConsumptionOptions, length: float) -> Limit:
+def limit_for(kind: AreaKind, options: ConsumptionOptions, length: float) -> Limit:
     window = window_type(options, length)
     own = {"switch": options.switch_limit, "platform": options.platform_limit}.get(kind)
     if own is None and window == "daily" and kind in _DAILY_RANGES:

@@ -8,7 +8,7 @@ import attrs
 from railscript.model import Area
 from railscript.plugin import Duration, InputError, Ratio, option
 
-Kind = Literal["line", "switch", "platform", "station"]
+AreaKind = Literal["line", "switch", "platform", "station"]
 
 
 @attrs.frozen
@@ -39,8 +39,8 @@ class ConsumptionOptions:
             raise InputError(f"the area '{twice[0]}' is named twice", hint="name it once")
 
     @property
-    def named(self) -> list[tuple[Kind, Area]]:
-        groups: dict[Kind, tuple[Area, ...]] = {
+    def named(self) -> list[tuple[AreaKind, Area]]:
+        groups: dict[AreaKind, tuple[Area, ...]] = {
             "line": self.areas,
             "station": self.stations,
             "switch": self.switches,

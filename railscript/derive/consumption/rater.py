@@ -10,7 +10,7 @@ from railscript.derive.consumption.leeway import MORE_TRACKS, Ranges
 from railscript.derive.consumption.limits import Limit, limit_for, window_type
 from railscript.derive.consumption.load import Load
 from railscript.derive.consumption.occupation import Occupation, interleaved, occupation
-from railscript.derive.consumption.options import ConsumptionOptions, Kind
+from railscript.derive.consumption.options import AreaKind, ConsumptionOptions
 from railscript.derive.consumption.order import feasible_order
 from railscript.derive.consumption.passages import Passages
 from railscript.derive.consumption.sections import (
@@ -52,7 +52,7 @@ class Rater:
         """The network's stations and junctions."""
         return network_nodes(self._model)
 
-    def limit(self, kind: Kind) -> Limit:
+    def limit(self, kind: AreaKind) -> Limit:
         return limit_for(kind, self._options, self._options.busiest or self._period.length)
 
     @property

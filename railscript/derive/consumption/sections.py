@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from railscript.derive.consumption.cutting import Cutting
-from railscript.derive.consumption.options import Kind
+from railscript.derive.consumption.options import AreaKind
 from railscript.model import Area, Model, Timetable
 
 
 class LineSection(NamedTuple):
     name: str
-    kind: Kind
+    kind: AreaKind
     resources: tuple[str, ...]
 
 
@@ -24,7 +24,7 @@ class CutSection(LineSection):
     __slots__ = ()
 
 
-def named_section(kind: Kind, area: Area, model: Model) -> LineSection:
+def named_section(kind: AreaKind, area: Area, model: Model) -> LineSection:
     """A place of the network has only tracks, or only switches."""
     places = {model.resources[name].place for name in area.resources}
     if kind == "station" and len(places) == 1 and (place := model.network.places.get(places.pop() or "")):

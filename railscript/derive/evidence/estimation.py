@@ -8,12 +8,12 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from railscript.derive.evidence.lines import Lines, rounding_moves
+from railscript.derive.evidence.lines import LineEvidence, rounding_moves
 from railscript.derive.evidence.portions import find_joints
 from railscript.derive.evidence.rounding import movable_trains
 from railscript.derive.evidence.slack import Room, use_slack
 from railscript.derive.evidence.spacing import Trial
-from railscript.derive.evidence.stays import Need, Stays
+from railscript.derive.evidence.stays import Stays, TrackProof
 from railscript.derive.evidence.typical import DENSEST_STEP, MODES, STEPS, TYPICAL_STEP, Mode, Typical, distances
 from railscript.derive.evidence.visits import Flags, Visits
 from railscript.derive.evidence.waits import add_hidden_stops
@@ -34,7 +34,7 @@ LEAST_SHARE = 0.5
 """The low end of a range takes the guessed distances at this share."""
 
 
-class Line(NamedTuple):
+class TypicalLine(NamedTuple):
     """What is typical of a section, by the trains on it."""
 
     mode: str
@@ -76,7 +76,7 @@ class Estimation:
         stays = Stays(visits, Sides(network, trains), self.joints, turning)
         self.offsets = rounding_moves(visits, stays, self._trial, self._tracks, movable_trains(visits, turning))
         visits.offset(self.offsets)
-        lines = Lines(visits, stays, self._trial, self._tracks, fixed)
+        lines = LineEvidence(visits, stays, self._trial, self._tracks, fixed)
         self._steps, self._proofs, self.slips, station_slips = lines.steps()
         self._sparsest = lines.sparsest(self._steps)
         at_least = np.where(fixed, 0, [len(each.tracks) for each in visits.places])
@@ -106,7 +106,7 @@ class Estimation:
         names = list(MODES)
         return [names[each] for each in counts.argmax(axis=1).tolist()]
 
-    def _lines(self) -> dict[int, Line]:
+    def _lines(self) -> dict[int, TypicalLine]:
         """A section's speed is the median of its trains'."""
         visits, legs = self.visits, np.flatnonzero(self.visits.lane >= 0)
         section, speed = visits.lane[legs] // 2, visits.speeds(legs).clip(max=999.0)
@@ -115,7 +115,7 @@ class Estimation:
         firsts = group_starts(ordered // 1000)
         medians = ordered[(firsts + np.r_[firsts[1:], len(legs)]) // 2].tolist()
         speeds = {int(each // 1000): round(each % 1000, 3) for each in medians}
-        return {number: Line(modes[number], own, MODES[modes[number]].at(own)) for number, own in speeds.items()}
+        return {number: TypicalLine(modes[number], own, MODES[modes[number]].at(own)) for number, own in speeds.items()}
 
     def _make_trial(self, step: int) -> Trial:
         columns = np.ones((len(self.visits.sections), len(Trial._fields)))
@@ -139,7 +139,7 @@ class Estimation:
             np.where(self._tracks > 0, self._tracks, 2), headways[0], headways[1], fixed & no_loop & ~np.array(is_loop)
         )
 
-    def _shorten_for_declared_signalling(self, lines: Lines) -> None:
+    def _shorten_for_declared_signalling(self, lines: LineEvidence) -> None:
         """A signalling that is slower than the typical one may need shorter blocks."""
         sections, declared = self.visits.sections, self._declared
         signalled = [n for n in self.lines if {"signalling", "approach"} & declared[sections[n].name]]
@@ -193,7 +193,7 @@ class Estimation:
             if not own_approach and section.signalling.approach != line.typical.approach:
                 raised.append(f"approach {format_number(float(section.signalling.approach))}m")
             if raised:
-                need = Need(0, *self._proofs[number])
+                need = TrackProof(0, *self._proofs[number])
                 self._find("blocks", section.name, f"{head} {{ {'; '.join(raised)} }}", need, "follows closely")
             if not (own_block and own_approach):
                 longest = block_count(section) / block_count(self._at_step(number, int(self._sparsest[number])))
@@ -203,7 +203,7 @@ class Estimation:
                 )
             yield section
 
-    def _clash(self, need: Need) -> str:
+    def _clash(self, need: TrackProof) -> str:
         arrival = self.visits.arrival
         return "overtakes" if arrival[need.second + 1] < arrival[need.first + 1] else "runs beside"
 
@@ -222,7 +222,7 @@ class Estimation:
             found[place.name] = place
         return found
 
-    def _find(self, kind: FindingKind, place: str, statement: str, need: Need, relation: str) -> None:
+    def _find(self, kind: FindingKind, place: str, statement: str, need: TrackProof, relation: str) -> None:
         visits = self.visits
         first, second = visits.name(need.first), visits.name(need.second)
         times = visits.arrival if kind == "station tracks" else visits.departure
@@ -233,7 +233,7 @@ class Estimation:
         )
 
 
-def _headway(mode: Mode, line: Line, step: int) -> float:
+def _headway(mode: Mode, line: TypicalLine, step: int) -> float:
     distance = sum(distances(line.typical, line.speed, step)) + line.typical.length
     return mode.setup + mode.sight + mode.release + distance / max(line.speed, 10.0)
 

@@ -9,7 +9,7 @@ from railscript.derive.evidence.typical import Mode, completed
 from railscript.derive.motion import boundaries
 from railscript.derive.network.schedule import filled_in
 from railscript.derive.network.trajectory import Trajectory
-from railscript.derive.profile import MICROMETRE, Metres, Profile
+from railscript.derive.profile import MICROMETRE, Metres, SpeedProfile
 from railscript.model import Network, Stock
 from railscript.model.columns import Seconds
 
@@ -45,7 +45,7 @@ def published_run(
     return trajectory, np.where(standing.repeat(2), events, given)
 
 
-def _fitted(ends: Metres, standing: NDArray[np.bool_], times: Seconds, stock: Stock) -> Profile:
+def _fitted(ends: Metres, standing: NDArray[np.bool_], times: Seconds, stock: Stock) -> SpeedProfile:
     """From each end to the next: speeding up, cruising and braking. Too short a time gives the fastest such run."""
     length = np.diff(ends)
     # Speeding up and braking take the distances `up` v² and `down` v², and lose the time (up + down) v.
@@ -57,4 +57,4 @@ def _fitted(ends: Metres, standing: NDArray[np.bool_], times: Seconds, stock: St
     rest = np.zeros(len(speed))
     phases = [(ends[:-1], cruises, rest, speed), (cruises, brakes, speed, speed), (brakes, ends[1:], speed, rest)]
     pieces = np.array(phases).transpose(2, 0, 1).reshape(-1, 4)
-    return Profile(pieces[pieces[:, 1] - pieces[:, 0] > MICROMETRE / 2])
+    return SpeedProfile(pieces[pieces[:, 1] - pieces[:, 0] > MICROMETRE / 2])

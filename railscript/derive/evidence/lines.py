@@ -8,7 +8,7 @@ import numpy as np
 
 from railscript.derive.evidence.rounding import MOST_ERROR, spread
 from railscript.derive.evidence.spacing import Trial, overlap_on_line
-from railscript.derive.evidence.stays import Need, Stays
+from railscript.derive.evidence.stays import Stays, TrackProof
 from railscript.derive.evidence.typical import DENSEST_STEP, TYPICAL_STEP
 from railscript.derive.evidence.visits import Flags, Visits
 from railscript.model.columns import Indices, Seconds, group_starts
@@ -64,7 +64,7 @@ def rounding_moves(visits: Visits, stays: Stays, trial_of: TrialOf, tracks: Indi
     return spread(*trains, least[helped], movable, moves)
 
 
-class Steps(NamedTuple):
+class SectionSteps(NamedTuple):
     """For each section, its step, and the two legs that ask for it where it is not the typical one."""
 
     step: Indices
@@ -75,7 +75,7 @@ class Steps(NamedTuple):
     """The visits among these that are too early for their side's track."""
 
 
-class Lines:
+class LineEvidence:
     """More tracks are proven only by trains that not even the densest signalling lets follow each other."""
 
     def __init__(self, visits: Visits, stays: Stays, trial_of: TrialOf, tracks: Indices, fixed_stations: Flags) -> None:
@@ -86,7 +86,7 @@ class Lines:
         self._near = near = near_pairs(visits, stays)
         self._on_line, self._at_station = on_line, at_station = self._least_steps(trial_of, near)
 
-        self.needs: dict[int, Need] = {}
+        self.needs: dict[int, TrackProof] = {}
         """By section, where it needs more than 2 tracks."""
         clashing = near.where((on_line == _NO_STEP) & (tracks[self._section(near)] == 0))
         overtakes = visits.arrival[clashing.follower + 1] < visits.arrival[clashing.leader + 1]
@@ -102,7 +102,7 @@ class Lines:
         abreast = self._outer.where(overlap_on_line(visits, trial_of(DENSEST_STEP), *self._outer) > 0)
         for first, second in zip(abreast.leader.tolist(), abreast.follower.tolist(), strict=True):
             if not tracks[section := int(visits.lane[first]) // 2]:
-                self.needs[section], self._tracks[section] = Need(6, first, second), 6
+                self.needs[section], self._tracks[section] = TrackProof(6, first, second), 6
 
         clashing = near.where(at_station == _NO_STEP)
         together = visits.arrival[clashing.follower + 1] < visits.departure[stays.leaves[clashing.leader + 1]]
@@ -110,7 +110,7 @@ class Lines:
         self._gets_loop[visits.place[self._beyond_slips(clashing, sure=together).leader + 1]] = True
         self._gets_loop &= ~fixed_stations
 
-    def steps(self, trial_of: TrialOf | None = None) -> Steps:
+    def steps(self, trial_of: TrialOf | None = None) -> SectionSteps:
         """The least that let the trains run: under typical signalling, or under that of other trials."""
         near, visits = self._near, self._visits
         on_line, at_station = self._least_steps(trial_of, near) if trial_of else (self._on_line, self._at_station)
@@ -127,7 +127,7 @@ class Lines:
             step[asked > (self._slips if number == DENSEST_STEP else 0)] = number
         asking = (needed == step[section]) & (needed > TYPICAL_STEP)
         gap = visits.departure[pairs.follower[asking]] - visits.departure[pairs.leader[asking]]
-        return Steps(
+        return SectionSteps(
             step=step,
             proofs=_worst_of_each(section[asking], pairs.where(asking), -gap),
             slips=pairs.where(needed > step[section]),
@@ -181,7 +181,7 @@ class Lines:
         """A third track serves both directions, unless they need it at once."""
         overtaken_by = self._visits.arrival[clashing.leader + 1] - self._visits.arrival[clashing.follower + 1]
         proofs = _worst_of_each(self._section(clashing), clashing, overtaken_by)
-        self.needs = {section: Need(3, *rows) for section, rows in proofs.items()}
+        self.needs = {section: TrackProof(3, *rows) for section, rows in proofs.items()}
         for section in self._opposed(clashing).tolist():
             self.needs[section] = self.needs[section]._replace(tracks=4)
 

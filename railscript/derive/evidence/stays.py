@@ -12,7 +12,7 @@ from railscript.derive.network.sides import Sides
 from railscript.model.columns import Indices, Seconds, group_starts
 
 
-class Need(NamedTuple):
+class TrackProof(NamedTuple):
     """A station or section needs that many tracks, because of the trains of two rows."""
 
     tracks: int
@@ -50,7 +50,7 @@ class Stays:
         overlap[bound] = released - station_taken(self._visits, trial, self.comes[follower[bound] + 1])
         return overlap
 
-    def needs(self, trial: Trial, tracks: Indices, slips: Indices) -> dict[int, Need]:
+    def needs(self, trial: Trial, tracks: Indices, slips: Indices) -> dict[int, TrackProof]:
         """By place, where the `tracks` are too few. Those with 0 are left alone, and so are the visits `slips`."""
         visits = self._visits
         counts = self.holds & (tracks[visits.place] > 0)
@@ -67,12 +67,12 @@ class Stays:
         over = np.flatnonzero(present > tracks[place])
         over = over[np.lexsort((-present[over], place[over]))]
         found = {
-            int(place[each]): Need(int(present[each]), int(rows[other[each]]), int(rows[each]))
+            int(place[each]): TrackProof(int(present[each]), int(rows[other[each]]), int(rows[each]))
             for each in over[group_starts(place[over])].tolist()
         }
         second = np.flatnonzero((present == 2) & (tracks[place] == 2) & ~np.isin(place, list(found)))
         for first, row in self._without_a_side(rows[other[second]], rows[second]):
-            found.setdefault(int(visits.place[row]), Need(3, first, row))
+            found.setdefault(int(visits.place[row]), TrackProof(3, first, row))
         return found
 
     def _without_a_side(self, earlier: Indices, later: Indices) -> Iterator[tuple[int, int]]:

@@ -72,7 +72,7 @@ MODES = {
 }
 
 
-class Step(NamedTuple):
+class SignallingStep(NamedTuple):
     """Factors on the typical distances."""
 
     block: float
@@ -80,11 +80,17 @@ class Step(NamedTuple):
 
 
 STEPS = (
-    *(Step(2, 1), Step(1.5, 1), Step(1, 1), Step(0.7, 1), Step(0.5, 1)),
-    *(Step(0.35, 0.7), Step(0.25, 0.5), Step(0.125, 0.25)),
+    SignallingStep(2, 1),
+    SignallingStep(1.5, 1),
+    SignallingStep(1, 1),
+    SignallingStep(0.7, 1),
+    SignallingStep(0.5, 1),
+    SignallingStep(0.35, 0.7),
+    SignallingStep(0.25, 0.5),
+    SignallingStep(0.125, 0.25),
 )
 """From the sparsest signalling that is thought possible to the densest."""
-TYPICAL_STEP = STEPS.index(Step(1, 1))
+TYPICAL_STEP = STEPS.index(SignallingStep(1, 1))
 DENSEST_STEP = len(STEPS) - 1
 SHORTEST_BLOCK = 100.0
 HARDEST_BRAKING = 1.0

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railscript.derive.network.trajectory import Movement, Timing
-from railscript.derive.profile import Metres, Profile
+from railscript.derive.profile import Metres, SpeedProfile
 from railscript.model import Network
 from railscript.model.columns import Indices, Seconds, ranges
 
@@ -74,7 +74,7 @@ class Visits:
         self._position = np.concatenate([each.positions for each in all_of]) + offsets.repeat(
             np.diff(self._first_point)
         )
-        self._profile = Profile.chained([each.profile for each in all_of], offsets)
+        self._profile = SpeedProfile.chained([each.profile for each in all_of], offsets)
         self._passing = self._profile.time_at(self._position)
 
     def key(self, group: Indices, time: Seconds) -> Seconds:

@@ -7,7 +7,7 @@ from itertools import accumulate
 from operator import sub
 from typing import NamedTuple
 
-from railscript.derive.network.layout import Track
+from railscript.derive.network.layout import TrackResources
 
 MAX_SEARCH_STEPS = 20_000
 
@@ -17,7 +17,7 @@ class Visit(NamedTuple):
 
     starts: Sequence[float]
     ends: Sequence[float]
-    tracks: Sequence[Track]
+    tracks: Sequence[TrackResources]
     side: int | None
     """At a station: 0 or 1, by the train's direction."""
 
@@ -130,7 +130,7 @@ def allocate_open_station(tracks: int, starts: list[float], ends: list[float], s
 
 def allocate_open_line(visits: Iterable[Visit]) -> list[int]:
     """What `Allocator` chooses on a section where nothing is booked ahead, much quicker."""
-    free_from: dict[Track, list[float]] = {}
+    free_from: dict[TrackResources, list[float]] = {}
     chosen = []
     for starts, ends, tracks, _ in visits:
         pick, least = 0, math.inf

@@ -7,19 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from railscript.derive.blocking import Signals, braking_beyond_warning, missing_dynamics
-from railscript.derive.network.layout import Layout, Track
+from railscript.derive.network.layout import Layout, TrackResources
 from railscript.derive.network.trajectory import Timing, Trajectory
 from railscript.derive.profile import MICROMETRE, Metres
 from railscript.model import Journey, Section
 from railscript.model.columns import Indices, Seconds
 
 
-class Choice(NamedTuple):
+class TrackChoice(NamedTuple):
     """The holds from number `hold` on may lie on any of `tracks`, at the place with that number or just after it."""
 
     hold: int
     place: int
-    tracks: Sequence[Track]
+    tracks: Sequence[TrackResources]
 
 
 class Course:
@@ -32,8 +32,8 @@ class Course:
     def __init__(self, layout: Layout, trajectory: Trajectory) -> None:
         self.trajectory, self._layout = trajectory, layout
         self.sections = [layout.network.neighbours[start][end] for start, end in pairwise(trajectory.places)]
-        self.stations: list[Choice] = []
-        self.lines: list[Choice] = []
+        self.stations: list[TrackChoice] = []
+        self.lines: list[TrackChoice] = []
         """The sections with several tracks in this direction."""
         self.too_short: tuple[Section, float] | None = None
         """A section in whose blocks the train cannot stop, and the distance that it needs."""
@@ -83,12 +83,12 @@ class Course:
         around = zip((None, *places), places, (*places[1:], None), strict=False)
         for number, (tracks, least_occupation, line_tracks) in enumerate(starmap(layout.step, around)):
             if len(tracks) > 1:
-                self.stations.append(Choice(len(resources), number, tracks))
+                self.stations.append(TrackChoice(len(resources), number, tracks))
             resources += tracks[0]
             counts.append(len(tracks[0]))
             occupations += least_occupation, 0.0
             if len(line_tracks) > 1:
-                self.lines.append(Choice(len(resources), number, line_tracks))
+                self.lines.append(TrackChoice(len(resources), number, line_tracks))
             if line_tracks:
                 resources += line_tracks[0]
                 counts.append(len(line_tracks[0]))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from railscript.model import Network, Place, Resource, Section
 
-Track = tuple[int, ...]
+TrackResources = tuple[int, ...]
 """Resources in running order, by their numbers in the layout."""
 
 
@@ -20,12 +20,12 @@ def station_track(station: str, track: str) -> str:
     return f"{station}/{track}"
 
 
-class Step(NamedTuple):
+class PlaceStep(NamedTuple):
     """What a train may take at one place, and on the section that it leaves by, if any."""
 
-    tracks: Sequence[Track]
+    tracks: Sequence[TrackResources]
     least_occupation: float
-    line_tracks: Sequence[Track]
+    line_tracks: Sequence[TrackResources]
 
 
 class Layout:
@@ -49,15 +49,15 @@ class Layout:
         self.names = [resource.name for resources in self.resources.values() for resource in resources]
         self.numbers = {name: number for number, name in enumerate(self.names)}
 
-    def _step(self, before: str | None, name: str, after: str | None) -> Step:
+    def _step(self, before: str | None, name: str, after: str | None) -> PlaceStep:
         place, whole = self.network.places[name], tuple(resource.name for resource in self.resources[name])
         onward = [] if after is None else [self._numbered(track) for track in self._line_tracks[name, after]]
         if place.kind == "station":
-            return Step([(self.numbers[track],) for track in whole], 0.0, onward)
+            return PlaceStep([(self.numbers[track],) for track in whole], 0.0, onward)
         # A train that begins, ends or turns back at a junction takes all of it.
-        return Step([self._numbered(self._movements.get((name, before, after), whole))], place.dwell, onward)
+        return PlaceStep([self._numbered(self._movements.get((name, before, after), whole))], place.dwell, onward)
 
-    def _numbered(self, track: tuple[str, ...]) -> Track:
+    def _numbered(self, track: tuple[str, ...]) -> TrackResources:
         return tuple(map(self.numbers.__getitem__, track))
 
     def _blocks(self, section: Section) -> Iterator[Resource]:

@@ -21,7 +21,7 @@ class SearchTooLong(Exception):
     """Too many combinations of paths would have to be tried."""
 
 
-class Path(NamedTuple):
+class FoundPath(NamedTuple):
     places: tuple[str, ...]
     tied: bool
     """Another path is just as short."""
@@ -32,19 +32,19 @@ class PathFinder:
         self._network = network
         self._searched: dict[tuple[str, str | None], dict[str, list[str]]] = {}
 
-    def between(self, start: str, end: str, *, not_via: str | None = None) -> Path | None:
+    def between(self, start: str, end: str, *, not_via: str | None = None) -> FoundPath | None:
         """A section that joins the two, or else the shortest path. It does not begin by going to `not_via`."""
         if end in self._network.neighbours[start] and end != not_via:
-            return Path((start, end), tied=False)
+            return FoundPath((start, end), tied=False)
         path = self._shortest(start, end, None)
         return self._shortest(start, end, not_via) if path and path.places[1] == not_via else path
 
-    def through(self, places: Sequence[str], most: int) -> list[Path]:
+    def through(self, places: Sequence[str], most: int) -> list[FoundPath]:
         """Up to `most` paths by these places that meet none twice, shortest first. Raises SearchTooLong.
 
         The last is `tied` if one that is left out is just as short.
         """
-        found: list[Path] = []
+        found: list[FoundPath] = []
         with self._skeleton.including(places) as whole:
             graph = whole if len(places) == 2 and most == 1 else _usable(whole, places)
             if not all(place in graph for place in places):
@@ -57,11 +57,11 @@ class PathFinder:
                     continue
                 if len(found) == most:
                     return [*found[:-1], found[-1]._replace(tied=True)]
-                found.append(Path(self._skeleton.in_full(path), tied=False))
+                found.append(FoundPath(self._skeleton.in_full(path), tied=False))
                 last = length
         return found
 
-    def _shortest(self, start: str, end: str, not_via: str | None) -> Path | None:
+    def _shortest(self, start: str, end: str, not_via: str | None) -> FoundPath | None:
         # Imported here, because trains that name every place need no search.
         import networkx as nx
 
@@ -78,7 +78,7 @@ class PathFinder:
         places = [end]
         while places[-1] != start:
             places.append(min(predecessors[places[-1]]))
-        return Path(tuple(reversed(places)), tied=any(len(predecessors[place]) > 1 for place in places))
+        return FoundPath(tuple(reversed(places)), tied=any(len(predecessors[place]) > 1 for place in places))
 
     @cached_property
     def _skeleton(self) -> "_Skeleton":

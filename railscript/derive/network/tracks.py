@@ -9,7 +9,7 @@ import numpy as np
 from railscript.derive.network.allocation import Allocator, Booked, Visit, allocate_open_line, allocate_open_station
 from railscript.derive.network.course import Course
 from railscript.derive.network.holding import Holding
-from railscript.derive.network.layout import Layout, Track
+from railscript.derive.network.layout import Layout, TrackResources
 from railscript.derive.network.sides import Sides
 from railscript.model.columns import Indices, Seconds
 
@@ -86,7 +86,7 @@ class _Assignment:
         rows = rows[free]
         starts, ends, sides = start[rows].tolist(), until[rows].tolist(), side[free].tolist()
         if any(track in self._booked for track in tracks):
-            each: list[Track] = [(track,) for track in tracks]
+            each: list[TrackResources] = [(track,) for track in tracks]
             visits = [Visit([a], [b], each, own) for a, b, own in zip(starts, ends, sides, strict=True)]
             picks = self._allocate(visits, tracks)
         else:
@@ -95,7 +95,7 @@ class _Assignment:
 
     def fill_lines(self) -> None:
         sections: dict[str, int] = {}
-        offers: dict[int, Sequence[Track]] = {}
+        offers: dict[int, Sequence[TrackResources]] = {}
 
         def of_course(course: Course) -> list[tuple[int, ...]]:
             offers.update((tracks[0][0], tracks) for _, _, tracks in course.lines)

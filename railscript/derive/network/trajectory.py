@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railscript.derive.blocking import missing_dynamics
-from railscript.derive.motion import Stalled, Stretch, boundaries, fastest_run, steady_run
-from railscript.derive.profile import Profile
+from railscript.derive.motion import Stalled, UniformStretch, boundaries, fastest_run, steady_run
+from railscript.derive.profile import SpeedProfile
 from railscript.derive.routes import lacking, stall_error
 from railscript.language.wording import quoted
 from railscript.model import Network, Stock
@@ -26,7 +26,7 @@ class Trajectory:
         stock: Stock,
         *,
         completed: Stock | None = None,
-        fitted: Profile | None = None,
+        fitted: SpeedProfile | None = None,
     ) -> None:
         """Raises RouteError if the stock cannot run here.
 
@@ -53,10 +53,10 @@ class Trajectory:
         if self.fastest is not None and self.stock != stock:
             self.fastest = np.diff(self._run(network, stock).time_at(self.positions))
 
-    def _run(self, network: Network, stock: Stock) -> Profile:
+    def _run(self, network: Network, stock: Stock) -> SpeedProfile:
         sections = [network.neighbours[start][end] for start, end in pairwise(self.places)]
         way = [
-            Stretch(
+            UniformStretch(
                 section.length,
                 1.0 if self.without_speed else min(section.speed or math.inf, stock.speed or math.inf),
                 section.gradient if section.ends[0] == start else -section.gradient,

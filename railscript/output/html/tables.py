@@ -13,7 +13,7 @@ _LEAST_ROWS = 10
 _PLAIN_NUMBER = re.compile(r"([-+]?[0-9,]*\.?[0-9]+)(?: ?(?:%|pt|s))?")
 
 
-class Cell(NamedTuple):
+class HtmlCell(NamedTuple):
     text: str
     key: float | None
     """What it is sorted by, if it is a number."""
@@ -22,7 +22,7 @@ class Cell(NamedTuple):
 class HtmlTable(NamedTuple):
     title: str
     headers: list[str]
-    rows: list[tuple[Cell, ...]]
+    rows: list[tuple[HtmlCell, ...]]
     size: int
     """Of the whole table, which may have more rows."""
     folded: bool
@@ -39,7 +39,7 @@ def _of_table(table: Table, cells: int) -> HtmlTable:
     count = _rows_for(cells, len(columns))
     values = [
         [
-            Cell(format_value(each, column), None if isinstance(each, str | bool) else each)
+            HtmlCell(format_value(each, column), None if isinstance(each, str | bool) else each)
             for each in column.values[:count]
         ]
         for column in columns
@@ -49,9 +49,9 @@ def _of_table(table: Table, cells: int) -> HtmlTable:
 
 
 def of_columns(columns: Sequence[TextColumn], cells: int) -> HtmlTable:
-    def cell(text: str) -> Cell:
+    def cell(text: str) -> HtmlCell:
         number = _PLAIN_NUMBER.fullmatch(text)
-        return Cell(text, float(number[1].replace(",", "")) if number else None)
+        return HtmlCell(text, float(number[1].replace(",", "")) if number else None)
 
     rows = zip(*(map(cell, column.cells[: _rows_for(cells, len(columns))]) for column in columns), strict=True)
     return HtmlTable(
