@@ -149,9 +149,11 @@ def _summary(found: list[Meeting], distinct: int, trains: int, places: list[tupl
 
 
 def _notes(context: Context, options: ConflictOptions, any_found: bool, repeated: bool) -> Iterator[str]:
-    yield "Two trains conflict where their blocking times overlap; no buffer is asked for."
+    yield "Two trains conflict where their blocking times overlap; no buffer is required."
     if any_found:
-        yield "The shift is the least move of one whole train, earlier or later, that parts the two on their tracks."
+        yield (
+            "The shift is the least move of one whole train, earlier or later, that separates the two on their tracks."
+        )
     if options.area:
         yield f"Only the holds in {options.area.name} count."
     if options.cyclic:
@@ -159,7 +161,7 @@ def _notes(context: Context, options: ConflictOptions, any_found: bool, repeated
     elif context.period.start is not None:
         yield f"A conflict counts if it falls in {context.period}, or if one of its trains enters then."
     if repeated:
-        yield "A conflict that recurs along a series of trains is shown once, with the number of times."
+        yield "A conflict that recurs along a series of trains is shown once, with the number of times that it occurs."
 
 
 METHOD = Method(

@@ -63,7 +63,7 @@ def _read(context: ImportContext, options: DisplibOptions) -> Imported:
     if idle := [str(number) for number in range(len(trains)) if str(number) not in timetable.train_index]:
         context.warn(
             f"left out {counted(len(idle), 'train')} that the solution gives no resource: {listed(idle)}",
-            hint="check that the solution is whole",
+            hint="check that the solution is complete",
         )
     if never_released:
         notes.append(

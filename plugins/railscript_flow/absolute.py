@@ -25,7 +25,9 @@ _DWELL = {
     "corridor": "A path's trains are reduced by its mean running time over its mean journey time.",
     "section": "A track's time is reduced by the mean, over its trains, of running time over running time and dwell.",
 }
-_REDUCED = "With this reduction the figures are estimates: a timetable can carry more, even than an upper bound."
+_REDUCED = (
+    "With this reduction the figures are estimates: a timetable can carry more, and may even exceed an upper bound."
+)
 _SINGLE = "In the total, each block of single track stands alone, as if trains could cross at every signal."
 _ENFORCED = (
     "At a change of direction, a section waits for trains to reach the loop and come from it: "

@@ -16,7 +16,9 @@ from railscript_flow.solver import Status
 _STATUS_NOTES = {
     Status.LOCAL_OPTIMUM: "The flows are the best of several local searches. They fit, but more trains may fit too.",
     Status.FEASIBLE: "Rounding in the solver leaves a gap to the bound. The flows fit, but more trains may fit too.",
-    Status.FIXED_POINT: "The allowances depend on the flows. These flows fit their own, but more trains may fit too.",
+    Status.FIXED_POINT: (
+        "The allowances depend on the flows. These flows fit with their own allowances, but more trains may fit too."
+    ),
 }
 _CAUSES = {
     Status.ITERATION_LIMIT: "the iteration did not converge",

@@ -24,7 +24,7 @@ _NOTE = (
     "block. Every fleet arrives within the period; dwell counts in the sections' loads, but not in that time. A "
     "timetable that runs on past the period's end can carry more."
 )
-_SINGLE = "On a path with any single track, the trains back start when all trains forward have arrived."
+_SINGLE = "On a path with any single track, the return trains start when all forward trains have arrived."
 
 Arrival = dict[int, tuple[float, float]]
 """When a fleet has arrived: by flow, the seconds for each train and those for running any at all."""

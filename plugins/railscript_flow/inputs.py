@@ -25,7 +25,7 @@ def check(context: Context, options: FlowOptions) -> None:
     passages = sum(2 * len(path) * (len(each.mix) or 1) for each in model.corridors.values() for path in each.paths)
     if passages > MAX_PASSAGES:
         message = f"the corridors' paths, directions and stock pass more than the limit of {MAX_PASSAGES:,} sections"
-        raise InputError(message, hint="ask for fewer 'paths', or join stock of like speed")
+        raise InputError(message, hint="ask for fewer 'paths', or merge stock of similar speed")
     for corridor in model.corridors.values():
         _check_minimum(corridor, options)
     if options.objective == "growth" and not any(sum(today(each)) for each in model.corridors.values()):
@@ -91,7 +91,7 @@ def assumptions(model: Model, options: FlowOptions) -> list[str]:
         "train lengths, acceleration, supplements, buffers, flyovers, timetabled trains and possessions are left "
         "out.": True,
         f"No 'block' is given, so each of these sections is one block: {listed(unsignalled, 3)}.": unsignalled,
-        f"Stock without a speed runs at that of each section: {listed(unlimited)}.": unlimited,
+        f"Stock without a speed runs at each section's speed: {listed(unlimited)}.": unlimited,
         "A corridor without a mix runs the fastest stock; in fleets, perhaps also the first declared.": len(stock) > 1
         and not all(each.mix for each in corridors),
         "A corridor without 'forward' may run more trains one way than the other.": not growing
@@ -103,7 +103,7 @@ def assumptions(model: Model, options: FlowOptions) -> list[str]:
         f"There is no current service on {listed(unserved, 3)}{no_growth}.": 0 < len(unserved) < len(corridors),
         "The current service grows by one factor on all corridors, whatever their weights, and in each direction "
         "unless 'forward' sets the split.": growing,
-        "The weighted sum of trains is made greatest, not the total. Gains and bounds are in weighted trains.": weighted
+        "The weighted sum of trains is maximised, not the total. Gains and bounds are in weighted trains.": weighted
         and not growing,
     }
     return [note for note, applies in notes.items() if applies]

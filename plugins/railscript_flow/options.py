@@ -20,14 +20,14 @@ class FlowOptions:
         30,
         minimum=0,
         maximum=10_000,
-        help="For how many bottlenecks a gain is found, and for how many corridors a range.",
+        help="The number of bottlenecks that get a gain, and of corridors that get a range.",
     )
 
 
 @attrs.frozen
 class ExactOptions(FlowOptions):
     branches: int | None = option(
-        None, minimum=1, maximum=10**9, help="The most nodes of one branch and bound; by default fewer for a large one."
+        None, minimum=1, maximum=10**9, help="The node limit of one branch and bound; by default fewer for a large one."
     )
     time_limit: Duration = option(120.0, minimum=0.001, help="When to give up the search and report the best flows.")
 
@@ -40,15 +40,18 @@ class AbsoluteOptions(ExactOptions):
     enforced_headway: bool = option(
         False, help="Also find the bounds that changes of direction set on single track between loops."
     )
-    iterations: int = option(100, minimum=1, maximum=100_000, help="The most steps towards a fixed point.")
+    iterations: int = option(100, minimum=1, maximum=100_000, help="The maximum number of steps towards a fixed point.")
 
 
 @attrs.frozen
 class FlowConflictOptions(FlowOptions):
     averaging: int = option(
-        5, minimum=1, maximum=100_000, help="The most steps of successive averages, which give the first start."
+        5,
+        minimum=1,
+        maximum=100_000,
+        help="The maximum number of steps of successive averages, which give the first start.",
     )
-    iterations: int = option(50, minimum=1, maximum=100_000, help="The most steps of each local search.")
+    iterations: int = option(50, minimum=1, maximum=100_000, help="The maximum number of steps of each local search.")
     starts: int | None = option(
         None,
         minimum=0,

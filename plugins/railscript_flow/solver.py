@@ -47,7 +47,7 @@ _STATUS = {
 
 def breakdown(cause: str) -> RunError:
     hint = "look for lengths, speeds, weights or a period that are far out of scale"
-    return RunError(f"the solver gave no sound answer: {cause}", hint=hint)
+    return RunError(f"the solver gave no valid answer: {cause}", hint=hint)
 
 
 @contextmanager
@@ -56,7 +56,7 @@ def _native() -> Iterator[None]:
     try:
         yield
     except MemoryError:
-        hint = "ask for fewer 'paths' or 'branches', or join stock of like speed"
+        hint = "ask for fewer 'paths' or 'branches', or merge stock of similar speed"
         raise RunError("the solver ran out of memory", hint=hint) from None
     except (RuntimeError, ValueError, IndexError, OverflowError) as error:
         raise breakdown(f"it failed with '{error}'") from None

@@ -13,5 +13,5 @@ def _run(context: Context, options: MaxPlusOptions) -> Result:
 
 @hookimpl
 def railscript_methods() -> list[Method[MaxPlusOptions]]:
-    summary = "compress the timetable: how much of the period it takes, and what is to blame"
+    summary = "compress the timetable: how much of the period it takes, and which trains and resources decide that"
     return [Method(name="maxplus", summary=summary, options=MaxPlusOptions, run=_run, check=check)]

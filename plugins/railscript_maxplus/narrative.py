@@ -95,7 +95,7 @@ def notes(run: Compression, model: Model) -> Iterator[str]:
         yield f"The table of conflicts holds only {len(run.conflicts.first):,} of them, from the first resources."
     for area in run.areas:
         if area.loop:
-            yield f"The area {area.name} cannot be compressed by itself: no shift parts {listed(area.loop)}."
+            yield f"The area {area.name} cannot be compressed by itself: no shift separates {listed(area.loop)}."
     if run.too_many_ties:
         yield "Where two trains touch on several resources, the table of critical links names only the first."
     yield "The rate does not tell how many more trains would fit."
@@ -122,7 +122,7 @@ def _reuse_notes(run: Compression, whole: Timetable) -> Iterator[str]:
         yield f"The stock takes the first repetition that departs after it arrives: {pairs}."
     if broken := [r for r in whole.reuses if (r.arriving in present) != (r.departing in present)]:
         pairs = listed([f"{reuse.arriving} -> {reuse.departing}" for reuse in broken])
-        yield f"A reuse is left out where one of its trains is: {pairs}."
+        yield f"A reuse is left out if one of its trains is left out: {pairs}."
 
 
 def _ties(timetable: Timetable) -> int:

@@ -63,7 +63,7 @@ def _compatibility(node: Node, routes: tuple[Route | None, ...]) -> tuple[tuple[
     shown = Table(
         "compatibility_matrix", matrix, title=title if len(names) <= _MOST_ROUTES_SHOWN else None, preview=len(names)
     )
-    note = "How routes conflict is read from their names, as FROM-TO; no figure rests on it."
+    note = "How routes conflict is read from their names, as FROM-TO; no figure depends on it."
     notes = (note,) if ends and len(ways) < len(routes) else ()
     return (Table("compatibility", pairs), shown), notes
 

@@ -65,7 +65,7 @@ def _given(node: Node, kinds: tuple[RouteStock, ...]) -> NodeHeadways:
         plain |= {stock or "trains without a stock": None} if stopped is None else {}
     notes = []
     if plain:
-        notes.append(f"No restart headways are given for {listed(list(plain))}, so the minimum ones stand in.")
+        notes.append(f"No restart headways are given for {listed(list(plain))}, so the minimum headways are used.")
     return _with_supplements(node, kinds, least > 0, least, restart, notes)
 
 

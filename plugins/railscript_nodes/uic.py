@@ -167,7 +167,10 @@ def _notes(options: UicNodeOptions, stop: StoppingRule, at_random: bool) -> Iter
     if at_random:
         yield "The figures are means over random orders of the trains, with headways averaged over each route's mix."
     else:
-        yield "The trains keep the order in which they reach the node, and that of the file where they do so together."
+        yield (
+            "The trains keep the order in which they reach the node. Trains that arrive together keep their order in "
+            "the file."
+        )
     repeated = ", with the first train repeated after the last" if options.repeat_first else ""
     yield f"The occupation is the latest start in the compressed order{repeated}."
     yield (

@@ -140,7 +140,7 @@ def _notes(context: Context, options: EnrichOptions) -> Iterator[str]:
         f"again. A path that passes a limit is tried at up to {TRIES_IN_A_PERIOD} later times. 'saturate' may fit more."
     )
     measure = "as a closed cycle" if options.repeat_first else "up to the end of the last hold (2004)"
-    cut = "" if options.named else ", cut anew wherever the trains or their order change,"
+    cut = "" if options.named else ", cut wherever the trains or their order change,"
     busiest = f", in their busiest {format_duration(options.busiest)}" if options.busiest else ""
     yield f"Sections{cut} are compressed as by 'uic406', {measure}{busiest}. Only those on a path can stop it."
     supplements = {"for each train": options.buffer, "for single track": options.single_track}
@@ -148,14 +148,17 @@ def _notes(context: Context, options: EnrichOptions) -> Iterator[str]:
     added = [f"{format_duration(time)} {what}" for what, time in supplements.items() if time]
     yield f"Added to the occupation: {listed(added) or 'nothing'}."
     source = f"the Code's for a {options.line or 'mixed'} line and a {rater.window_type} window"
-    ranges = " Of a range of limits, the upper end counts." if len(options.named) > len(options.areas) else ""
+    ranges = " Where the limit is a range, its upper end counts." if len(options.named) > len(options.areas) else ""
     yield (
         f"The limit for lines, {format_percent(rater.limit('line').high)}, is "
         f"{'set by the study' if options.limit else source}.{ranges}"
     )
     if context.model.estimate.leeway:
         yield "The limit applies to the estimate itself. 'uic406' gives its range."
-    yield "Used is the timetable's consumption, usable that of the added trains, and lost what stays below the limit."
+    yield (
+        "Used capacity is the timetable's consumption, usable capacity is that of the added trains, and lost "
+        "capacity is what remains below the limit."
+    )
 
 
 def _warnings(on_the_way: list[_Split], answer: Answer) -> Iterator[str]:

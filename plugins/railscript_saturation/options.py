@@ -19,8 +19,10 @@ class Add:
     priority: int | None = option(None, minimum=0, help="Lower numbers are served first. Default: after all others.")
     via: tuple[Route, ...] = option((), help="A leg that offers one of these routes must take one.")
     max: int | None = option(None, minimum=0, maximum=10**9, help="The most trains, of these services together.")
-    counting: tuple[Service, ...] = option((), help="What earlier priorities added of these counts toward 'max'.")
-    match: tuple[Service, ...] = option((), help="No more trains than earlier priorities added of these.")
+    counting: tuple[Service, ...] = option(
+        (), help="Trains that earlier priorities added to these services count toward 'max'."
+    )
+    match: tuple[Service, ...] = option((), help="Add no more trains than earlier priorities added to these services.")
     balance: bool = option(False, help="These services all get the same number of trains.")
 
     def __attrs_post_init__(self) -> None:

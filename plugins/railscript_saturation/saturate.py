@@ -49,7 +49,7 @@ def _headline(search: Search, added: int, bound: int, proven: bool, options: Sat
     if strategy.balanced:
         under += " with balanced services"
     if proven:
-        proof = "that is proven the most" if added else "that is proven"
+        proof = "that is proven to be the maximum" if added else "that is proven"
         yield f"{more_trains(added)}{under}, and {proof}."
         return
     found = more_trains(added) if added else "No further train was found"
@@ -59,7 +59,7 @@ def _headline(search: Search, added: int, bound: int, proven: bool, options: Sat
     elif search.solvers.failures and not search.timed_out:
         yield "A solver failed, so the count is not proven."
     elif search.timed_out:
-        yield f"The time limit of {format_duration(options.time_limit)} cut the search, so the count is not proven."
+        yield f"The time limit of {format_duration(options.time_limit)} stopped the search, so the count is not proven."
     else:
         yield "The count is not proven: the MILP stops at its gap limit, and plans each sub-window by itself."
 
@@ -85,7 +85,7 @@ def _notes(search: Search, options: SaturateOptions) -> Iterator[str]:
     else:
         yield f"Paths are inserted, then moved to make room for more, with seed {options.seed}."
     if search.timed_out:
-        yield "The time limit cut the search, so another run or machine may find another count."
+        yield "The time limit stopped the search, so another run or machine may find another count."
     if len(search.problem.strategy.steps) > 1:
         yield (
             "The bound holds for every timetable that keeps the caps and any balance, and serves the priorities at "

@@ -43,7 +43,7 @@ def _read(context: ImportContext, options: SbbOptions) -> Imported:
         raise instance.error("this is a solution, not an instance", hint="name the instance first")
     wanted, given = solution.get("problem_instance_hash"), instance.get("hash")
     if wanted and given and wanted.text() != given.text():
-        raise wanted.error(f"the solution is for another instance than {context.path}", hint="use a matching pair")
+        raise wanted.error(f"the solution is for a different instance from {context.path}", hint="use a matching pair")
     release = _release_times(instance, context)
     sections = _sections(instance)
     planned = {intention["id"].text(): False for intention in instance["service_intentions"].elements()}
@@ -63,7 +63,7 @@ def _read(context: ImportContext, options: SbbOptions) -> Imported:
     if idle := [name for name in planned if name not in timetable.train_index]:
         context.warn(
             f"left out {counted(len(idle), 'train')} that the solution gives no resource: {listed(idle)}",
-            hint="check that the solution is whole",
+            hint="check that the solution is complete",
         )
     note = "SBB: a hold lasts from entry to exit, plus the resource's release time. Connections are not kept."
     return Imported(timetable=timetable, notes=(note,))

@@ -128,7 +128,8 @@ def run(sweep: Sweep, options: FitOptions) -> Result:
         notes=[
             f"The delay is {whose}{factor}.",
             "The total delay is fitted as a exp(b x utilisation), by least squares on its logarithm. The threshold "
-            "lies on a straight line fitted to the delay per train. Both hold for this node and these points.",
+            "lies on a straight line fitted to the delay per train. Both are valid only for this node and these "
+            "points.",
         ],
         warnings=[
             f"{counted(len(sweep.points) - len(fit.delay), 'point')} of {fit.run} left out: no delay, or no result"

@@ -55,7 +55,7 @@ def notes(context: Context, options: ConsumptionOptions, rater: Rater, loads: li
     period, length = context.period, options.busiest or context.period.length
     measure = "A lasts to the end of the last hold (2004)."
     if options.repeat_first:
-        measure = "A is the least period in which they could follow themselves for ever."
+        measure = "A is the shortest period in which these trains could repeat for ever."
     yield f"Each section is compressed by itself; trains keep their times and their order. {measure}"
     if not options.named:
         yield "Sections are cut where trains join, leave, cross or overtake, if the track lets them."
@@ -65,9 +65,9 @@ def notes(context: Context, options: ConsumptionOptions, rater: Rater, loads: li
             "enters it. C and D count in proportion."
         )
     elif period.start is None:
-        yield "All trains count, whatever their times. One that comes back to a section counts anew."
+        yield "All trains count, whatever their times. One that comes back to a section counts again."
     else:
-        yield f"A train counts whole in a section if it enters it in {period}, and anew on return."
+        yield f"A train counts whole in a section if it enters it in {period}, and again if it returns."
     if any(load.occupation_range for load in loads):
         yield (
             "The low end of a range halves the guessed blocks and approaches, and doubles a station's guessed tracks. "
@@ -123,5 +123,5 @@ def warnings(loads: list[Load], nodes: list[Load], options: ConsumptionOptions) 
         excess = format_duration(round(long[0].to_last - long[0].to_repeat))
         yield (
             f"with 'repeat-first false', running time dominates A in {listed([load.section.name for load in long])}: "
-            f"in the first, {excess} of it keep no train out; leave the option out to measure a closed cycle"
+            f"in the first, {excess} of it does not block any train; leave the option out to measure a closed cycle"
         )

@@ -123,7 +123,7 @@ def loop_error(order: Precedence, links: Links, loop: Sequence[int], *, cyclic: 
     cause = "keep their order at any cycle time"
     if not cyclic:
         short = -sum(int(links.gap[link]) for link in loop) / TICKS_PER_SECOND
-        cause = f"be parted by shifting them: their order loop is {format_duration(short)} short"
+        cause = f"be separated by shifting them: their order loop is {format_duration(short)} short"
     remedies = "change their times or tracks, or let them wait where they meet (flexible AREA)"
     return OrderLoopError(
         f"the trains {listed(trains, _MOST_TRAINS_NAMED)} cannot {cause} ({listed(steps, 12)})",

@@ -69,7 +69,7 @@ class _Grid:
         if short := [row.line for block in blocks for row in block.short_rows()]:
             if short == [self._times.source.text.count("\n") + 1]:
                 raise self._error(
-                    GridCell("", (short[0], 0)), "the file ends within this row", "check that it is whole"
+                    GridCell("", (short[0], 0)), "the file ends within this row", "check that it is complete"
                 )
             message = f"rows that lack cells are read as empty at their end: {listed(list(map(str, short)))}"
             self._warn(message, (short[0], 0), "check that each time stands under its train")

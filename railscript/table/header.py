@@ -107,7 +107,7 @@ def find_header(
     columns, optional = ([column.partition("|")[0] for column in group] for group in (columns, optional))
     if unknown := [name for name in named if name not in usual]:
         hint = suggest(unknown[0], [*columns, *optional])
-        raise InputError(f"this table has no use for a column {quoted(unknown[0])}", hint=hint, option="columns")
+        raise InputError(f"this table does not use a column {quoted(unknown[0])}", hint=hint, option="columns")
     named = {usual[name]: heading for name, heading in named.items()}
     usual = {name: column for name, column in usual.items() if column not in named}
     candidates: list[tuple[int, list[str], Span]] = []

@@ -92,7 +92,7 @@ def _two_readings(table: Cells, suspects: pl.Series, columns: list[str]) -> Inpu
         row,
         column,
         f"the file does not show whether the mark in '{table.frame[column][row]}' is its decimal mark",
-        "add { decimal point } or { decimal comma } behind the file's name",
+        "add { decimal point } or { decimal comma } after the file's name",
     )
 
 

@@ -24,7 +24,7 @@ _DATE_IN_DIGITS = 1e11
 _DAYS = "days"
 _USUAL_CLOCK = r"^([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?$"
 _DURATION = r"^[-+]?[0-9]*[.,]?[0-9]* ?(s|min|h)?$"
-_SAY_WHICH = "add { times clock } or { times seconds } behind the file's name"
+_SAY_WHICH = "add { times clock } or { times seconds } after the file's name"
 
 
 def read_times(table: Cells, columns: list[str], settings: Settings, timetabled: bool) -> list[NDArray[np.float64]]:
@@ -188,13 +188,13 @@ class _Calendar:
         if not whole:
             order, dates = max(readings.items(), key=lambda reading: len(reading[1]))
             text = next(text for text in dated if text not in dates)
-            message = f"{quoted(text)} is no date with the {order.replace('-', ' ')}"
+            message = f"{quoted(text)} is not a date with the {order.replace('-', ' ')}"
             raise self._table.error(*self._table.first_with(columns, [text]), message, "write all dates in one way")
         first = next(iter(dated))
         for text in dated:
             if whole[0][text] - whole[0][first] != whole[-1][text] - whole[-1][first]:
                 message = f"the file does not show whether the day or the month comes first in {quoted(text)}"
-                hint = "add { dates day-first } or { dates month-first } behind the file's name"
+                hint = "add { dates day-first } or { dates month-first } after the file's name"
                 raise self._table.error(*self._table.first_with(columns, [text]), message, hint)
         return whole[0]
 

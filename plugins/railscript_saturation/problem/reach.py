@@ -126,7 +126,7 @@ def ceilings(problem: Problem) -> list[int]:
                 limits.append(sum(map(min, runs)))
         if not limits:
             message = f"the service '{service.name}' can run without holding any track for any time"
-            hint = "it would fit without end: give a hold a length, or set a buffer"
+            hint = "any number of its trains would fit: give a hold a length, or set a buffer"
             raise InputError(message, span=service.span, hint=hint)
         found[number] = min(limits)
     return found

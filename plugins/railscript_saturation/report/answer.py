@@ -125,7 +125,7 @@ def _resource_tables(answer: Answer) -> Iterator[Table]:
             share("held", "After"),
         ],
         [(problem.resources[track], kept_out[track], before[track], after[track]) for track in ranked],
-        "Resources, those that keep the next train out first",
+        "Resources, starting with those that keep the next train out",
     )
     rows = [(service, problem.resources[track]) for service, track in obstacles]
     yield table("obstacles", [plain("service"), plain("resource")], rows)

@@ -62,16 +62,16 @@ def notes(context: Context, answer: Answer, buffer: Buffer) -> Iterator[str]:
     if len(strategy.steps) > 1:
         unranked = [entry.service.name for entry in strategy.entries if entry.add.priority is None]
         last = f" Without a priority, and so last: {listed(unranked, 4)}." if unranked else ""
-        yield f"Lower priority numbers are served first, and give up no train for a later one.{last}"
+        yield f"Lower priority numbers are served first, and never give up a train for a later priority.{last}"
     if any(stop.tracks for stop in answer.stops.values()):
         yield (
-            "The resources named as keeping a train out do so even if all others are free. Other sets may do so too. "
-            "Their held times include the buffers."
+            "The named resources keep a train out even if all others are free. Other sets of resources may also keep "
+            "it out. Their held times include the buffers."
         )
     if answer.rates:
         yield (
             "An area's occupancy rate compresses it whole, without buffers, to a closed cycle, as 'uic406' does. It "
-            "counts the trains that enter it in the period, and anew if they come back."
+            "counts the trains that enter it in the period, and counts them again if they come back."
         )
     else:
         yield "No occupancy rates are given, since no area is declared: area NAME { resources ... }."
@@ -95,4 +95,4 @@ def warnings(context: Context, answer: Answer) -> Iterator[str]:
             "they stay as they are, and 'run conflicts' lists them"
         )
     if stuck := [rate.area for rate in answer.rates if rate.after is None]:
-        yield f"there is no occupancy rate for {listed(stuck)}: no shift parts the trains that overlap there"
+        yield f"there is no occupancy rate for {listed(stuck)}: the trains there still overlap after any shift"

@@ -41,7 +41,7 @@ class Use(NamedTuple):
     start: Moment
     end: Moment
     length: int
-    """The least."""
+    """The minimum."""
     close: bool
     """It may overlap an earlier use of the same train."""
 

@@ -42,8 +42,8 @@ def describe_estimation(result: Estimation, declared: Mapping[str, Set[str]], mo
     moved = ""
     if len(result.moved):
         moved = (
-            f" Those of {counted(len(result.moved), 'train')} are moved to keep clear of others, saving up to "
-            f"{format_percent(MOST_GAIN).replace('.0', '')} of the time on a section."
+            f" The passing times of {counted(len(result.moved), 'train')} are moved to keep clear of others, saving "
+            f"up to {format_percent(MOST_GAIN).replace('.0', '')} of the time on a section."
         )
     yield (
         "Published trains keep their times. Where no speed is given, they run at one speed from stop to stop, and that "
@@ -110,8 +110,8 @@ def _slips(result: Estimation, declared: Mapping[str, Set[str]]) -> Iterator[str
     }
     if pairs:
         yield (
-            f"Of many trains, a few come too close for the estimated signalling ({counted(len(pairs), 'pair')}). "
-            f"They are taken as slips of the timetable, and stay conflicts: {listed(list(pairs), 2)}."
+            f"A few of the many trains come too close for the estimated signalling ({counted(len(pairs), 'pair')}). "
+            f"They are taken as errors in the timetable, and stay conflicts: {listed(list(pairs), 2)}."
         )
 
 

@@ -97,7 +97,7 @@ class Comparison:
             if not in_part or varying <= _MOST_VARYING_NOTES:
                 yield f"{' '.join(who)}: {note}" if who else note
         if varying > _MOST_VARYING_NOTES:
-            yield f"{varying - _MOST_VARYING_NOTES:,} more notes hold at some points: see --format json."
+            yield f"{varying - _MOST_VARYING_NOTES:,} more notes apply at some points: see --format json."
 
 
 def format_difference(value: Value, style: Metric) -> str:
