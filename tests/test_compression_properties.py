@@ -27,7 +27,7 @@ def agree(rows, reuses=(), buffer=0, flexible=False):
     runs = "\n".join(f"run maxplus as {name} {{ algorithm {name}; {options} }}" for name in ALGORITHMS)
     report = railscript.loads(f"{as_rail(rows, reuses)}{LOOPS * flexible}study s {{ period 1h\n{runs} }}").run()
     if times is None:
-        assert all("cannot be parted" in run.error.message for run in report)
+        assert all("cannot be separated" in run.error.message for run in report)
         return None
     starts, ends = reference.ends_of_trains([(*row[:2], *time) for row, time in times.items()])
     _, contour = reference.ends_of_trains([(row[1], row[0], *time) for row, time in times.items()])
@@ -77,7 +77,7 @@ def test_waits_on_unruly_stairways_never_shorten_a_hold_or_leave_a_conflict(seed
     railway = as_rail(rows := unruly(seed)) + f"area stop {{ resources {rows[0][1]}, {rows[-1][1]} }}"
     runs = [maxplus(railway, f"flexible stop; algorithm {name}") for name in ALGORITHMS]
     if runs[0].status == "failed":
-        assert "cannot be parted" in runs[0].error.message
+        assert "cannot be separated" in runs[0].error.message
         assert reference.compressed(rows) is None
         return
     assert runs[0].tables["trains"] == runs[1].tables["trains"] == runs[2].tables["trains"]

@@ -183,7 +183,7 @@ def test_one_close_pair_does_not_make_a_busy_trunk_look_empty():
     close = published("odd", "A 09:00:55, B 09:06:55, C 09:12:55", "metro")
     before, after = (run_of("uic406", railway(busy, *more), period="07:00..08:00") for more in ([], [close]))
     assert after.metrics["consumption"] == before.metrics["consumption"]
-    assert any("slips of the timetable" in note and "odd" in note for note in after.notes)
+    assert any("errors in the timetable" in note and "odd" in note for note in after.notes)
 
 
 def test_an_estimate_is_over_its_limit_only_if_its_whole_range_is():

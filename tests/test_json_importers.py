@@ -115,7 +115,7 @@ STEP = (1, "train_runs", 0, "train_run_sections", 0)
         ("sbb", (*STEP, "route_section_id"), "1#9", '"1#9"', "no such route section"),
         ("sbb", (1, "train_runs", 0, "service_intention_id"), "12", '"12"', "no such train"),
         ("sbb", (1, "train_runs"), SBB[1]["train_runs"] * 2, '"11"', "two runs"),
-        ("sbb", (1, "problem_instance_hash"), 6, "6", "another instance"),
+        ("sbb", (1, "problem_instance_hash"), 6, "6", "different instance"),
         ("sbb", (0, "resources", 0, "release_time"), "10", '"10"', "PT30S"),
         ("sbb", (0, "resources", 1), None, '"b"', "unknown resource 'b'"),
         ("sbb", (0,), SBB[1], "{", "this is a solution"),

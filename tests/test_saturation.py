@@ -286,7 +286,7 @@ def test_enrich_agrees_with_uic406():
         ("saturate { add light; buffer -1% }", "-1%", "at least 0"),
         ("saturate { add light; buffer 2000% }", "buffer 2000%", "10 times the hold"),
         ("enrich { add light; buffer 10% }", "10%", "not a duration"),
-        ("saturate { add ghost }", "ghost", "without end"),
+        ("saturate { add ghost }", "ghost", "any number of its trains"),
     ],
 )
 def test_errors(run, underlined, words):

@@ -175,7 +175,7 @@ def test_day_and_month_are_not_guessed():
     assert "day or the month" in only_error(holds_file(*times)).message
     assert times_of(holds_file(*times, options="dates day-first")) == [82800, 90000]
     assert times_of(holds_file(*times, options="dates month-first")) == [82800, 30 * 86400 + 3600]
-    assert "no date with the" in only_error(holds_file("13/03/2026 07:00", "03/14/2026 07:00")).message
+    assert "not a date with the" in only_error(holds_file("13/03/2026 07:00", "03/14/2026 07:00")).message
 
 
 def test_offsets_give_the_time_that_has_passed():

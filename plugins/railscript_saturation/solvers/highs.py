@@ -12,7 +12,7 @@ from railscript_saturation.solvers.serving import until_stopped
 _SPAN_OF_TIMES = 1e5
 _TOLERANCE = 1e-5
 
-_Row = tuple[Mapping[int, float], float, float]
+_ScaledRow = tuple[Mapping[int, float], float, float]
 
 
 def solve_with_highs(
@@ -55,7 +55,7 @@ def solve_with_highs(
     return SolverResult(SolverStatus.UNKNOWN if values is None else SolverStatus.FEASIBLE, values, bound)
 
 
-def _rows(program: IntegerProgram, scale: float) -> Iterator[_Row]:
+def _rows(program: IntegerProgram, scale: float) -> Iterator[_ScaledRow]:
     for terms, lower, upper in program.rows:
         size = max([1, *map(abs, terms.values())])
         size = size if size > _SPAN_OF_TIMES else 1
