@@ -8,13 +8,15 @@ import pytest
 
 import railscript
 from helpers import column
-from railscript_saturation import coarse, lns, negotiation
-from railscript_saturation.cpsat import solve_with_cpsat
-from railscript_saturation.formulation import Formulation
-from railscript_saturation.occupancy import Occupancy, holds_of
-from railscript_saturation.paths import find_path
-from railscript_saturation.problem import pose
-from railscript_saturation.search import Search
+from railscript_saturation.problem.occupancy import Occupancy, holds_of
+from railscript_saturation.problem.question import pose
+from railscript_saturation.search import lns, negotiation
+from railscript_saturation.search.paths import find_path
+from railscript_saturation.search.priorities import Search
+from railscript_saturation.solvers import coarse
+from railscript_saturation.solvers.cpsat import solve_with_cpsat
+from railscript_saturation.solvers.formulation import Formulation
+from railscript_saturation.solvers.program import SolverStatus
 from small_nodes import SmallNode
 
 STEPS = (60.0, 0.7, 13.000001)
@@ -163,6 +165,7 @@ def test_coarse_times_lose_no_timetable_and_give_only_exact_ones(monkeypatch, pr
         formulation.separate(only_close=True)
         coarsened += coarse.safe_step(formulation.program) > 1
         outcome = solve_with_cpsat(formulation.program, 0.05, 600, 1, thorough=True)
+        assert outcome.status is not SolverStatus.INFEASIBLE
         assert outcome.bound is None or outcome.bound >= max(node.score(each)[0] for each in possible)
         taken = 0
         for path in formulation.paths(outcome.values) if outcome.values else ():

@@ -29,20 +29,21 @@ _MOST_TURNAROUNDS_NAMED = 5
 
 
 @attrs.frozen
-class Options:
+class ConflictOptions:
     area: Area | None = option(None, help="Keep only the holds in this area.")
     cyclic: bool = option(False, help="Let the period's trains repeat every period. Each conflict counts once.")
 
 
-def _check(context: Context, options: Options) -> None:
+def _check(context: Context, options: ConflictOptions) -> None:
     _scope(context, options)
 
 
-def _scope(context: Context, options: Options) -> tuple[Timetable, Timetable]:
+def _scope(context: Context, options: ConflictOptions) -> tuple[Timetable, Timetable]:
     """The period's trains, and those with all others that they or the period might meet."""
     period, whole = context.period, context.model.timetable
     if options.cyclic or period.start is None or period.end is None:
-        return (context.timetable(options.area),) * 2
+        timetable = context.timetable(options.area)
+        return timetable, timetable
     whole = whole.within(options.area.resources) if options.area else whole
     own = whole.departing(period.start, period.end)
     near = whole.of_trains((whole.arrivals >= period.start) & (whole.departures < own.arrivals.max(initial=period.end)))
@@ -51,7 +52,7 @@ def _scope(context: Context, options: Options) -> tuple[Timetable, Timetable]:
     return own, near
 
 
-def run(context: Context, options: Options) -> Result:
+def run(context: Context, options: ConflictOptions) -> Result:
     model, period = context.model, context.period
     own, near = _scope(context, options)
     overlaps = find_conflicts(near, period=period.length if options.cyclic else None)
@@ -72,7 +73,7 @@ def run(context: Context, options: Options) -> Result:
         Column(
             "times",
             [repeats[_pattern(found[n])] for n in distinct],
-            label="Times" * (len(distinct) < len(found)) or None,
+            label="Times" if len(distinct) < len(found) else None,
         )
     )
     places = Counter(each.place for each in found).most_common()
@@ -156,19 +157,23 @@ def _columns(found: list[Meeting], causes: list[str], shifts: list[float | None]
 
 def _summary(found: list[Meeting], distinct: int, trains: int, places: list[tuple[str, int]], whole: bool) -> str:
     if not found:
-        return f"No conflicts {'were found ' * (not whole)}for {counted(trains, 'train')}."
+        verdict = "No conflicts" if whole else "No conflicts were found"
+        return f"{verdict} for {counted(trains, 'train')}."
     first, when = found[0], format_clock(round(found[0].start))
-    repeated = f", {distinct:,} without repetitions" * (distinct < len(found))
+    repeated = f", {distinct:,} without repetitions" if distinct < len(found) else ""
+    at_least = "" if whole else "At least "
     return (
-        f"{'At least ' * (not whole)}{counted(len(found), 'conflict')} at {counted(len(places), 'place')}{repeated}.\n"
+        f"{at_least}{counted(len(found), 'conflict')} at {counted(len(places), 'place')}{repeated}.\n"
         f"The first: {first.first.name} and {first.second.name} at {first.place}, from {when}."
     )
 
 
-def _notes(context: Context, options: Options, any_found: bool, repeated: bool) -> Iterator[str]:
-    yield "Two trains conflict where their blocking times overlap; no buffer is asked for."
+def _notes(context: Context, options: ConflictOptions, any_found: bool, repeated: bool) -> Iterator[str]:
+    yield "Two trains conflict where their blocking times overlap; no buffer is required."
     if any_found:
-        yield "The shift is the least move of one whole train, earlier or later, that parts the two on their tracks."
+        yield (
+            "The shift is the least move of one whole train, earlier or later, that separates the two on their tracks."
+        )
     if options.area:
         yield f"Only the holds in {options.area.name} count."
     if options.cyclic:
@@ -176,13 +181,13 @@ def _notes(context: Context, options: Options, any_found: bool, repeated: bool) 
     elif context.period.start is not None:
         yield f"A conflict counts if it falls in {context.period}, or if one of its trains enters then."
     if repeated:
-        yield "A conflict that recurs along a series of trains is shown once, with the number of times."
+        yield "A conflict that recurs along a series of trains is shown once, with the number of times that it occurs."
 
 
 METHOD = Method(
     name="conflicts",
     summary="which trains are in each other's way, where and when",
-    options=Options,
+    options=ConflictOptions,
     run=run,
     check=_check,
 )

@@ -6,23 +6,26 @@ import numpy as np
 
 from railscript.plugin import Context, Figure, Metric, Result, Table, Unit, format_percent, listed
 from railscript_flow import tables
-from railscript_flow.estimate import Estimate
+from railscript_flow.estimate import FlowEstimate
 from railscript_flow.figures import load_figures
 from railscript_flow.inputs import assumptions
-from railscript_flow.options import Options
+from railscript_flow.options import FlowOptions
 from railscript_flow.sensitivity import Bottlenecks, Split, examine
+from railscript_flow.solver import Status
 
 _STATUS_NOTES = {
-    "local optimum": "The flows are the best of several local searches. They fit, but more trains may fit too.",
-    "feasible": "Rounding in the solver leaves a gap to the bound. The flows fit, but more trains may fit too.",
-    "fixed point": "The allowances depend on the flows. These flows fit their own, but more trains may fit too.",
+    Status.LOCAL_OPTIMUM: "The flows are the best of several local searches. They fit, but more trains may fit too.",
+    Status.FEASIBLE: "Rounding in the solver leaves a gap to the bound. The flows fit, but more trains may fit too.",
+    Status.FIXED_POINT: (
+        "The allowances depend on the flows. These flows fit with their own allowances, but more trains may fit too."
+    ),
 }
 _CAUSES = {
-    "iteration limit": "the iteration did not converge",
-    "branch limit": "the search reached its limit of branches",
-    "time limit": "the search reached its time limit, so another run may differ",
+    Status.ITERATION_LIMIT: "the iteration did not converge",
+    Status.BRANCH_LIMIT: "the search reached its limit of branches",
+    Status.TIME_LIMIT: "the search reached its time limit, so another run may differ",
 }
-_OPTIONS = {"iteration limit": "iterations", "branch limit": "branches", "time limit": "time-limit"}
+_OPTIONS = {Status.ITERATION_LIMIT: "iterations", Status.BRANCH_LIMIT: "branches", Status.TIME_LIMIT: "time-limit"}
 _ESTIMATED = (
     "Gains, and the test for other splits, come from a linear model around the flows found, so they are estimates."
 )
@@ -32,7 +35,7 @@ def trains(count: float) -> str:
     return f"{count:,.1f}".removesuffix(".0")
 
 
-def between(lower: Estimate | None, upper: Estimate) -> str:
+def between(lower: FlowEstimate | None, upper: FlowEstimate) -> str:
     if lower is None:
         return f"at most {trains(upper.total)}"
     return " to ".join(dict.fromkeys(map(trains, sorted([lower.total, upper.total]))))
@@ -40,14 +43,14 @@ def between(lower: Estimate | None, upper: Estimate) -> str:
 
 def answer(
     context: Context,
-    options: Options,
-    estimates: Mapping[str, Estimate | None],
+    options: FlowOptions,
+    estimates: Mapping[str, FlowEstimate | None],
     *,
     headline: str,
     metrics: Iterable[Metric] = (),
     notes: Iterable[str] = (),
     warnings: Iterable[str] = (),
-    conflicts: tables.Conflicts | None = None,
+    conflicts: tables.PlaceConflicts | None = None,
 ) -> Result:
     """`estimates` are by the name of their metric. The keys of all but the first begin with that name."""
     context.progress("ranking the bottlenecks")
@@ -65,10 +68,11 @@ def answer(
         if found is None:
             continue
         found.verify()
-        prefix, demand, loads = f"{name}_" * (name != first), found.demand, found.loads(found.flows)
+        prefix = "" if name == first else f"{name}_"
+        demand, loads = found.demand, found.loads(found.flows)
         today = found.loads(demand.current_flows()) if demand.today.any() else np.full(len(loads), np.nan)
         binding, split = examine(found, loads, options)
-        at = f" at the {name} bound" * (name != "total")
+        at = "" if name == "total" else f" at the {name} bound"
         sections = tables.sections(f"{prefix}sections", found, loads, today)
         shown += [
             tables.corridors(f"{prefix}corridors", found, split, conflicts, None if prefix else f"Corridors{at}"),
@@ -84,8 +88,10 @@ def answer(
             figures += load_figures(context.model.network, sections, at)
             lines += [*_service(found, at), *_bottleneck(found, binding, more)]
             notes += _split_notes(found, split)
-        notes += [_STATUS_NOTES[found.status]] if found.status in _STATUS_NOTES else []
-        notes += [_ESTIMATED] * (not found.exact)
+        if found.status in _STATUS_NOTES:
+            notes.append(_STATUS_NOTES[found.status])
+        if not found.exact:
+            notes.append(_ESTIMATED)
         if found.status in _CAUSES:
             lines.append(f"Not final{at}: {_CAUSES[found.status]}.")
             warnings.append(
@@ -102,11 +108,11 @@ def answer(
     )
 
 
-def _metrics(prefix: str, found: Estimate, split: Split) -> list[Metric]:
+def _metrics(prefix: str, found: FlowEstimate, split: Split) -> list[Metric]:
     total, current, bound = found.total, float(found.demand.today.sum()) or None, found.bound
     gap = None if bound is None else round((bound - found.value) / bound, 9) if bound else 0.0
     figures = [
-        Metric(f"{prefix}status", found.status),
+        Metric(f"{prefix}status", found.status.value),
         Metric(f"{prefix}objective", round(found.value, 9)),
         Metric(f"{prefix}bound", bound and round(bound, 9)),
         Metric(f"{prefix}gap", gap, Unit.FRACTION),
@@ -125,7 +131,7 @@ def _metrics(prefix: str, found: Estimate, split: Split) -> list[Metric]:
     return figures if prefix else [*figures, Metric("current", current)]
 
 
-def _service(found: Estimate, at: str) -> list[str]:
+def _service(found: FlowEstimate, at: str) -> list[str]:
     current = float(found.demand.today.sum())
     if not current or not found.total:
         return []
@@ -136,19 +142,22 @@ def _service(found: Estimate, at: str) -> list[str]:
     return [f"Today's {trains(current)} trains use {format_percent(current / found.total)} of the capacity{at}."]
 
 
-def _bottleneck(found: Estimate, binding: Bottlenecks, more: str) -> list[str]:
+def _bottleneck(found: FlowEstimate, binding: Bottlenecks, more: str) -> list[str]:
     names = [found.demand.layout.parts[part] for part in binding.parts]
     if not names or np.isnan(binding.gains[0]):
         return []
     if binding.gains[0] == 0:
         full = f"{listed([each.name for each in names], 4)} {'are' if names[1:] else 'is'} full"
         return [f"{full}, but more capacity at one bottleneck alone gains nothing."]
-    gain = f"{'about ' * (not found.exact)}{trains(binding.gains[0])}{' weighted' * found.demand.weighted}"
-    among = " of those tried" * bool(np.isnan(binding.gains).any())
-    return [f"{more} gains most{among} at {names[0].description}: {gain} trains."]
+    gain = trains(binding.gains[0]) if found.exact else f"about {trains(binding.gains[0])}"
+    unit = "weighted trains" if found.demand.weighted else "trains"
+    among = " of those tried" if np.isnan(binding.gains).any() else ""
+    return [f"{more} gains most{among} at {names[0].description}: {gain} {unit}."]
 
 
-def _split_notes(found: Estimate, split: Split) -> list[str]:
+def _split_notes(found: FlowEstimate, split: Split) -> list[str]:
     names = [each.name for each, movable in zip(found.demand.corridors, split.movable, strict=True) if movable]
+    if not names:
+        return []
     note = f"The split between corridors and directions is not unique: others are as good for {listed(names, 4)}."
-    return [f"{note} Loads and delays are those of the split shown."] * bool(names)
+    return [f"{note} Loads and delays are those of the split shown."]

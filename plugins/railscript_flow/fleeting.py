@@ -9,14 +9,14 @@ from scipy.sparse import hstack, vstack
 from railscript.plugin import Context, Result
 from railscript_flow.answer import answer, trains
 from railscript_flow.arrays import Floats, Sparse, diagonal, greatest, sparse
-from railscript_flow.demand import Demand
-from railscript_flow.estimate import Estimate
-from railscript_flow.layout import Part
-from railscript_flow.limits import Limits
+from railscript_flow.demand import CorridorDemand
+from railscript_flow.estimate import FlowEstimate
+from railscript_flow.layout import NetworkPart
+from railscript_flow.limits import CapacityLimits
 from railscript_flow.optimum import out_of_budget
 from railscript_flow.options import ExactOptions
 from railscript_flow.shortfall import least_service, shortfall
-from railscript_flow.solver import Budget, Solver
+from railscript_flow.solver import Budget, Solver, Status
 from railscript_flow.tracks import dwell_notes, track_limits
 
 _NOTE = (
@@ -24,7 +24,7 @@ _NOTE = (
     "block. Every fleet arrives within the period; dwell counts in the sections' loads, but not in that time. A "
     "timetable that runs on past the period's end can carry more."
 )
-_SINGLE = "On a path with any single track, the trains back start when all trains forward have arrived."
+_SINGLE = "On a path with any single track, the return trains start when all forward trains have arrived."
 
 Arrival = dict[int, tuple[float, float]]
 """When a fleet has arrived: by flow, the seconds for each train and those for running any at all."""
@@ -33,7 +33,7 @@ Arrival = dict[int, tuple[float, float]]
 class _Fleets:
     """Eq. 66 to 78 with the earliest starts put in, which leaves one limit for each arrival."""
 
-    def __init__(self, demand: Demand) -> None:
+    def __init__(self, demand: CorridorDemand) -> None:
         self.demand, layout = demand, demand.layout
         arrivals: list[tuple[int, Arrival]] = []
         for _, group in groupby(range(len(demand.flows)), lambda flow: demand.flows[flow].path):
@@ -45,12 +45,15 @@ class _Fleets:
             arrivals += [(len(layout.parts), each) for each in ends]
             slowest = layout.sections[arcs[layout.block_running[arcs, demand.stock[flows[0]]].argmax()] // 2].name
             number = int(demand.path_number[flows[0]])
-            name += f", path {number}" * (number > 1)
-            layout.parts.append(Part("fleet", name, f"the fleets of {name} (spaced by {slowest})"))
+            if number > 1:
+                name += f", path {number}"
+            layout.parts.append(NetworkPart("fleet", name, f"the fleets of {name} (spaced by {slowest})"))
         entries = [(row, flow, *times) for row, (_, each) in enumerate(arrivals) for flow, times in each.items()]
         rows, columns, each_train, at_all = np.array(entries).T
         shape = (len(arrivals), len(demand.flows))
-        self.limits = Limits.of(sparse(each_train, rows, columns, shape), np.array([part for part, _ in arrivals]))
+        self.limits = CapacityLimits.of(
+            sparse(each_train, rows, columns, shape), np.array([part for part, _ in arrivals])
+        )
         self.limits += track_limits(demand, following=True)
         self.once: Sparse = sparse(at_all, rows, columns, (len(self.limits.part), shape[1]))
 
@@ -69,7 +72,7 @@ class _Fleets:
         return attrs.evolve(self.limits, fixed=self.once @ (flows > 0).astype(float)).loads(self.demand, flows)
 
 
-def _maximise(fleets: _Fleets, budget: Budget) -> Estimate:
+def _maximise(fleets: _Fleets, budget: Budget) -> FlowEstimate:
     """Each unknown has a binary that says whether its fleets run."""
     demand, period = fleets.demand, fleets.demand.period
     seconds, runs = fleets.limits.seconds @ demand.spread, (demand.spread > 0).astype(float)
@@ -85,24 +88,24 @@ def _maximise(fleets: _Fleets, budget: Budget) -> Estimate:
         hstack([-one, diagonal(fewest)], format="csr"),
     ]
     program = demand.rules.with_unknowns(count, binary=True).with_rows(hstack([seconds, once], format="csr"), period)
-    outcome = Solver(program.with_rows(vstack([each[switched] for each in links], format="csr"), 0.0)).branch(budget)
-    if outcome.status == "infeasible":
+    outcome = Solver(program.with_rows(vstack([each[switched] for each in links], format="csr"), 0.0)).solve_mip(budget)
+    if outcome.status is Status.INFEASIBLE:
         room = np.full(seconds.shape[0], period)
         least = least_service(demand, seconds, room)
         whole = least_service(demand, seconds, room, floor=fewest * (least > 0))
-        cause = ", with at least one train in each fleet" * bool(whole.sum() > least.sum() + 1e-6)
+        cause = ", with at least one train in each fleet" if whole.sum() > least.sum() + 1e-6 else ""
         raise shortfall(demand, fleets.loads(demand.flows_of(whole)), cause=cause)
     if outcome.unknowns is None:
         raise out_of_budget(outcome.status)
     running = outcome.unknowns[count:].round()
     program = attrs.evolve(
         demand.rules.with_rows(seconds, period - once @ running),
-        least=fewest * running,
-        most=np.where((fewest > 0) & (running == 0), 0.0, np.inf),
+        lower=fewest * running,
+        upper=np.where((fewest > 0) & (running == 0), 0.0, np.inf),
     )
     unknowns = Solver(program).optimum()
     value = demand.value(unknowns)
-    return Estimate(
+    return FlowEstimate(
         demand=demand,
         unknowns=unknowns,
         loads=fleets.loads,
@@ -114,7 +117,7 @@ def _maximise(fleets: _Fleets, budget: Budget) -> Estimate:
 
 
 def run(context: Context, options: ExactOptions) -> Result:
-    demand = Demand(context, options, first_stock_too=True)
+    demand = CorridorDemand(context, options, first_stock_too=True)
     context.progress("choosing the fleets")
     found = _maximise(_Fleets(demand), Budget(options))
     empty = "no train runs: the period is too short for a fleet of each stock and direction to arrive"
@@ -127,5 +130,5 @@ def run(context: Context, options: ExactOptions) -> Result:
         {"total": found},
         headline=f"In fleets, the network can carry {trains(found.total)} trains in {context.period}.",
         notes=notes,
-        warnings=[empty] * (found.total == 0 and found.status == "optimal"),
+        warnings=[empty] if found.total == 0 and found.status is Status.OPTIMAL else [],
     )

@@ -4,13 +4,13 @@ import math
 
 from railscript.model import Corridor, Model, Stock
 from railscript.plugin import Context, InputError, listed, spell_name
-from railscript_flow.options import Options
+from railscript_flow.options import FlowOptions
 
 MAX_PASSAGES = 5_000_000
 """Sections passed, summed over all paths, directions and stock."""
 
 
-def check(context: Context, options: Options) -> None:
+def check(context: Context, options: FlowOptions) -> None:
     model = context.model
     if not model.network.sections:
         hint = "add one, like: network line { station A, B; section A -- B 4km }"
@@ -25,7 +25,7 @@ def check(context: Context, options: Options) -> None:
     passages = sum(2 * len(path) * (len(each.mix) or 1) for each in model.corridors.values() for path in each.paths)
     if passages > MAX_PASSAGES:
         message = f"the corridors' paths, directions and stock pass more than the limit of {MAX_PASSAGES:,} sections"
-        raise InputError(message, hint="ask for fewer 'paths', or join stock of like speed")
+        raise InputError(message, hint="ask for fewer 'paths', or merge stock of similar speed")
     for corridor in model.corridors.values():
         _check_minimum(corridor, options)
     if options.objective == "growth" and not any(sum(today(each)) for each in model.corridors.values()):
@@ -46,7 +46,7 @@ def _check_speeds(model: Model) -> None:
         raise InputError(message, span=user.span, hint=hint)
 
 
-def _check_minimum(corridor: Corridor, options: Options) -> None:
+def _check_minimum(corridor: Corridor, options: FlowOptions) -> None:
     for way, least, share, now in zip(
         ("forward", "back"), corridor.minimum, directions(corridor), today(corridor), strict=True
     ):
@@ -77,20 +77,21 @@ def top_speed(stock: Stock) -> float:
     return stock.speed or math.inf
 
 
-def assumptions(model: Model, options: Options) -> list[str]:
+def assumptions(model: Model, options: FlowOptions) -> list[str]:
     corridors, stock = model.corridors.values(), running_stock(model)
     borrowed = [each.name for each in corridors if each.current is None and any(each.minimum)]
     unserved = [each.name for each in corridors if not any(today(each))]
     unlimited = [each.name for each in stock if each.speed is None]
     unsignalled = [name for name, section in model.network.sections.items() if section.block is None]
     growing, weighted = options.objective == "growth", any(each.weight != 1 for each in corridors)
+    no_growth = ", so none grows there" if growing else ""
     notes = {
         "Flows are fractional estimates: no timetable is built, and a real one may carry fewer trains.": True,
         "A block takes one train at a time, at the lower of its section's speed and the stock's. Signalling times, "
         "train lengths, acceleration, supplements, buffers, flyovers, timetabled trains and possessions are left "
         "out.": True,
         f"No 'block' is given, so each of these sections is one block: {listed(unsignalled, 3)}.": unsignalled,
-        f"Stock without a speed runs at that of each section: {listed(unlimited)}.": unlimited,
+        f"Stock without a speed runs at each section's speed: {listed(unlimited)}.": unlimited,
         "A corridor without a mix runs the fastest stock; in fleets, perhaps also the first declared.": len(stock) > 1
         and not all(each.mix for each in corridors),
         "A corridor without 'forward' may run more trains one way than the other.": not growing
@@ -99,12 +100,10 @@ def assumptions(model: Model, options: Options) -> list[str]:
             each.tracks > 2 for each in model.network.sections.values()
         ),
         f"The minimum stands for the current service of {listed(borrowed, 3)}.": borrowed,
-        f"There is no current service on {listed(unserved, 3)}{', so none grows there' * growing}.": 0
-        < len(unserved)
-        < len(corridors),
+        f"There is no current service on {listed(unserved, 3)}{no_growth}.": 0 < len(unserved) < len(corridors),
         "The current service grows by one factor on all corridors, whatever their weights, and in each direction "
         "unless 'forward' sets the split.": growing,
-        "The weighted sum of trains is made greatest, not the total. Gains and bounds are in weighted trains.": weighted
+        "The weighted sum of trains is maximised, not the total. Gains and bounds are in weighted trains.": weighted
         and not growing,
     }
     return [note for note, applies in notes.items() if applies]

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from railscript_flow.arrays import Flags, Floats, Indices, sums, times
-from railscript_flow.estimate import Estimate
-from railscript_flow.options import Options
+from railscript_flow.estimate import FlowEstimate
+from railscript_flow.options import FlowOptions
 from railscript_flow.solver import Solver
 
 _BINDING = 1 - 1e-4
@@ -33,7 +33,7 @@ class Split(NamedTuple):
     most: Floats
 
 
-def examine(estimate: Estimate, loads: Floats, options: Options) -> tuple[Bottlenecks, Split]:
+def examine(estimate: FlowEstimate, loads: Floats, options: FlowOptions) -> tuple[Bottlenecks, Split]:
     solver = Solver(estimate.program)
     optimum = solver.optimum()
     row_prices, unknown_prices = solver.prices()
@@ -42,10 +42,10 @@ def examine(estimate: Estimate, loads: Floats, options: Options) -> tuple[Bottle
 
 
 def _bottlenecks(
-    estimate: Estimate, loads: Floats, solver: Solver, optimum: Floats, row_prices: Floats, options: Options
+    estimate: FlowEstimate, loads: Floats, solver: Solver, optimum: Floats, row_prices: Floats, options: FlowOptions
 ) -> Bottlenecks:
     """A shadow price alone would promise a gain where the next section is just as full, so each is solved again."""
-    demand, upper = estimate.demand, estimate.program.upper
+    demand, upper = estimate.demand, estimate.program.row_upper
     first = len(upper) - len(estimate.parts)
     prices = sums(estimate.parts, np.abs(row_prices[first:]), len(loads)) * demand.period / 100
     priced = prices > _FREE * demand.value(optimum)
@@ -54,38 +54,41 @@ def _bottlenecks(
     gains = np.where(priced[parts], np.nan, 0.0)
     for index in np.flatnonzero(priced[parts])[: options.rank]:
         rows = first + np.flatnonzero(estimate.parts == parts[index])
-        solver.allow(rows, upper[rows] + options.extra * demand.period)
+        solver.set_row_upper(rows, upper[rows] + options.extra * demand.period)
         gains[index] = max(0.0, round(demand.value(solver.optimum()) - demand.value(optimum), 7))
-        solver.allow(rows, upper[rows])
+        solver.set_row_upper(rows, upper[rows])
     order = np.argsort(-np.nan_to_num(gains, nan=_FREE), kind="stable")
     return Bottlenecks(parts[order], gains[order], prices[parts][order])
 
 
-def _split(estimate: Estimate, optimum: Floats, row_prices: Floats, unknown_prices: Floats, options: Options) -> Split:
+def _split(
+    estimate: FlowEstimate, optimum: Floats, row_prices: Floats, unknown_prices: Floats, options: FlowOptions
+) -> Split:
     """All optima keep tight what has a price. Among them, random objectives find each direction that can move."""
     demand, program = estimate.demand, estimate.program
-    small = _FREE * program.worth.max()
+    small = _FREE * program.objective.max()
     tight, pinned, taken = np.abs(row_prices) > small / 100, np.abs(unknown_prices) > small, program.matrix @ optimum
     # The unknowns here are moves from the optimum, so that staying there is feasible without rounding.
     moves = attrs.evolve(
         program,
-        lower=np.where(tight, 0, np.minimum(program.lower - taken, 0)),
-        upper=np.where(tight, 0, np.maximum(program.upper - taken, 0)),
-        least=np.where(pinned, 0, np.minimum(program.least - optimum, 0)),
-        most=np.where(pinned, 0, np.maximum(program.most - optimum, 0)),
+        row_lower=np.where(tight, 0, np.minimum(program.row_lower - taken, 0)),
+        row_upper=np.where(tight, 0, np.maximum(program.row_upper - taken, 0)),
+        lower=np.where(pinned, 0, np.minimum(program.lower - optimum, 0)),
+        upper=np.where(pinned, 0, np.maximum(program.upper - optimum, 0)),
     )
     solver, each_way = Solver(moves), demand.by_direction @ demand.spread
     random, moved = np.random.default_rng(0), np.zeros(each_way.shape[0], bool)
     while not moved.all():
-        worth = times(each_way.T.tocsr(), random.normal(size=len(moved)) * ~moved)
-        found = np.abs(times(each_way, solver.aim(worth) - solver.aim(-worth))) > _MOVED
+        objective = times(each_way.T.tocsr(), random.normal(size=len(moved)) * ~moved)
+        found = np.abs(times(each_way, solver.maximise(objective) - solver.maximise(-objective))) > _MOVED
         if not (found & ~moved).any():
             break
         moved |= found
     movable = np.asarray(moved.reshape(-1, 2).any(axis=1))
     trains = sums(demand.corridor, estimate.flows, len(movable))
     least, most = (np.where(movable | (not estimate.exact), np.nan, trains) for _ in range(2))
-    for corridor in np.flatnonzero(movable)[: options.rank * estimate.exact]:
-        worth = each_way[[2 * corridor, 2 * corridor + 1]].sum(axis=0)
-        least[corridor], most[corridor] = (worth @ (optimum + solver.aim(way * worth)) for way in (-1, 1))
+    ranged = options.rank if estimate.exact else 0
+    for corridor in np.flatnonzero(movable)[:ranged]:
+        objective = each_way[[2 * corridor, 2 * corridor + 1]].sum(axis=0)
+        least[corridor], most[corridor] = (objective @ (optimum + solver.maximise(way * objective)) for way in (-1, 1))
     return Split(movable, least, most)

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 from railscript.derive import Load, Rater
 from railscript.plugin import Bars, Context, Metric, Result, Unit, counted, format_duration, format_percent, listed
-from railscript_saturation.answer import Answer, answer_of, plain, share, table, tables
-from railscript_saturation.enrichment import TRIES_IN_A_PERIOD, Enrichment
-from railscript_saturation.figures import figures
-from railscript_saturation.insertion import fill
-from railscript_saturation.narrative import more_trains, notes, reasons, warnings
-from railscript_saturation.obstacles import BALANCE, CAP, INTERRUPTED, LIMIT, NO_PATH, Stop, why_no_more
-from railscript_saturation.occupancy import Occupancy
 from railscript_saturation.options import EnrichOptions
-from railscript_saturation.problem import pose, window_of
+from railscript_saturation.problem.occupancy import Occupancy
+from railscript_saturation.problem.question import pose, window_of
+from railscript_saturation.report.answer import Answer, answer_of, plain, share, table, tables
+from railscript_saturation.report.figures import figures
+from railscript_saturation.report.narrative import more_trains, notes, reasons, warnings
+from railscript_saturation.report.obstacles import BALANCE, CAP, INTERRUPTED, LIMIT, NO_PATH, Obstacle, why_no_more
+from railscript_saturation.search.enrichment import TRIES_IN_A_PERIOD, Enrichment
+from railscript_saturation.search.insertion import fill
 
 _ENDINGS = {
     INTERRUPTED: "the run was interrupted",
@@ -47,9 +47,9 @@ def run(context: Context, options: EnrichOptions) -> Result:
         interrupted = True
     occupancy, stops = Occupancy(problem, enrichment.paths), []
     for demand in problem.demands:
-        refused = Stop(LIMIT, f"the next path would take {enrichment.refused_by.get(demand.number)} over its limit")
+        refused = Obstacle(LIMIT, f"the next path would take {enrichment.refused_by.get(demand.number)} over its limit")
         stops.append(
-            why_no_more(occupancy, demand) or (Stop(INTERRUPTED, "a path is left") if interrupted else refused)
+            why_no_more(occupancy, demand) or (Obstacle(INTERRUPTED, "a path is left") if interrupted else refused)
         )
     answer = answer_of(context, occupancy, stops, options.add, options.buffer)
     causes = {stop.cause for stop in answer.stops.values()}
@@ -140,7 +140,7 @@ def _notes(context: Context, options: EnrichOptions) -> Iterator[str]:
         f"again. A path that passes a limit is tried at up to {TRIES_IN_A_PERIOD} later times. 'saturate' may fit more."
     )
     measure = "as a closed cycle" if options.repeat_first else "up to the end of the last hold (2004)"
-    cut = "" if options.named else ", cut anew wherever the trains or their order change,"
+    cut = "" if options.named else ", cut wherever the trains or their order change,"
     busiest = f", in their busiest {format_duration(options.busiest)}" if options.busiest else ""
     yield f"Sections{cut} are compressed as by 'uic406', {measure}{busiest}. Only those on a path can stop it."
     supplements = {"for each train": options.buffer, "for single track": options.single_track}
@@ -148,14 +148,17 @@ def _notes(context: Context, options: EnrichOptions) -> Iterator[str]:
     added = [f"{format_duration(time)} {what}" for what, time in supplements.items() if time]
     yield f"Added to the occupation: {listed(added) or 'nothing'}."
     source = f"the Code's for a {options.line or 'mixed'} line and a {rater.window_type} window"
-    ranges = " Of a range of limits, the upper end counts." * (len(options.named) > len(options.areas))
+    ranges = " Where the limit is a range, its upper end counts." if len(options.named) > len(options.areas) else ""
     yield (
         f"The limit for lines, {format_percent(rater.limit('line').high)}, is "
         f"{'set by the study' if options.limit else source}.{ranges}"
     )
     if context.model.estimate.leeway:
         yield "The limit applies to the estimate itself. 'uic406' gives its range."
-    yield "Used is the timetable's consumption, usable that of the added trains, and lost what stays below the limit."
+    yield (
+        "Used capacity is the timetable's consumption, usable capacity is that of the added trains, and lost "
+        "capacity is what remains below the limit."
+    )
 
 
 def _warnings(on_the_way: list[_Split], answer: Answer) -> Iterator[str]:

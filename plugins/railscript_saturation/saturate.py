@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from railscript.plugin import Context, Metric, Result, RunError, Table, Unit, format_duration, format_percent, listed
-from railscript_saturation import lns, milp
-from railscript_saturation.answer import answer_of, plain, table, tables
-from railscript_saturation.figures import figures
-from railscript_saturation.narrative import more_trains, notes, reasons, warnings
-from railscript_saturation.obstacles import why_no_more
 from railscript_saturation.options import SaturateOptions
-from railscript_saturation.problem import pose
-from railscript_saturation.search import Search
+from railscript_saturation.problem.question import pose
+from railscript_saturation.report.answer import answer_of, plain, table, tables
+from railscript_saturation.report.figures import figures
+from railscript_saturation.report.narrative import more_trains, notes, reasons, warnings
+from railscript_saturation.report.obstacles import why_no_more
+from railscript_saturation.search import lns, milp
+from railscript_saturation.search.priorities import Search
 
 
 def run(context: Context, options: SaturateOptions) -> Result:
@@ -49,7 +49,8 @@ def _headline(search: Search, added: int, bound: int, proven: bool, options: Sat
     if strategy.balanced:
         under += " with balanced services"
     if proven:
-        yield f"{more_trains(added)}{under}, and that is proven{' the most' * bool(added)}."
+        proof = "that is proven to be the maximum" if added else "that is proven"
+        yield f"{more_trains(added)}{under}, and {proof}."
         return
     found = more_trains(added) if added else "No further train was found"
     yield f"{found}{under}; at most {bound:,} could."
@@ -58,7 +59,7 @@ def _headline(search: Search, added: int, bound: int, proven: bool, options: Sat
     elif search.solvers.failures and not search.timed_out:
         yield "A solver failed, so the count is not proven."
     elif search.timed_out:
-        yield f"The time limit of {format_duration(options.time_limit)} cut the search, so the count is not proven."
+        yield f"The time limit of {format_duration(options.time_limit)} stopped the search, so the count is not proven."
     else:
         yield "The count is not proven: the MILP stops at its gap limit, and plans each sub-window by itself."
 
@@ -84,7 +85,7 @@ def _notes(search: Search, options: SaturateOptions) -> Iterator[str]:
     else:
         yield f"Paths are inserted, then moved to make room for more, with seed {options.seed}."
     if search.timed_out:
-        yield "The time limit cut the search, so another run or machine may find another count."
+        yield "The time limit stopped the search, so another run or machine may find another count."
     if len(search.problem.strategy.steps) > 1:
         yield (
             "The bound holds for every timetable that keeps the caps and any balance, and serves the priorities at "

@@ -27,23 +27,23 @@ _ISO_DURATION = rf"P(?=.*[0-9])(?:{_AMOUNT}D)?(?:T(?:{_AMOUNT}H)?(?:{_AMOUNT}M)?
 
 
 @attrs.frozen
-class Options:
+class SbbOptions:
     solution: Path = option(help="The solution file, which gives each train its route and times.")
 
 
 @hookimpl
-def railscript_importers() -> list[Importer[Options]]:
+def railscript_importers() -> list[Importer[SbbOptions]]:
     summary = "an instance of SBB's timetabling challenge, with its solution (JSON)"
-    return [Importer(name="sbb", summary=summary, options=Options, read=_read)]
+    return [Importer(name="sbb", summary=summary, options=SbbOptions, read=_read)]
 
 
-def _read(context: ImportContext, options: Options) -> Imported:
+def _read(context: ImportContext, options: SbbOptions) -> Imported:
     instance, solution = context.read_json(context.path), context.read_json(options.solution)
     if instance.get("train_runs") and not instance.get("routes"):
         raise instance.error("this is a solution, not an instance", hint="name the instance first")
     wanted, given = solution.get("problem_instance_hash"), instance.get("hash")
     if wanted and given and wanted.text() != given.text():
-        raise wanted.error(f"the solution is for another instance than {context.path}", hint="use a matching pair")
+        raise wanted.error(f"the solution is for a different instance from {context.path}", hint="use a matching pair")
     release = _release_times(instance, context)
     sections = _sections(instance)
     planned = {intention["id"].text(): False for intention in instance["service_intentions"].elements()}
@@ -63,7 +63,7 @@ def _read(context: ImportContext, options: Options) -> Imported:
     if idle := [name for name in planned if name not in timetable.train_index]:
         context.warn(
             f"left out {counted(len(idle), 'train')} that the solution gives no resource: {listed(idle)}",
-            hint="check that the solution is whole",
+            hint="check that the solution is complete",
         )
     note = "SBB: a hold lasts from entry to exit, plus the resource's release time. Connections are not kept."
     return Imported(timetable=timetable, notes=(note,))

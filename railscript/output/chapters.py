@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from railscript.output.comparison import Comparison
+from railscript.output.comparison.grouping import Comparison
 from railscript.study.report import RunReport
 
 
@@ -17,7 +17,7 @@ def chapters(
 
 
 def run_title(run: RunReport) -> str:
-    facts = [run.method * (run.method != run.run), run.variant, f"period {run.period}"]
+    facts = [run.method if run.method != run.run else "", run.variant, f"period {run.period}"]
     return f"{run.name} ({', '.join(filter(None, facts))})"
 
 

@@ -59,7 +59,7 @@ class JsonNode:
         if member := self.get(key):
             return member
         others = [name for name in self.value if name != key]
-        hint = "check that this is the right kind of file, and that it is whole"
+        hint = "check that this is the right kind of file, and that it is complete"
         if near := closest(key, others):
             hint = f"did you mean '{key}' for {quoted(near)}?"
         raise self.error(f"'{key}' is missing", hint=hint)

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from railscript.language.spelling import spell_clock
 from railscript.language.units import DAY
 from railscript.table.dates import read_dated
-from railscript.table.grid_trains import Cell, GridTrain, Repeat, Visit
+from railscript.table.grid_trains import GridCell, GridTrain, GridVisit, Repeat
 
-Seconds = Mapping[Cell, float]
+Seconds = Mapping[GridCell, float]
 
 
 def repeated(repeat: Repeat, trains: list[GridTrain], seconds: Seconds) -> list[GridTrain]:
@@ -55,11 +55,13 @@ def _shifted(train: GridTrain, shift: int, seconds: Seconds) -> GridTrain:
     times = [seconds[cell] for cell in train.cells()]
     crosses_midnight = max(times) - min(times) > DAY / 2
 
-    def later(cell: Cell, event: str) -> tuple[Cell, str]:
+    def later(cell: GridCell, event: str) -> tuple[GridCell, str]:
         time = seconds[cell] + shift
         if crosses_midnight and seconds[cell] < DAY / 2:
             time += DAY
         return cell._replace(text=spell_clock(time)), "pass" if re.match("[0-9]{1,2}/", cell.text) else event
 
-    visits = [Visit(each.place, [later(*time) for time in each.times], each.mark, each.track) for each in train.visits]
+    visits = [
+        GridVisit(each.place, [later(*time) for time in each.times], each.mark, each.track) for each in train.visits
+    ]
     return GridTrain(train.name._replace(text=f"{train.name.text}+{shift // 60}"), train.stock, visits)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from railscript.language.diagnostics import InputError
 from railscript.language.source import Source
 from railscript.table import grid_words as words
-from railscript.table.grid_layout import Row, is_train_name, may_be_place
+from railscript.table.grid_layout import GridRow, is_train_name, may_be_place
 from railscript.table.grid_words import split_label, times_in, word_of
 
 
@@ -14,13 +14,13 @@ class Side(NamedTuple):
     place: int
     columns: range
 
-    def cut(self, row: Row) -> Row:
+    def cut(self, row: GridRow) -> GridRow:
         """Its cells keep their columns."""
         start, stop = self.columns.start, self.columns.stop
-        return Row(row.line, [cell if column >= start else "" for column, cell in enumerate(row.cells[:stop])])
+        return GridRow(row.line, [cell if column >= start else "" for column, cell in enumerate(row.cells[:stop])])
 
 
-def sides_of(header: Row, rows: list[Row], place: int, source: Source) -> list[Side]:
+def sides_of(header: GridRow, rows: list[GridRow], place: int, source: Source) -> list[Side]:
     below = [row for row in rows if row.line > header.line]
     timed = [row for row in below if any(map(times_in, row.cells))]
     width = max(len(row.cells) for row in [header, *rows])
@@ -59,7 +59,9 @@ def sides_of(header: Row, rows: list[Row], place: int, source: Source) -> list[S
     return [Side(each, range(*edge)) for each, edge in zip(places, pairwise([*edges, width]), strict=True)]
 
 
-def _lists_other_places(header: Row, rows: list[Row], column: int, places: list[int], trains: list[int]) -> bool:
+def _lists_other_places(
+    header: GridRow, rows: list[GridRow], column: int, places: list[int], trains: list[int]
+) -> bool:
     nearest = min(places, key=lambda place: abs(place - column))
     own, known, heading = place_names(rows, column), place_names(rows, nearest), word_of(header.at(column))
     # A wide page repeats its places at the far edge.
@@ -75,6 +77,6 @@ def _lists_other_places(header: Row, rows: list[Row], column: int, places: list[
     return any(name in shared and beside not in ("", name) for name, beside in zip(own, known, strict=True))
 
 
-def place_names(rows: list[Row], column: int) -> list[str]:
+def place_names(rows: list[GridRow], column: int) -> list[str]:
     """Each row's, or ''."""
     return [split_label(cell)[0].casefold() if may_be_place(cell := row.at(column)) else "" for row in rows]

@@ -9,7 +9,7 @@ import attrs
 
 from railscript.language.source import Source
 from railscript.table import grid_words as words
-from railscript.table.grid_layout import Row, is_label_column, is_train_name, train_names
+from railscript.table.grid_layout import GridRow, is_label_column, is_train_name, train_names
 from railscript.table.grid_sides import Side, place_names, sides_of
 from railscript.table.grid_words import (
     event_of,
@@ -29,29 +29,29 @@ _MEANT_AS_TIME = re.compile(r"[#=].|.?[0-9].{0,6}$|[0-9]{1,2}:[0-9]{2}[\W\d]*$")
 """A slip or a formula, which must be reported."""
 
 
-class Cell(NamedTuple):
+class GridCell(NamedTuple):
     text: str
     position: Position
 
 
 @attrs.define
-class Visit:
+class GridVisit:
     """A train's cells at one place."""
 
-    place: Cell
-    times: list[tuple[Cell, str]] = attrs.Factory(list)
+    place: GridCell
+    times: list[tuple[GridCell, str]] = attrs.Factory(list)
     """Each with `arrive`, `depart`, `pass` or ''."""
-    mark: Cell | None = None
+    mark: GridCell | None = None
     """That it passes."""
-    track: Cell | None = None
+    track: GridCell | None = None
 
 
 class GridTrain(NamedTuple):
-    name: Cell
-    stock: Cell | None
-    visits: list[Visit]
+    name: GridCell
+    stock: GridCell | None
+    visits: list[GridVisit]
 
-    def cells(self) -> list[Cell]:
+    def cells(self) -> list[GridCell]:
         """Those of its times."""
         return [cell for visit in self.visits for cell, _ in visit.times]
 
@@ -59,23 +59,23 @@ class GridTrain(NamedTuple):
 class Repeat(NamedTuple):
     """A column like `and then every 30 minutes until`."""
 
-    text: Cell
+    text: GridCell
     every: int
     """In seconds."""
 
 
 class _Station(NamedTuple):
-    name: Cell
-    rows: list[Row]
+    name: GridCell
+    rows: list[GridRow]
 
 
-def blocks_of(rows: list[Row], header_line: int, place: int, source: Source) -> Iterator["Block"]:
+def blocks_of(rows: list[GridRow], header_line: int, place: int, source: Source) -> Iterator["GridBlock"]:
     for header, own in _pages(rows, header_line, place):
         for side in sides_of(header, own, place, source):
-            yield Block(side.cut(header), [side.cut(row) for row in own], side)
+            yield GridBlock(side.cut(header), [side.cut(row) for row in own], side)
 
 
-def _pages(rows: list[Row], header_line: int, place: int) -> Iterator[tuple[Row, list[Row]]]:
+def _pages(rows: list[GridRow], header_line: int, place: int) -> Iterator[tuple[GridRow, list[GridRow]]]:
     """A long timetable repeats its header for more trains, or for the other direction."""
     header, start = rows[header_line - 1], 0
     corner = [word_of(cell) for cell in header.cells[: place + 1]]
@@ -91,10 +91,10 @@ def _pages(rows: list[Row], header_line: int, place: int) -> Iterator[tuple[Row,
     yield header, rows[start:]
 
 
-class Block:
+class GridBlock:
     """One header, and the rows that belong to it."""
 
-    def __init__(self, header: Row, rows: list[Row], side: Side) -> None:
+    def __init__(self, header: GridRow, rows: list[GridRow], side: Side) -> None:
         place = side.place
         self._header, self._place, self._left = header, place, side.columns.start
         below = [row for row in rows if row.line > header.line and any(row.cells)]
@@ -136,7 +136,7 @@ class Block:
             if row not in (self._stock, self._events, *self.remarks) and (row.at(place) or self._has_cells(row))
         ]
 
-    def short_rows(self) -> list[Row]:
+    def short_rows(self) -> list[GridRow]:
         return [row for row in self._calls if 1 < len(row.cells) <= max(self._columns, default=0)]
 
     def trains(self) -> Iterator[GridTrain]:
@@ -148,7 +148,7 @@ class Block:
             visits = [self._visit(station, columns, labels) for station in stations]
             yield GridTrain(_cell(self._header, first), stock, [each for each in visits if each.times or each.mark])
 
-    def _holds_a_train(self, column: int, rows: list[Row]) -> bool:
+    def _holds_a_train(self, column: int, rows: list[GridRow]) -> bool:
         if column in self._labels:
             return False
         heading, times = self._header.at(column), [time_in(part) for row in rows for part in times_in(row.at(column))]
@@ -158,7 +158,7 @@ class Block:
         is_among_trains = column > self._place and any(map(is_train_name, self._header.cells[self._place + 1 : column]))
         return any(is_among_trains or _NO_DISTANCE.match(time) for time in times)
 
-    def _first_text(self, column: int, rows: list[Row]) -> Cell | None:
+    def _first_text(self, column: int, rows: list[GridRow]) -> GridCell | None:
         heading = _cell(self._header, column)
         cells = [_cell(row, column) for row in rows if not is_mark(text := row.at(column)) and text != heading.text]
         cells = [cell for cell in cells if word_of(cell.text) not in words.TRACK | words.STOCK]
@@ -168,17 +168,17 @@ class Block:
             return heading
         return next((cell for cell in cells if not re.fullmatch("[0-9.,]+", cell.text)), None)
 
-    def _heading(self, row: Row) -> set[str]:
+    def _heading(self, row: GridRow) -> set[str]:
         return {word_of(row.at(column)) for column in {self._left, self._place, *self._labels}}
 
-    def _has_cells(self, row: Row) -> bool:
+    def _has_cells(self, row: GridRow) -> bool:
         return any(row.at(column) for column in self._columns)
 
-    def _names_events(self, row: Row) -> bool:
+    def _names_events(self, row: GridRow) -> bool:
         """Whether it stands under the header, to give each train a column of arrivals and one of departures."""
         return {event_of(row.at(column)) for column in self._columns} == {"arrive", "depart"}
 
-    def _is_remark(self, row: Row) -> bool:
+    def _is_remark(self, row: GridRow) -> bool:
         if self._heading(row) & words.TRACK:
             return False
         cells = [row.at(column) for column in self._columns]
@@ -196,13 +196,13 @@ class Block:
             if stations and (continues or name.casefold() == stations[-1].name.text.casefold()):
                 stations[-1].rows.append(row)
             else:
-                stations.append(_Station(Cell(name, (row.line, self._place)), [row]))
+                stations.append(_Station(GridCell(name, (row.line, self._place)), [row]))
         return stations
 
-    def _place_and_label(self, row: Row) -> tuple[str, str]:
+    def _place_and_label(self, row: GridRow) -> tuple[str, str]:
         return (row.at(self._place), "") if self._labels else split_label(row.at(self._place))
 
-    def _label(self, row: Row, column: int) -> str:
+    def _label(self, row: GridRow, column: int) -> str:
         if self._events:
             return self._events.at(column)
         if self._labels:
@@ -218,8 +218,8 @@ class Block:
                 groups.append([column])
         return groups
 
-    def _visit(self, station: _Station, columns: list[int], labels: set[str]) -> Visit:
-        visit = Visit(station.name)
+    def _visit(self, station: _Station, columns: list[int], labels: set[str]) -> GridVisit:
+        visit = GridVisit(station.name)
         for row in station.rows:
             for column in columns:
                 cell = _cell(row, column)
@@ -233,11 +233,11 @@ class Block:
         return visit
 
 
-def _repeats_places(rows: list[Row], column: int, places: list[str]) -> bool:
+def _repeats_places(rows: list[GridRow], column: int, places: list[str]) -> bool:
     return any(places) and place_names(rows, column) == places
 
 
-def _repeat(header: Row, below: list[Row], column: int) -> Repeat | None:
+def _repeat(header: GridRow, below: list[GridRow], column: int) -> Repeat | None:
     """Its words may be spread over the rows, or stand in merged cells, with or without a heading above them."""
     for rows in ([header, *below], below):
         cells = [_cell(row, column) for row in rows if not is_mark(row.at(column))]
@@ -247,5 +247,5 @@ def _repeat(header: Row, below: list[Row], column: int) -> Repeat | None:
     return None
 
 
-def _cell(row: Row, column: int) -> Cell:
-    return Cell(row.at(column), (row.line, column))
+def _cell(row: GridRow, column: int) -> GridCell:
+    return GridCell(row.at(column), (row.line, column))

@@ -9,7 +9,7 @@ from railscript.derive.evidence.typical import Mode, completed
 from railscript.derive.motion import boundaries
 from railscript.derive.network.schedule import filled_in
 from railscript.derive.network.trajectory import Trajectory
-from railscript.derive.profile import MICROMETRE, Metres, Profile
+from railscript.derive.profile import MICROMETRE, Metres, SpeedProfile
 from railscript.model import Network, Stock
 from railscript.model.columns import Seconds
 
@@ -66,7 +66,7 @@ def _cruising_speeds(ends: Metres, standing: NDArray[np.bool_], times: Seconds, 
     return speeds
 
 
-def _fitted(ends: Metres, standing: NDArray[np.bool_], times: Seconds, stock: Stock) -> Profile:
+def _fitted(ends: Metres, standing: NDArray[np.bool_], times: Seconds, stock: Stock) -> SpeedProfile:
     """From each end to the next: speeding up, cruising and braking."""
     speed, (up, down) = _cruising_speeds(ends, standing, times, stock), _ramps(standing, stock)
     cruises = (ends[:-1] + up * speed**2).round(6)
@@ -74,4 +74,4 @@ def _fitted(ends: Metres, standing: NDArray[np.bool_], times: Seconds, stock: St
     rest = np.zeros(len(speed))
     phases = [(ends[:-1], cruises, rest, speed), (cruises, brakes, speed, speed), (brakes, ends[1:], speed, rest)]
     pieces = np.array(phases).transpose(2, 0, 1).reshape(-1, 4)
-    return Profile(pieces[pieces[:, 1] - pieces[:, 0] > MICROMETRE / 2])
+    return SpeedProfile(pieces[pieces[:, 1] - pieces[:, 0] > MICROMETRE / 2])

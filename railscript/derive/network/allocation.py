@@ -8,7 +8,7 @@ from itertools import accumulate
 from operator import sub
 from typing import NamedTuple
 
-from railscript.derive.network.layout import Track
+from railscript.derive.network.layout import TrackResources
 
 MAX_SEARCH_STEPS = 20_000
 ALIKE = 1.25
@@ -20,7 +20,7 @@ class Visit(NamedTuple):
 
     starts: Sequence[float]
     ends: Sequence[float]
-    tracks: Sequence[Track]
+    tracks: Sequence[TrackResources]
     preferred: Sequence[int] | None = None
     """The numbers of the tracks over which such trains are spread. Without any, it takes the first free one."""
 
@@ -146,7 +146,7 @@ def allocate_open_station(
 
 def allocate_open_line(visits: Iterable[Visit]) -> list[int]:
     """What `Allocator` chooses on a section where nothing is booked ahead, much quicker."""
-    free_from: dict[Track, list[float]] = {}
+    free_from: dict[TrackResources, list[float]] = {}
     chosen = []
     for starts, ends, tracks, _ in visits:
         pick, least = 0, math.inf
@@ -166,7 +166,7 @@ def allocate_open_line(visits: Iterable[Visit]) -> list[int]:
 
 def sorted_by_speed(visits: Sequence[Visit], own_tracks: int) -> list[Visit]:
     """With fast and slow tracks for each direction. Where its trains are alike, they share all its tracks."""
-    times: dict[Track, list[float]] = defaultdict(list)
+    times: dict[TrackResources, list[float]] = defaultdict(list)
     for visit in visits:
         times[visit.tracks[0]].append(visit.ends[-1] - visit.starts[0])
     extremes = {direction: (min(own), max(own)) for direction, own in times.items()}

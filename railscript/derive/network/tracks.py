@@ -17,7 +17,7 @@ from railscript.derive.network.allocation import (
 )
 from railscript.derive.network.course import Course
 from railscript.derive.network.holding import Holding
-from railscript.derive.network.layout import Layout, Track
+from railscript.derive.network.layout import Layout, TrackResources
 from railscript.derive.network.sides import Sides
 from railscript.model.columns import Indices, Seconds
 
@@ -95,7 +95,7 @@ class _Assignment:
         starts, ends, sides = start[rows].tolist(), until[rows].tolist(), side[free].tolist()
         is_terminus = len(self._layout.network.neighbours[self._where[tracks[0]]]) == 1
         if any(track in self._booked for track in tracks):
-            each: list[Track] = [(track,) for track in tracks]
+            each: list[TrackResources] = [(track,) for track in tracks]
             of_side = {own: preferred_tracks(len(tracks), own, is_terminus) for own in set(sides)}
             visits = [Visit([a], [b], each, of_side[own]) for a, b, own in zip(starts, ends, sides, strict=True)]
             picks = self._allocate(visits, tracks)
@@ -105,7 +105,7 @@ class _Assignment:
 
     def fill_lines(self) -> None:
         sections: dict[str, int] = {}
-        offers: dict[int, Sequence[Track]] = {}
+        offers: dict[int, Sequence[TrackResources]] = {}
 
         def of_course(course: Course) -> list[tuple[int, ...]]:
             offers.update((tracks[0][0], tracks) for _, _, tracks in course.lines)
