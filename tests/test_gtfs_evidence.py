@@ -27,7 +27,7 @@ def reuses(project):
 def test_a_block_turns_round_where_it_waits_briefly_at_one_station():
     project = load(in_blocks(feed(SHUTTLE), **dict.fromkeys(SHUTTLE, "u")))
     assert reuses(project) == [("in", "out")]
-    assert "1 link with a wait of over 1 h, or 1 link between two different stations" in notes(project)
+    assert "over 1 h (out -> late), or 1 link between two different stations (late -> far)" in notes(project)
 
 
 def test_a_block_whose_trips_overlap_is_no_vehicle():
@@ -38,6 +38,44 @@ def test_a_block_whose_trips_overlap_is_no_vehicle():
 @pytest.mark.parametrize(("kind", "expected"), [(4, [("in", "out")]), (5, [("in", "out")]), (1, [])])
 def test_linked_trips(kind, expected):
     assert reuses(load(feed(SHUTTLE, transfers=f"from_trip_id,to_trip_id,transfer_type\nin,out,{kind}\n"))) == expected
+
+
+LINKS = "from_trip_id,to_trip_id,transfer_type\n"
+SPLIT = {"t": "A 07:00, C 07:15", "p": "C 07:18, D 07:27", "q": "C 07:21, B 07:30", "u": "D 07:00, C 07:10"}
+
+
+@pytest.mark.parametrize(("rows", "unused"), [("t,p t,q", "t -> q"), ("t,q t,p", "t -> q"), ("u,p t,p", "u -> p")])
+def test_of_a_split_or_join_the_shortest_wait_counts_and_the_other_is_named(rows, unused):
+    project = load(feed(SPLIT, transfers=LINKS + "".join(f"{row},4\n" for row in rows.split())))
+    assert reuses(project) == [("t", "p")]
+    assert f"1 link of a train that has another, as where trains split or join ({unused})" in notes(project)
+
+
+def test_a_link_goes_before_a_block_and_one_that_both_give_counts_once():
+    files = in_blocks(feed(SPLIT), t="x", p="x")
+    assert "No track is held" not in notes(load(files | {"transfers": LINKS + "t,p,4\n"}))
+    project = load(files | {"transfers": LINKS + "t,q,4\n"})
+    assert (reuses(project), "(t -> p)" in notes(project)) == ([("t", "q")], True)
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("t,typo,4", "with a trip that is not in trips.txt (t -> typo)"),
+        ("t,,4", "with a trip that is not in trips.txt (t -> ?)"),
+        ("t,p,four", "with an unknown transfer_type (t -> p)"),
+        ("p,t,4", "to a train that leaves before the first arrives (p -> t)"),
+        ("t,late,4", "with a wait of over 1 h (t -> late)"),
+        ("late,t,4", "to a train of the next day (late -> t)"),
+        ("t,q,4", "with a trip in frequencies.txt (t -> q)"),
+        ("t,bad,4", "with a broken trip (t -> bad)"),
+    ],
+)
+def test_a_link_that_is_not_used_is_named(row, words):
+    trips = SPLIT | {"late": "C 23:00, A 23:15", "bad": "C 07:40, Z 07:50"}
+    series = "trip_id,start_time,end_time,headway_secs\nq,08:00:00,09:00:00,1800\n"
+    project = load(feed(trips, transfers=f"{LINKS}{row}\n", frequencies=series))
+    assert (reuses(project), f"No track is held for 1 link {words}." in notes(project)) == ([], True)
 
 
 def test_a_broken_file_of_transfers_stops_nothing():
@@ -66,6 +104,43 @@ def test_the_trains_of_the_day_before_count_by_the_clock():
         trains_in(files, "00:00..08:00", "date 2026-03-02") == trains_in(files, "00:00..08:00", "evidence false") == 1
     )
     assert set(load(files, "date 2026-03-04").model.trains) == {"night", "day"}
+
+
+@pytest.mark.parametrize(
+    ("night", "day"),
+    [
+        ("A 23:50, D 24:20", "Tuesday 2026-03-03"),
+        ("A 23:50, D 00:20", "Tuesday 2026-03-03"),
+        ("A 20:00, D 48:20", "Wednesday 2026-03-04"),
+        ("A 23:30, D 23:59", "Monday 2026-03-02"),
+    ],
+)
+def test_the_default_day_has_the_night_trains_of_earlier_days(night, day):
+    files = feed(NIGHT | {"night": night})
+    told = notes(load(files))
+    assert f"run on {day}" in told
+    assert "The next day's trains are not included" in told
+    assert "may be missing" not in told
+    assert trains_in(files, "00:00..08:00") == trains_in(files, "00:00..08:00", "date 2026-03-11")
+    assert "run on Monday 2026-03-02" in notes(load(files, "evidence false"))
+
+
+def test_a_series_past_midnight_moves_the_default_day():
+    series = "trip_id,start_time,end_time,headway_secs\nlocal,23:00:00,24:30:00,1200\n"
+    assert "run on Tuesday 2026-03-03" in notes(load(feed(frequencies=series)))
+
+
+def test_a_service_that_begins_early_does_not_hide_the_start_of_the_calendar():
+    files = feed(NIGHT | SHUTTLE)
+    files["calendar"] += "old,1,1,1,1,1,1,1,20250101,20260329\n"
+    assert "run on Tuesday 2026-03-03" in notes(load(edited(files, "trips", "daily,far", "old,far")))
+
+
+def test_a_day_without_a_day_before_gets_a_note():
+    words = "no trains on Sunday 2026-03-01, so that day's night trains may be missing"
+    assert words in notes(load(feed(NIGHT), "date 2026-03-02"))
+    assert words in notes(load(feed(NIGHT, calendar=WEEK + "daily,1,1,1,1,1,1,1,20260302,20260302\n")))
+    assert words not in notes(load(feed(), "date 2026-03-02"))
 
 
 def test_a_train_of_another_service_and_of_two_days_before():

@@ -1,7 +1,7 @@
 """calendar.txt and calendar_dates.txt: the days on which each service runs."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,8 @@ from railscript_gtfs.table import Check
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _EPOCH = datetime.date(1970, 1, 1)
 _NEAREST_LISTED = 6
+_MOST_COMPARED = 400
+MOST_DAYS_BEFORE = 7
 
 
 class Day(NamedTuple):
@@ -23,6 +25,10 @@ class Day(NamedTuple):
     services: set[str]
     as_busy: int
     """The number of other days with as many trains."""
+    is_later: bool = False
+    """An earlier day is as busy, but lacks the night trains of the days before it."""
+    lacks: str = ""
+    """The latest day outside the calendar whose trains could run into this one."""
 
     def __str__(self) -> str:
         return _spelled(self.date)
@@ -51,8 +57,11 @@ class Calendar:
         self._files = " and ".join(table.name for table in (weekly, dated) if feed.has(table.name.lower()))
         self.services = {*self._weeks["service_id"], *self._dates["service_id"]}
 
-    def choose(self, date: datetime.date | None, trains: Mapping[str, int]) -> Day:
-        """That day, or the first with the most trains. `trains` has their number for each service."""
+    def choose(self, date: datetime.date | None, trains: Mapping[str, int], nights: Callable[[set[str]], int]) -> Day:
+        """That day, or the first with the most trains that lacks no night trains of earlier days.
+
+        `trains` has their number for each service. `nights` tells how many midnights a train of some services passes.
+        """
         origin, counts = self._trains_by_day(trains)
         served = np.flatnonzero(counts) + origin
         if not len(served):
@@ -66,7 +75,26 @@ class Calendar:
                 f"({counted(len(served), 'day')} in all, from {_date(served[0])} to {_date(served[-1])})",
                 option="date",
             )
-        return Day(_date(day), self.services_on(_date(day)), int((counts == counts[day - origin]).sum()) - 1)
+
+        def count(day: int) -> int:
+            return int(counts[day - origin]) if 0 <= day - origin < len(counts) else 0
+
+        def outside(day: int, reach: int) -> list[int]:
+            # A few services may begin long before the rest, so a day is also held against the next week's.
+            before = range(day - 1, day - 1 - reach, -1)
+            return [each for each in before if each < served[0] or 2 * count(each) < count(each + 7)]
+
+        first, reach = day, 0
+        as_busy = np.flatnonzero(counts == count(day)) + origin
+        if gaps := outside(day, MOST_DAYS_BEFORE):
+            # The day itself, and the same weekday a week later, show what the missing day would have.
+            samples = [each for each in (day, gaps[0] + 7) if count(each)]
+            reach = min(nights({name for each in samples for name in self.services_on(_date(each))}), MOST_DAYS_BEFORE)
+        if date is None and outside(day, reach):
+            better = (each for each in map(int, as_busy[:_MOST_COMPARED]) if count(each - 1))
+            day = min([day, *better], key=lambda each: len(outside(each, reach)))
+        lacks = next((_spelled(_date(each)) for each in outside(day, reach)), "")
+        return Day(_date(day), self.services_on(_date(day)), len(as_busy) - 1, day != first, lacks)
 
     def services_on(self, date: datetime.date) -> set[str]:
         day = (date - _EPOCH).days

@@ -18,9 +18,12 @@ def day_notes(feed: str, schedule: Schedule, lines: Lines, options: Options, ear
     size = f"{counted(sum(trip.trains for trip in trips), 'train')} on {counted(len({t.line for t in trips}), 'route')}"
     choice = ""
     if options.date is None:
-        ties = f" (the first of {schedule.day.as_busy + 1:,} as busy)" * (schedule.day.as_busy > 0)
+        which = " whose day before is in the calendar" if schedule.day.is_later else ""
+        ties = f" (the first of {schedule.day.as_busy + 1:,} as busy{which})" if schedule.day.as_busy else ""
         choice = f", the busiest day{ties}; 'date' chooses another"
-    yield f"{feed}: {size} run on {schedule.day}{choice}."
+    yield f"{feed}: {size} run on {schedule.day}{choice}. The next day's trains are not included."
+    if schedule.day.lacks:
+        yield f"The calendar has few or no trains on {schedule.day.lacks}, so that day's night trains may be missing."
     if not options.evidence:
         yield "Trains of the day before are left out, even after midnight."
     elif earlier:

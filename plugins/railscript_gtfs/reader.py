@@ -15,7 +15,7 @@ from railscript_gtfs.section_notes import speed_notes
 from railscript_gtfs.sections import Network, infer_network
 from railscript_gtfs.skipped import skip_broken
 from railscript_gtfs.stations import Station, find_stations
-from railscript_gtfs.stop_times import Pattern, read_patterns
+from railscript_gtfs.stop_times import Pattern, read_ends, read_patterns
 from railscript_gtfs.stops import Stops
 from railscript_gtfs.text import Writer, reuse_lines
 from railscript_gtfs.timing import one_call_a_station, with_running_times
@@ -29,7 +29,7 @@ def read_feed(context: ImportContext, options: Options) -> Imported:
     feed = Feed(context, options.encoding)
     trips = read_trips(feed)
     lines = choose_lines(context, feed, trips, options)
-    schedule = read_schedule(context, feed, trips, lines, options)
+    schedule = read_schedule(context, feed, trips, lines, options, read_ends)
     patterns, stations, coaches = _calls_at_stations(context, feed, schedule, options)
     skip_broken_of_earlier_days(context, schedule)
     today = sum(trip.runs_today for trip in schedule.trips.values())
@@ -48,7 +48,7 @@ def read_feed(context: ImportContext, options: Options) -> Imported:
     writer = Writer(context, stations, network, options)
     text, linked = writer.text(patterns), ["Stock does not wait between trips, unless 'reuse' says so."]
     if options.evidence:
-        turnarounds = Turnarounds(context, feed, writer.workings)
+        turnarounds = Turnarounds(context, feed, schedule, writer.workings)
         text, linked = text + reuse_lines(turnarounds.pairs), list(turnarounds.notes())
     return Imported(
         text=text,

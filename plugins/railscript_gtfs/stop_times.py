@@ -75,6 +75,13 @@ def read_patterns(context: ImportContext, feed: Feed, schedule: Schedule, stops:
     return _patterns(rows, schedule.trips)
 
 
+def read_ends(feed: Feed, trips: set[str]) -> dict[str, tuple[int, int]]:
+    """The first departure and last arrival of those trips. Their faults are left to `read_patterns`."""
+    rows = _timed(feed.table("stop_times.txt", _COLUMNS, keep=trips.__contains__).frame)
+    ends = rows.group_by("trip_id").agg(_DEPARTURE.min(), _ARRIVAL.max()).drop_nulls()
+    return {name: (first, last) for name, first, last in ends.rows()}
+
+
 def _missing(names: Iterable[str], found: Iterable[str]) -> list[str]:
     known = set(found)
     return [name for name in names if name not in known]

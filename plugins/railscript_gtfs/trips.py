@@ -2,13 +2,14 @@
 
 import datetime
 from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import attrs
 import polars as pl
 
 from railscript.plugin import ImportContext, InputError
-from railscript_gtfs.days import Calendar, Day
+from railscript_gtfs.days import MOST_DAYS_BEFORE, Calendar, Day
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import TIME_HINT, among, dangling, invalid, repeated, seconds, whole
 from railscript_gtfs.lines import Line, Lines
@@ -17,7 +18,6 @@ from railscript_gtfs.skipped import skip_broken, warn_of
 from railscript_gtfs.table import Check, Fault, Table
 
 DAY = 86_400
-MOST_DAYS_BEFORE = 7
 MAX_TRAINS = 1_000_000
 MAX_TRAINS_PER_WINDOW = 100_000
 
@@ -64,7 +64,14 @@ def read_trips(feed: Feed) -> Table:
     return feed.table("trips.txt", ("trip_id", "route_id", "service_id"), optional)
 
 
-def read_schedule(context: ImportContext, feed: Feed, table: Table, lines: Lines, options: Options) -> Schedule:
+def read_schedule(
+    context: ImportContext,
+    feed: Feed,
+    table: Table,
+    lines: Lines,
+    options: Options,
+    read_ends: Callable[[Feed, set[str]], Mapping[str, tuple[int, int]]],
+) -> Schedule:
     wanted = table.frame.filter(~among("route_id", lines.left_out), ~among("trip_id", lines.trips_left_out))
     calendar = Calendar(feed, wanted["service_id"].unique())
     checks = [
@@ -80,7 +87,15 @@ def read_schedule(context: ImportContext, feed: Feed, table: Table, lines: Lines
     for service, *cells in wanted.select("service_id", "trip_id", "route_id", "shape_id", "row", "block_id").rows():
         rows[service].append(tuple(cells))
     trains = {name: sum(window.trains for window in own) for name, own in windows.items()}
-    day = calendar.choose(options.day(), {name: sum(trains.get(row[0], 1) for row in rows[name]) for name in rows})
+
+    def nights(services: set[str]) -> int:
+        if not options.evidence:
+            return 0
+        ends = read_ends(feed, {row[0] for service in services & rows.keys() for row in rows[service]})
+        return max((_last_arrival(windows.get(name, []), *times) // DAY for name, times in ends.items()), default=0)
+
+    sizes = {name: sum(trains.get(row[0], 1) for row in rows[name]) for name in rows}
+    day = calendar.choose(options.day(), sizes, nights)
     back = range(1, MOST_DAYS_BEFORE + 1) if options.evidence else ()
     earlier = {days: calendar.services_on(day.date - datetime.timedelta(days)) for days in back}
     trips: dict[str, Trip] = {}
@@ -104,6 +119,11 @@ def read_schedule(context: ImportContext, feed: Feed, table: Table, lines: Lines
             cause = f"trip_id '{trip.id}' looks the same as another"
             broken[trip.id] = schedule.fault(trip, "trip_id", cause, "give each trip an id of its own")
     return schedule
+
+
+def _last_arrival(windows: list[Window], departure: int, arrival: int) -> int:
+    latest = max((start + headway * (trains - 1) for start, headway, trains in windows), default=departure)
+    return latest + arrival - departure
 
 
 def _read_windows(

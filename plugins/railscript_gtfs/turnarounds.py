@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 import polars as pl
 
-from railscript.plugin import ImportContext, InputError, counted, format_duration
+from railscript.plugin import ImportContext, InputError, counted, format_duration, listed
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import whole
-from railscript_gtfs.trips import Trip
+from railscript_gtfs.trips import DAY, Schedule, Trip
 
 LONGEST_WAIT = 3600
 """Stock that waits longer is taken to leave the platform."""
 _LINKED = (4, 5)
+_NOT_LINKED = (0, 1, 2, 3)
+_TOO_LONG = f"with a wait of over {format_duration(LONGEST_WAIT)}"
 
 
 class Working(NamedTuple):
@@ -30,64 +32,109 @@ class Working(NamedTuple):
 
 
 class Turnarounds:
-    def __init__(self, context: ImportContext, feed: Feed, workings: Sequence[Working]) -> None:
+    def __init__(self, context: ImportContext, feed: Feed, schedule: Schedule, workings: Sequence[Working]) -> None:
         self.pairs: list[tuple[str, str]] = []
-        self._too_long = self._elsewhere = self._unsound_blocks = 0
+        self._schedule, self._workings = schedule, workings
+        self._unused: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        """The names of what holds no track, by its noun and the reason."""
         arrived, formed = set(), set()
-        for first, second in dict.fromkeys([*_linked(context, feed, workings), *self._in_blocks(workings)]):
-            if first in arrived or second in formed:
-                continue
+        # Where a train splits or joins, the shortest wait counts, whatever the order of the rows.
+        linked = sorted(self._linked(context, feed), key=lambda link: (self._wait(*link), link))
+        for first, second in dict.fromkeys([*linked, *self._in_blocks()]):
+            trains = workings[first].train, workings[second].train
             if workings[first].last != workings[second].first:
-                self._elsewhere += 1
-            elif workings[second].departure - workings[first].arrival > LONGEST_WAIT:
-                self._too_long += 1
+                self._leave(*trains, "between two different stations")
+            elif self._wait(first, second) > LONGEST_WAIT:
+                self._leave(*trains, _TOO_LONG)
+            elif first in arrived or second in formed:
+                self._leave(*trains, "of a train that has another, as where trains split or join")
             else:
-                self.pairs.append((workings[first].train, workings[second].train))
+                self.pairs.append(trains)
                 arrived.add(first)
                 formed.add(second)
 
-    def _in_blocks(self, workings: Sequence[Working]) -> Iterator[tuple[int, int]]:
-        blocks: dict[tuple[str, int], list[int]] = defaultdict(list)
-        for number, each in enumerate(workings):
-            if each.trip.block:
-                blocks[each.trip.block, each.days_before].append(number)
-        for block in blocks.values():
-            links = list(pairwise(sorted(block, key=lambda number: workings[number][:3])))
-            if any(workings[second].departure < workings[first].arrival for first, second in links):
-                self._unsound_blocks += 1
-            else:
-                yield from links
-
     def notes(self) -> Iterator[str]:
-        if not (self.pairs or self._too_long or self._elsewhere or self._unsound_blocks):
+        if not (self.pairs or self._unused):
             yield "The feed links no trips, so stock does not wait at its last station, unless 'reuse' says so."
             return
-        left_out = {
-            f"with a wait of over {format_duration(LONGEST_WAIT)}": self._too_long,
-            "between two different stations": self._elsewhere,
-        }
-        others = [f"{counted(count, 'link')} {why}" for why, count in left_out.items() if count]
-        if self._unsound_blocks:
-            others.append(f"{counted(self._unsound_blocks, 'block')} whose trips overlap in time")
+        others = [
+            f"{counted(len(names), noun)} {why} ({listed(list(names), 3)})"
+            for (noun, why), names in self._unused.items()
+        ]
         ignored = f" No track is held for {', or '.join(others)}." if others else ""
         yield f"block_id and linked trips give {counted(len(self.pairs), 'turnaround')}.{ignored}"
 
+    def _wait(self, first: int, second: int) -> int:
+        return self._workings[second].departure - self._workings[first].arrival
 
-def _linked(context: ImportContext, feed: Feed, workings: Sequence[Working]) -> Iterator[tuple[int, int]]:
+    def _leave(self, arriving: str, departing: str, why: str) -> None:
+        self._unused["link", why][f"{arriving or '?'} -> {departing or '?'}"] = None
+
+    def _in_blocks(self) -> Iterator[tuple[int, int]]:
+        blocks: dict[tuple[str, int], list[int]] = defaultdict(list)
+        for number, each in enumerate(self._workings):
+            if each.trip.block:
+                blocks[each.trip.block, each.days_before].append(number)
+        for (name, _), block in blocks.items():
+            links = list(pairwise(sorted(block, key=lambda number: self._workings[number][:3])))
+            if any(self._wait(*link) < 0 for link in links):
+                self._unused["block", "whose trips overlap in time"][name] = None
+            else:
+                yield from links
+        for trip in self._schedule.trips.values():
+            if trip.block and trip.windows:
+                self._unused["trip", "with a block_id in frequencies.txt"][trip.id] = None
+
+    def _linked(self, context: ImportContext, feed: Feed) -> Iterator[tuple[int, int]]:
+        links = _read_links(context, feed)
+        if not links:
+            return
+        known, trips = set(self._schedule.table.frame["trip_id"]), self._schedule.trips
+        of_trip: dict[str, list[int]] = defaultdict(list)
+        for number, each in enumerate(self._workings):
+            of_trip[each.trip.id].append(number)
+        for arriving, departing, kind in links:
+            if arriving not in known or departing not in known:
+                self._leave(arriving, departing, "with a trip that is not in trips.txt")
+            elif arriving not in trips or departing not in trips:
+                # A link between trips of other days or routes says nothing of these trains.
+                continue
+            elif kind not in _LINKED:
+                self._leave(arriving, departing, "with an unknown transfer_type")
+            elif trips[arriving].windows or trips[departing].windows:
+                self._leave(arriving, departing, "with a trip in frequencies.txt")
+            elif not (of_trip[arriving] and of_trip[departing]):
+                self._leave(arriving, departing, "with a broken trip")
+            # The second trip may be one of the next service day.
+            elif found := [
+                link for link in product(of_trip[arriving], of_trip[departing]) if 0 <= self._wait(*link) < DAY / 2
+            ]:
+                yield from found
+            else:
+                self._leave(arriving, departing, _why_apart(self._wait(of_trip[arriving][0], of_trip[departing][0])))
+
+
+def _why_apart(wait: int) -> str:
+    if wait > 0:
+        return _TOO_LONG
+    return "to a train of the next day" if wait < -DAY / 2 else "to a train that leaves before the first arrives"
+
+
+def _read_links(context: ImportContext, feed: Feed) -> list[tuple[str, str, int | None]]:
+    """The rows that link two trips, or may be meant to, with their transfer_type."""
     if not feed.has("transfers.txt"):
-        return
+        return []
     try:
         table = feed.table("transfers.txt", ("transfer_type",), ("from_trip_id", "to_trip_id"))
     except InputError as error:
         cause = error.diagnostics[0]
         context.warn(f"linked trips are not read: {cause.message}", hint=cause.hint, span=cause.span)
-        return
-    links = table.frame.filter(whole("transfer_type").is_in(_LINKED)).select(pl.col("from_trip_id", "to_trip_id"))
-    of_trip: dict[str, list[int]] = defaultdict(list)
-    for number, each in enumerate(workings if links.height else ()):
-        of_trip[each.trip.id].append(number)
-    for arriving, departing in links.rows():
-        # The second trip may be one of the next service day.
-        for first, second in product(of_trip[arriving], of_trip[departing]):
-            if first != second and 0 <= workings[second].departure - workings[first].arrival < 86_400 / 2:
-                yield first, second
+        return []
+    kind = whole("transfer_type")
+    names_trips = (pl.col("from_trip_id") != "") & (pl.col("to_trip_id") != "")
+    unknown = (pl.col("transfer_type") != "") & ~kind.is_in(_NOT_LINKED).fill_null(False)
+    return (
+        table.frame.filter(kind.is_in(_LINKED) | (names_trips & unknown))
+        .select("from_trip_id", "to_trip_id", kind)
+        .rows()
+    )
