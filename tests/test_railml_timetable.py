@@ -101,6 +101,47 @@ def test_a_ring_is_closed_by_its_own_section():
     assert set(sections(load(timetable(ring)))) == {"AB", "BC", "CA"}
 
 
+def with_distances(*distances):
+    """Each train takes 7 min from A to B."""
+    parts = (
+        part(f"t{n}", stop("A", None, f"{7 + n:02}:00:00", far(metres)), stop("B", f"{7 + n:02}:07:00"))
+        for n, metres in enumerate(distances)
+    )
+    return load(timetable(*parts))
+
+
+@pytest.mark.parametrize(
+    ("distances", "wrong"),
+    [
+        ((8000, 80000), 80000),
+        ((800, 8000), 800),
+        ((8000, 30000), 30000),
+        ((8, 8, 8000), 8),
+        ((80000, 80000, 8000), 80000),
+        ((8000, 9500, 8000), 9500),
+    ],
+)
+def test_of_distances_that_differ_the_likeliest_counts(distances, wrong):
+    project = with_distances(*distances)
+    [warning] = project.warnings
+    assert sections(project) == {"AB": 8000}
+    assert f"A -- B differ, from {min(distances):,} m to {max(distances):,} m; 8,000 m is taken" in warning.message
+    assert warning.span.text == f'distance="{wrong}"'
+
+
+def test_distances_that_nearly_agree_get_no_warning():
+    project = with_distances(8000, 8200)
+    assert (sections(project), list(project.warnings)) == ({"AB": 8000}, [])
+
+
+def test_the_other_sections_show_which_speed_is_plausible():
+    out = part(
+        "1", stop("A", None, "07:00:00", far(2000)), stop("B", "07:06:00", None, far(2000)), stop("C", "07:12:00")
+    )
+    back = part("2", stop("C", None, "08:00:00", far(8000)), stop("B", "08:06:00"))
+    assert sections(load(timetable(out, back))) == {"AB": 2000, "BC": 2000}
+
+
 def test_distances_in_kilometres_are_not_taken_for_metres():
     project = load(timetable(LOCAL.replace('"2000"', '"2.0"').replace('"6000"', '"6.0"')), "speed 60km/h")
     assert project.warnings[0].span.text == 'distance="2.0"'

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from railml_files import load, part, stop, tag, timetable, train
+from railml_files import load, notes, part, stop, tag, timetable, train
 from railscript.plugin import Source
 from railscript_railml.document import read_document
 from railscript_railml.options import Options
@@ -156,6 +156,24 @@ def test_the_trains_of_the_day_before():
     }
     assert [each.name for each in found.trains] == ["night", "evening", "night (day before)"]
     assert schedule(text, "2026-03-02").trains_of_day_before() == []
+
+
+@pytest.mark.parametrize(
+    ("end", "options", "day", "lacks"),
+    [
+        ("00:10", "", "Tuesday 2026-03-03", False),
+        ("00:10", "date monday", "Monday 2026-03-09", False),
+        ("00:10", "date 2026-03-02", "Monday 2026-03-02", True),
+        ("00:10", "evidence false", "Monday 2026-03-02", False),
+        ("23:59", "", "Monday 2026-03-02", False),
+    ],
+)
+def test_the_default_day_has_the_night_trains_of_the_day_before(end, options, day, lacks):
+    told = notes(load(timetable(trip("night", "AB", "23:50", end), periods=WEEKS), options))
+    assert f"those of {day}" in told
+    assert ("night (day before)" in told) == (day != "Monday 2026-03-02")
+    assert ("no trains on Sunday 2026-03-01" in told) == lacks
+    assert "The next day's trains are not included" in told
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -130,15 +130,17 @@ def _is_date(day: int) -> bool:
     return abs(day - _SOME_MONDAY) > 100
 
 
-def choose_day(rules: Mapping[Rule, int], wanted: str | None) -> tuple[int, str]:
-    """From the number of trains under each rule: the day, and a sentence that names it."""
+def choose_day(rules: Mapping[Rule, int], wanted: str | None, has_night: Callable[[int], bool]) -> tuple[int, str, str]:
+    """From the number of trains under each rule: the day, words that name it, and its day before if that is missing.
+
+    `has_night` tells whether a train of some day runs past midnight. Otherwise the day before does not matter.
+    """
     periods = {period for rule in rules for period, _ in rule if period}
     weekday = WEEKDAYS.index(wanted.lower()) if wanted and wanted.lower() in WEEKDAYS else None
     fixed = named_date(wanted)
     if not periods:
-        return fixed or _SOME_MONDAY + (
-            weekday or 0
-        ), "the trains have no operating days, so all are taken for one day."
+        day = fixed or _SOME_MONDAY + (weekday or 0)
+        return day, "the trains have no operating days, so all are taken for one day", ""
     bounds = {day for period in periods for day in period.bounds}
     first = min(bounds, default=_SOME_MONDAY)
     # A week beyond the dates shows the periods that have no end.
@@ -148,15 +150,30 @@ def choose_day(rules: Mapping[Rule, int], wanted: str | None) -> tuple[int, str]
     def name(day: int) -> str:
         return f"{WEEKDAYS[(day - 1) % 7].title()}{f' {date.fromordinal(day)}' if bounds else ''}"
 
-    counts = _trains_by_day(rules, [*days, fixed] if fixed else days)
+    asked = [*days, fixed] if fixed else days
+    counts = _trains_by_day(rules, (day + later for day in asked for later in (-1, 0, 6)))
+    start = min((day for day in counts if day >= first), default=first)
+
+    def begins(day: int) -> bool:
+        # A few periods may begin long before the rest, so the day before is also held against the next week's.
+        is_first = day <= start and counts[day - 1] < counts[day]
+        return bool(bounds) and day > 1 and (is_first or 2 * counts[day - 1] < counts[day + 6])
+
+    def lacks(day: int) -> str:
+        # The day itself, and the same weekday a week later, show what the missing day would have.
+        return name(day - 1) if begins(day) and (has_night(day) or has_night(day + 6)) else ""
+
     if fixed and counts[fixed]:
-        return fixed, f"the trains are those of {name(fixed)}."
+        return fixed, f"the trains are those of {name(fixed)}", lacks(fixed)
     choices = [day for day in days if counts[day] and weekday in (None, (day - 1) % 7)]
     if choices and not fixed:
         day = max(choices, key=counts.__getitem__)
         searched = f" of the first {MAX_DAYS:,} days" * (max(bounds, default=0) > last)
         busiest = "" if wanted and not bounds else f", the busiest {(wanted or 'day').lower()}{searched}"
-        return day, f"the trains are those of {name(day)}{busiest}."
+        better = [each for each in choices if counts[each] == counts[day] and counts[each - 1] and not begins(each)]
+        if better and lacks(day):
+            day, busiest = better[0], f"{busiest} (the first whose day before is in the calendar)"
+        return day, f"the trains are those of {name(day)}{busiest}", lacks(day)
     served = sorted((day for day in days if counts[day]), key=lambda day: abs(day - (fixed or first)))
     if not served:
         raise InputError("no train runs on any day", hint="check the file's operatingPeriods")

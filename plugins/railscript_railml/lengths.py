@@ -2,11 +2,14 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from itertools import pairwise
-from statistics import median, median_low
+from statistics import median, median_high, median_low
+from typing import NamedTuple
 
 import networkx as nx
 
+from railscript.plugin import counted, listed
 from railscript_railml.element import MAX_METRES, Element
 from railscript_railml.places import Places
 from railscript_railml.remarks import Remarks
@@ -16,7 +19,9 @@ from railscript_railml.ways import Hop, hops_of, legs_of, pair, short_times
 
 SHORTEST, USUAL_TIME = 100.0, 60.0
 MAX_TRACKS = 12
-_CREEPING = 1 / 3.6
+_CREEPING, _TOO_FAST = 1 / 3.6, 400 / 3.6
+_TOLERANCE, _TOLERATED_METRES = 0.1, 100.0
+_MOST_WARNINGS = 10
 _PARALLEL = 1.2
 """A track is beside another if it is at most this many times as long."""
 
@@ -88,26 +93,90 @@ class Survey:
         return any(start < high and low < end for start, end in self._states.closed_stretches(self._elements[track]))
 
 
-def given_lengths(trains: list[Train], survey: Survey, remarks: Remarks) -> dict[Hop, float]:
-    """From the trains' distances, else along the tracks."""
-    distances, example = defaultdict[Hop, list[float]](list), None
-    for train in trains:
-        for call, hop in zip(train.calls, hops_of(train.calls), strict=False):
-            if call.distance:
-                distances[pair(hop)].append(call.distance)
-                example = example or call.element.first("sectionTT")
+class _Distance(NamedTuple):
+    metres: float
+    speed: float | None
+    """What it means for its train, in m/s."""
+    element: Element
+
+
+def given_lengths(
+    trains: list[Train], survey: Survey, names: Mapping[str, str], speed: float, remarks: Remarks
+) -> dict[Hop, float]:
+    """From the trains' distances, else along the tracks. `speed` is plausible if the file shows no other."""
+    distances = _distances(trains)
+    example = next((found[0].element for found in distances.values()), None)
     _warn_of_parallel_lines(trains, remarks)
-    lengths = {hop: max(median_low(found), 1.0) for hop, found in distances.items()}
+    disputed = {hop: found for hop, found in distances.items() if _differ([each.metres for each in found])}
+    agreed = [each.speed for hop, found in distances.items() if hop not in disputed for each in found if each.speed]
+    usual = median([each for each in agreed if _CREEPING <= each <= _TOO_FAST] or [speed])
+    lengths = {hop: max(_likeliest(found, usual), 1.0) for hop, found in distances.items()}
     legs = [leg for train in trains for leg in legs_of(train.calls) if leg.time] if lengths else []
     speeds = [sum(lengths.get(pair(hop), math.nan) for hop in hops) / time for hops, time in legs]
     if example and median([speed for speed in speeds if not math.isnan(speed)] or [math.inf]) < _CREEPING:
         message = f"skipped the distances of {len(lengths):,} sections: as metres, they mean less than 1 km/h"
         remarks.context.warn(message, hint="give them in metres", span=example.span("distance"))
         lengths = {}
+    else:
+        _warn_of_disputes(disputed, lengths, names, remarks)
     for hop in dict.fromkeys(pair(hop) for train in trains for hop in hops_of(train.calls)):
         if hop not in lengths and (length := survey.length(hop)):
             lengths[hop] = length
     return lengths
+
+
+def _distances(trains: list[Train]) -> dict[Hop, list[_Distance]]:
+    """Each `sectionTT` counts once, though its train may also run on the day before."""
+    found: dict[Hop, dict[Element, _Distance]] = defaultdict(dict)
+    times = short_times(trains)
+    for train in trains:
+        steps = list(zip(train.calls, hops_of(train.calls), strict=False))
+        own = {hop: call.distance for call, hop in steps if call.distance}
+        speeds = {hop: metres / times[pair(hop)] for hop, metres in own.items() if pair(hop) in times}
+        for hops, time in legs_of(train.calls):
+            if time and all(hop in own for hop in hops):
+                speeds |= dict.fromkeys(hops, sum(own[hop] for hop in hops) / time)
+        for call, hop in steps:
+            if call.distance and (section := call.element.first("sectionTT")):
+                found[pair(hop)][section] = _Distance(call.distance, speeds.get(hop), section)
+    return {hop: list(each.values()) for hop, each in found.items()}
+
+
+def _differ(metres: list[float]) -> bool:
+    return max(metres) - min(metres) > max(_TOLERANCE * min(metres), _TOLERATED_METRES)
+
+
+def _likeliest(found: list[_Distance], usual: float) -> float:
+    """The median of those that a train can run. Of two that differ much, the one nearer to the usual speed."""
+    if not _differ([each.metres for each in found]):
+        return median_low(each.metres for each in found)
+    possible = {each.metres for each in found if each.speed is None or _CREEPING <= each.speed <= _TOO_FAST}
+    values = [each.metres for each in found if each.metres in possible or not possible]
+    middle = [median_low(values), median_high(values)]
+
+    def misfit(metres: float) -> float:
+        speeds = [each.speed for each in found if each.metres == metres and each.speed]
+        return abs(math.log(median(speeds) / usual)) if speeds else math.inf
+
+    return min(middle, key=misfit) if _differ(middle) else middle[0]
+
+
+def _warn_of_disputes(
+    disputed: Mapping[Hop, list[_Distance]], lengths: Mapping[Hop, float], names: Mapping[str, str], remarks: Remarks
+) -> None:
+    titles = {hop: f"{names[hop[0]]} -- {names[hop[1]]}" for hop in disputed}
+    hint = "mend the file, or give the length in 'network railml { }', like: section A -- B 8.2km"
+    for hop, found in list(disputed.items())[:_MOST_WARNINGS]:
+        length, metres = lengths[hop], [each.metres for each in found]
+        _, furthest = max((abs(each - length), number) for number, each in enumerate(metres))
+        message = (
+            f"the trains' distances for {titles[hop]} differ, from {min(metres):,.0f} m to {max(metres):,.0f} m; "
+            f"{length:,.0f} m is taken"
+        )
+        remarks.context.warn(message, hint=hint, span=found[furthest].element.span("distance"))
+    if rest := list(titles.values())[_MOST_WARNINGS:]:
+        message = f"the trains' distances also differ for {counted(len(rest), 'other section')}: {listed(rest)}"
+        remarks.context.warn(message, hint=hint)
 
 
 def _warn_of_parallel_lines(trains: list[Train], remarks: Remarks) -> None:

@@ -33,7 +33,7 @@ def declare_timetable(root: Element, options: Options, remarks: Remarks) -> list
 
     for train in trains:
         apply_dwells(train.calls)
-    given = given_lengths(trains, survey, remarks)
+    given = given_lengths(trains, survey, names, options.speed, remarks)
     if options.infer:
         detours = Detours(trains, given)
         filled = {pair(hop): None for train in trains for hop in detours.fill(train)}

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import attrs
@@ -60,7 +61,8 @@ class Schedule:
         broken: dict[Element, InputError] = {}
         cancelled = self._plan_all(root, broken)
         total, resting, overnight = len(self._plans) + len(broken), [], []
-        self.day, choice = choose_day(Counter(map(_rule, self._plans.values())), options.date)
+        rules = Counter(map(_rule, self._plans.values()))
+        self.day, choice, lacks = choose_day(rules, options.date, lambda day: options.evidence and self._has_night(day))
         self.trains: list[Train] = []
         for element, plan in self._plans.items():
             try:
@@ -79,7 +81,9 @@ class Schedule:
         names = labels(list(dict.fromkeys(train.element for train in self.trains)), *_NAMED_BY)
         for train, name in zip(self.trains, distinct(names[train.element] for train in self.trains), strict=True):
             train.name = name
-        remarks.note(f"{choice[:-1]}: {counted(len(self.trains), 'train')}.")
+        remarks.note(f"{choice}: {counted(len(self.trains), 'train')}. The next day's trains are not included.")
+        if lacks:
+            remarks.note(f"the calendar has few or no trains on {lacks}, so that day's night trains may be missing.")
         scopes = (+self._parts.scopes).items()
         kinds = [f"{scope or 'without a scope'} ({counted(count, 'part')})" for scope, count in scopes]
         remarks.note(f"the times are those {listed(kinds)}.")
@@ -95,20 +99,24 @@ class Schedule:
         trains: list[Train] = []
         for element, plan in self._plans.items():
             try:
-                runs = _runs(element, plan, self.day - 1, self._parts)
-                for run in runs:
-                    _check(run)
+                trains += _night_runs(element, plan, self.day - 1, self._parts)
             except InputError as error:
                 if element not in self._broken:
                     _tell_of_skipped(f"{_title(element)} of the day before", error, self._remarks)
-                continue
-            trains += [run for run in runs if max(time for call in run.calls for time in call.times) >= DAY]
         titles = labels(list(dict.fromkeys(train.element for train in trains)), *_NAMED_BY)
         today = [train.name for train in self.trains]
         names = distinct([*today, *(f"{titles[train.element]} (day before)" for train in trains)])
         for train, name in zip(trains, names[len(today) :], strict=True):
             train.name = name
         return trains
+
+    def _has_night(self, day: int) -> bool:
+        for element, plan in self._plans.items():
+            # A broken train is reported when its day is read.
+            with suppress(InputError):
+                if _night_runs(element, plan, day, self._parts):
+                    return True
+        return False
 
     def _plan_all(self, root: Element, broken: dict[Element, InputError]) -> list[str]:
         """Returns the titles of the cancelled trains."""
@@ -241,6 +249,13 @@ def _runs(element: Element, plan: _Plan, day: int, parts: Parts) -> list[Train]:
         for call in calls:
             _append(run.calls, parts.on_day(call, day + lead.later).moved(lead.shift * DAY))
     return runs
+
+
+def _night_runs(element: Element, plan: _Plan, day: int, parts: Parts) -> list[Train]:
+    runs = _runs(element, plan, day, parts)
+    for run in runs:
+        _check(run)
+    return [run for run in runs if max(time for call in run.calls for time in call.times) >= DAY]
 
 
 def _append(calls: list[Call], call: Call) -> None:
