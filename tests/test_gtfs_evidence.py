@@ -136,6 +136,12 @@ def test_a_service_that_begins_early_does_not_hide_the_start_of_the_calendar():
     assert "run on Tuesday 2026-03-03" in notes(load(edited(files, "trips", "daily,far", "old,far")))
 
 
+def test_the_search_for_night_trains_repeats_no_warning():
+    files = feed({"früh": "A 07:00, D 07:12"})
+    [warning] = load(files | {"stop_times": files["stop_times"].encode("cp1252")}).warnings
+    assert "not UTF-8" in warning.message
+
+
 def test_a_day_without_a_day_before_gets_a_note():
     words = "no trains on Sunday 2026-03-01, so that day's night trains may be missing"
     assert words in notes(load(feed(NIGHT), "date 2026-03-02"))

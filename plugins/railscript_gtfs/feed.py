@@ -24,6 +24,8 @@ class Feed:
     def __init__(self, context: ImportContext, encoding: str | None) -> None:
         self._context, self._encoding = context, encoding
         self._archive: zipfile.ZipFile | None = None
+        self._decoded: dict[str, bytes] = {}
+        """A file that is read twice warns of its encoding once."""
         names = self._list()
         self._members = self._locate(names)
         self._require_files(names)
@@ -108,8 +110,10 @@ class Feed:
         is_utf8 = b"\0" not in data and (data.isascii() or _is_utf8(data))
         if is_utf8 and b"\n" in data[:_PIECE]:
             return (data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")).removesuffix(b"\x1a")
-        encoding = None if is_utf8 else self._encoding
-        return self._context.decode(path, data, encoding=encoding).text.encode(errors="replace")
+        if path not in self._decoded:
+            encoding = None if is_utf8 else self._encoding
+            self._decoded[path] = self._context.decode(path, data, encoding=encoding).text.encode(errors="replace")
+        return self._decoded[path]
 
 
 def _is_utf8(data: bytes) -> bool:
