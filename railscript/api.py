@@ -1,14 +1,14 @@
 """Load a file or text, run its studies, get the results."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
 import attrs
 
 from railscript.compile.program import Program
-from railscript.compile.scenarios import Scenario
+from railscript.compile.variants.scenarios import Scenario
 from railscript.host.registry import Registry
 from railscript.language.decoding import make_source, read_source
 from railscript.language.diagnostics import Diagnostic, InputError, Problems
@@ -72,7 +72,11 @@ class Project:
             if campaign.begun:
                 raise Interrupted(report(runs=tuple(campaign.reports()))) from None
             raise
-        return report(runs=tuple(campaign.reports()), analyses=tuple(campaign.analyses))
+        return report(
+            runs=tuple(campaign.reports()),
+            analyses=tuple(campaign.analyses),
+            warnings=(*self.warnings, *campaign.unknown_metrics()),
+        )
 
     def export(
         self, *, scenario: str | None = None, run: RunReport | None = None, folder: str | os.PathLike[str] = "."
@@ -81,15 +85,28 @@ class Project:
 
         It has everything, or one `scenario`, or the scenario and point of a `run` with the trains that it has added.
         """
+        from railscript.export.added import with_added_trains
         from railscript.export.rail import Exporter
 
-        exporter = Exporter(self._runner.program, self.files, Path(folder))
+        program = self._runner.program
+        exporter = partial(Exporter, program, self.files, Path(folder))
         if run is None:
-            return exporter.whole() if scenario is None else exporter.variant(self._scenario(scenario), {})
-        points = self._runner.program.plans[run.study].points()
+            return exporter().whole() if scenario is None else exporter().variant(self._scenario(scenario), {})
+        own = self._scenario(run.scenario)
+        points = program.plans[run.study][own].points()
         point = next(each for each in points if {name: str(value) for name, value in each.items()} == run.point)
-        added = run.result.added if run.result else None
-        return exporter.variant(self._scenario(run.scenario), point, added, (run.study, run.run))
+
+        def write(added: Sequence[str]) -> str:
+            return exporter().variant(own, point, added, (run.study, run.run))
+
+        def read(text: str) -> Model:
+            source = make_source(str(Path(folder) / "<text>"), text)
+            written = Program(source, self._runner.registry, {}, Problems(), ignore_progress)
+            return written.model(written.base, {})
+
+        if run.result is None or run.result.added is None:
+            return write(())
+        return with_added_trains(run.result.added, program.model(own, point), write, read)
 
     def export_holds(self, *, scenario: str | None = None) -> str:
         """The holds of `model`, or of a scenario, as CSV."""

@@ -1,5 +1,6 @@
 """The results of studies, in every format."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Literal
@@ -34,7 +35,16 @@ class Report:
         raise KeyError(f"no run {name!r}; there are: {', '.join(dict.fromkeys(run.name for run in everything))}")
 
     def __getitem__(self, key: str | int) -> RunReport:
-        return self.runs[key] if isinstance(key, int) else self.select(key)[0]
+        if isinstance(key, int):
+            return self.runs[key]
+        first, *others = self.select(key)
+        if others:
+            message = (
+                f"{key!r} has {len(others) + 1} results, and this is only the first ({first.variant}); "
+                f"report.select({key!r}) gives them all"
+            )
+            warnings.warn(message, UserWarning, stacklevel=2)
+        return first
 
     def __iter__(self) -> Iterator[RunReport]:
         return iter(self.runs)

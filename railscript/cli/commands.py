@@ -52,6 +52,7 @@ def run(arguments: argparse.Namespace, errors: Console) -> int:
     except Interrupted as stop:
         delivery.deliver(project, stop.report, interrupted=True)
         raise
+    show_diagnostics(errors, report.warnings[len(project.warnings) :])
     delivery.deliver(project, report)
     return DONE if report.ok else RUN_FAILED
 
@@ -86,6 +87,28 @@ def check(arguments: argparse.Namespace, errors: Console) -> int:
     return DONE
 
 
+def fmt(arguments: argparse.Namespace, errors: Console) -> int:
+    """A file with errors is left as it is, and the others are still formatted."""
+    from railscript.cli.formatting import STANDARD_STREAMS, format_file, rail_files
+
+    registry, status = Registry(_plugins(arguments)), DONE
+    show_diagnostics(errors, registry.warnings)
+    for path in list(rail_files(arguments.paths)):
+        try:
+            differs, warnings = format_file(path, registry.keywords, write=not arguments.check)
+        except InputError as error:
+            show_diagnostics(errors, error.diagnostics)
+            status = BAD_INPUT
+            continue
+        show_diagnostics(errors, warnings)
+        if differs and arguments.check:
+            console_for(sys.stdout).print(plain(f"{path} is not formatted."), soft_wrap=True)
+            status = max(status, RUN_FAILED)
+        elif differs and path != STANDARD_STREAMS:
+            console_for(sys.stdout).print(plain(f"Formatted {path}."), soft_wrap=True)
+    return status
+
+
 def methods(arguments: argparse.Namespace, errors: Console) -> int:
     from railscript.output.text.catalogue import offer_parts, overview_parts
 
@@ -95,6 +118,7 @@ def methods(arguments: argparse.Namespace, errors: Console) -> int:
         show(console, overview_parts(registry))
         return DONE
     offers: list[Offer[Any]] = [*registry.methods.offers, *registry.analyses.offers, *registry.importers.offers]
+    offers += registry.statements.offers
     named = [offer for offer in offers if offer.feature.name == arguments.name]
     if not named:
         hint = suggest(arguments.name, sorted({offer.feature.name for offer in offers}))

@@ -46,7 +46,8 @@ class Target:
     def write(self, text: str) -> None:
         if self.path:
             # Without the mark, Excel takes UTF-8 for the local code page.
-            files.write_atomically(self.path, "\ufeff" * (self.kind == "csv" and not text.isascii()) + text)
+            needs_mark = self.kind == "csv" and not text.isascii()
+            files.write_atomically(self.path, f"\ufeff{text}" if needs_mark else text)
         elif self.kind == "html":
             sys.stdout.write(text.encode("ascii", "xmlcharrefreplace").decode())
         else:

@@ -21,6 +21,11 @@ def make_parser() -> argparse.ArgumentParser:
     check = verbs.add_parser("check", help="report a file's errors without running it", allow_abbrev=False)
     export = verbs.add_parser("export", help="write a file out with its imports, or its holds", allow_abbrev=False)
     methods = verbs.add_parser("methods", help="list methods and formats, or one's options", allow_abbrev=False)
+    fmt = verbs.add_parser("fmt", help="put files into the usual form", allow_abbrev=False)
+    fmt.add_argument(
+        "paths", metavar="PATH", type=Path, nargs="+", help="a .rail file, a folder, or - for standard input"
+    )
+    fmt.add_argument("--check", action="store_true", help="change nothing; exit with 1 if a file is not formatted")
     for command in (run, check, export):
         command.add_argument("file", metavar="FILE", type=Path, help="a .rail file")
         command.add_argument(
@@ -41,7 +46,7 @@ def make_parser() -> argparse.ArgumentParser:
     # Two destinations, because argparse would let the command's list replace the one before the command.
     for owner, destination in (
         (parser, "early_plugins"),
-        *((each, "plugins") for each in (run, check, export, methods)),
+        *((each, "plugins") for each in (run, check, export, methods, fmt)),
     ):
         owner.add_argument(
             "--plugin",
@@ -54,5 +59,6 @@ def make_parser() -> argparse.ArgumentParser:
     run.set_defaults(command=commands.run)
     export.set_defaults(command=commands.export)
     check.set_defaults(command=commands.check)
+    fmt.set_defaults(command=commands.fmt)
     methods.set_defaults(command=commands.methods)
     return parser

@@ -1,14 +1,20 @@
 """Declared names. Each kind of declaration has its own."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from copy import copy
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from railscript.compile.arguments import Arguments, Name, name_of, stray_error
 from railscript.language.diagnostics import Problems
+from railscript.language.records import Faulty, Record
+from railscript.language.records.base import Declaration
+from railscript.language.records.demand import NodeRecord
+from railscript.language.records.file import ImportFileRecord
+from railscript.language.records.network import NetworkRecord
+from railscript.language.records.trains import TimetableRecord
 from railscript.language.source import Span
-from railscript.language.syntax import Statement
+from railscript.language.syntax import Name
 from railscript.language.wording import quoted, suggest
+from railscript.language.words import name_in
 from railscript.model import (
     Area,
     Corridor,
@@ -38,34 +44,37 @@ class Names(Generic[Item]):
         """Names that may be used without a declaration."""
         self.complete = True
         """False when an unreadable statement or file may have declared more."""
-        self._places: dict[str, Name | Span] = {}
+        self._places: dict[str, Name | Record] = {}
         self._problems = problems
         self._advice = advice
         self._hints: dict[str, str | None] = {}
 
-    def declare(self, text: str, place: Name | Span, item: Item | None) -> bool:
+    def declare(self, text: str, place: Name | Record, item: Item | None) -> bool:
         if not self.reserve(text, place):
             return False
         self.items[text] = item
         return True
 
-    def reserve(self, text: str, place: Name | Span) -> bool:
+    def reserve(self, text: str, place: Name | Record) -> bool:
         """Take a name; False, and an error, if it is taken."""
         if text in self._places:
-            first = _span(self._places[text])
+            first = self._places[text].span
             hint = f"rename or remove one; the other is at {first}"
-            self._problems.error(f"the {self.kind} {quoted(text)} is declared twice", _span(place), hint)
+            self._problems.error(f"the {self.kind} {quoted(text)} is declared twice", place.span, hint)
             return False
         self._places[text] = place
         return True
 
+    def declaration_of(self, text: str) -> Name | Record | None:
+        return self._places.get(text)
+
     def place_of(self, text: str) -> Span | None:
         """Where a name is declared."""
-        return _span(self._places[text]) if text in self._places else None
+        return self._places[text].span if text in self._places else None
 
-    def tolerate(self, statement: Statement) -> None:
+    def tolerate(self, record: Record) -> None:
         """Accept, from here on, every name that a faulty declaration may have meant."""
-        words = [name_of(statement, token).text for token in statement.tokens[1:]]
+        words = list(map(name_in, record.syntax.words[1:]))
         for text in (*words, " ".join(words)):
             self.items.setdefault(text, None)
 
@@ -88,17 +97,13 @@ class Names(Generic[Item]):
         if name.text in self.implied and name.text not in self.items:
             return self.implied[name.text]
         if name.text not in self.items and self.complete and not self._is_in_faulty_series(name.text):
-            if stray := stray_error(name.statement):
-                self._problems.record(stray)
-                return None
             if name.text not in self._hints and not self._problems.full:
-                self._hints[name.text] = suggest(name.text, self.items | self.implied, self._advice.format(name.token))
+                self._hints[name.text] = suggest(name.text, self.items | self.implied, self._advice.format(name.word))
             self._problems.error(f"unknown {self.kind} {quoted(name.text)}", name.span, self._hints.get(name.text))
         return self.items.get(name.text)
 
-    def read(self, arguments: Arguments) -> Item | None:
-        """The item that the next argument names."""
-        return self.find(arguments.name(f"the {self.kind}'s name"))
+    def find_if(self, name: Name | None) -> Item | None:
+        return self.find(name) if name else None
 
     def _is_in_faulty_series(self, text: str) -> bool:
         series, _, number = text.rpartition(".")
@@ -107,35 +112,11 @@ class Names(Generic[Item]):
     def defined(self) -> dict[str, Item]:
         return {name: item for name, item in self.items.items() if item is not None}
 
-    def listed(self, statement: Statement, usage: str) -> list[Name]:
-        """The names of `KEYWORD NAME, NAME { ... }`. None if they cannot be read, which is reported."""
-        if not statement.damaged:
-            with self._problems:
-                arguments = Arguments(statement, usage)
-                names = arguments.names(f"a {self.kind} name")
-                arguments.end(block=True)
-                return names
-        self.tolerate(statement)
-        return []
 
-    def headed(self, statements: list[Statement], usage: str) -> Iterator[tuple[Name, Statement]]:
-        """Each `KEYWORD NAME { ... }` whose name can be read. The others are reported."""
-        for statement in statements:
-            name = None
-            if not statement.damaged:
-                with self._problems:
-                    arguments = Arguments(statement, usage)
-                    read = arguments.name(f"a name for the {self.kind}")
-                    arguments.end(block=True)
-                    name = read
-            if name is None:
-                self.tolerate(statement)
-            else:
-                yield name, statement
-
-
-def _span(place: Name | Span) -> Span:
-    return place.span if isinstance(place, Name) else place
+class SeriesTrain(NamedTuple):
+    name: str
+    departure: float
+    arrival: float
 
 
 class Scope:
@@ -156,6 +137,8 @@ class Scope:
         """The trains whose routes only a node knows."""
         self.dropped_trains: dict[str, bool] = {}
         """Whether each train that a scenario drops has turned up."""
+        self.series: dict[str, list[SeriesTrain]] = {}
+        """The trains of each series, with those that a scenario drops."""
         self.notes: list[str] = []
         """What was assumed in reading matrices and volumes."""
         self._begin_questions()
@@ -186,6 +169,20 @@ class Scope:
             if not found and self.trains.complete and not self.problems.errors:
                 hint = suggest(name, self.trains.items, "remove it")
                 self.problems.error(f"there is no train {quoted(name)} to drop", places[name], hint)
+
+    def tolerate(self, record: Faulty) -> None:
+        """A faulty declaration still takes its names, so that their uses add no errors."""
+        kind = record.kind
+        if kind is ImportFileRecord:
+            self.expect_gaps()
+        elif kind is TimetableRecord:
+            self.trains.complete = False
+        elif kind and issubclass(kind, Declaration):
+            for names in self._all():
+                if names.kind == (kind.declares or kind.keyword):
+                    names.tolerate(record)
+            self.places.complete &= kind is not NetworkRecord
+            self.node_routes.complete &= kind is not NodeRecord
 
     def names_of(self, kind: str) -> Names[Any]:
         return next(names for names in self._all() if names.kind == kind)

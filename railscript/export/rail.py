@@ -1,151 +1,255 @@
 """A program as one `.rail` text, with its includes, imports and tables written out."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import attrs
 
-from railscript.compile.amendments import amended, with_imported
-from railscript.compile.arguments import declared_name, name_of
-from railscript.compile.declarations import keys_of
-from railscript.compile.files import LANGUAGE_VERSION
-from railscript.compile.parameters import Setting, used_parameters
-from railscript.compile.plans import PLAN_USAGE, Settings
+from railscript.compile.contents import Records
 from railscript.compile.program import Program
-from railscript.compile.scenarios import Scenario
+from railscript.compile.reading.files import LANGUAGE_VERSION
+from railscript.compile.variants.amendments import amend_all
+from railscript.compile.variants.changes import Changer, Variant
+from railscript.compile.variants.corrections import completed, with_imported
+from railscript.compile.variants.parameters import Setting, used_parameters
+from railscript.compile.variants.plans import PLAN_KINDS, PointValues
+from railscript.compile.variants.rows import rows_of
+from railscript.compile.variants.scenarios import Scenario
 from railscript.export.holds import train_lines
-from railscript.export.printer import lines_of
-from railscript.export.tables import names_a_table, parsed, with_paths_from, with_tables_inline
-from railscript.language.diagnostics import InputError
-from railscript.language.spelling import spell_name
-from railscript.language.syntax import Statement
-from railscript.language.wording import quoted
-from railscript.model import Model, Timetable
-
-_ORDER = (
-    *("let", "note", "stock", "signalling", "resource", "network", "area", "route", "node", "traffic", "corridor"),
-    *("service", "train", "timetable", "shunting", "possession", "reuse", "drop", "scenario", "study"),
+from railscript.export.tables import names_a_table, with_paths_from, with_tables_inline
+from railscript.language.diagnostics import InputError, Problems
+from railscript.language.printer import WIDTH, Printer, Verbatim, verbatim
+from railscript.language.records import Record, kind_of
+from railscript.language.records.demand import NodeRecord, TrafficRecord
+from railscript.language.records.file import (
+    AmendRecord,
+    DropRecord,
+    ExtensionRecord,
+    ImportFileRecord,
+    IncludeRecord,
+    LetRecord,
+    ScenarioRecord,
+    VersionRecord,
 )
+from railscript.language.records.network import LineRecord, NetworkRecord, SectionRecord
+from railscript.language.records.stock import StockRecord
+from railscript.language.records.study import AnalyseRecord, RunRecord, ScenariosRecord, StudyRecord, SweepRecord
+from railscript.language.records.track import ResourceRecord
+from railscript.language.records.trains import Columns
+from railscript.language.spelling import spell_name
+from railscript.language.wording import quoted
+from railscript.language.words import Computed, joined, name_in
+from railscript.model import Model
 
-ByKeyword = dict[str, list[Statement]]
+_WRITTEN_OUT = (VersionRecord, IncludeRecord, ImportFileRecord)
 
 
 @attrs.frozen
+class _Imports:
+    records: list[Record] = attrs.field(factory=list)
+    before: list[str] = attrs.field(factory=list)
+    """The lines of their notes and resources."""
+    trains: list[str] = attrs.field(factory=list)
+    """The lines of the trains whose holds they give."""
+
+
 class Exporter:
-    program: Program
-    files: Collection[Path]
-    folder: Path
-    """Where the text will be saved."""
+    """For one text. Parameters stay as they are written, although the records have values."""
+
+    def __init__(self, program: Program, files: Collection[Path], folder: Path) -> None:
+        """`folder` is where the text will be saved."""
+        self._program, self._files, self._folder = program, files, folder
+        self._printer = Printer()
 
     def whole(self) -> str:
         """With its parameters, scenarios and sweeps, except those that are set from outside."""
-        program = self.program
-        base, imported = self._expanded(program.base.statements, program.base, {}, [])
-        base["scenario"], base["drop"] = [], _drops(program.base)
-        for scenario in program.scenarios:
-            own, _ = self._expanded(scenario.own, scenario, {}, imported)
-            own["let"] = _without_lets(own["let"], program.pinned)
-            block = [statement for keyword in _ORDER for statement in own.get(keyword, ())]
-            base["scenario"].append(
-                attrs.evolve(parsed(f"scenario {spell_name(scenario.name or '')}")[0], block=block or None)
-            )
-        base["let"] = _without_lets(base["let"], program.pinned) + _lets(program.pinned)
-        base["study"] = [self._study(each, set(program.pinned), ()) for each in base["study"]]
-        return _text(base)
+        program = self._program
+        # The file as it stands may need a scenario to be whole.
+        first = program.used_scenarios[0]
+        own = [each for each in program.records if kind_of(each) not in (StudyRecord, ScenarioRecord)]
+        filled = self._filled(own, first, {})
+        amendments = [each for each in filled if isinstance(each, AmendRecord)]
+        base = Changer(program.extensions, Problems()).of_file(
+            [each for each in filled if each not in amendments], True
+        )
+        own = _without_lets([*base.records, *amendments], program.pinned)
+        imports = self._imports(own, [], first, {})
+        records = [*self._declarations(own, imports, [], first, {}), verbatim([*_drops(base), *_lets(program.pinned)])]
+        amended = amend_all(imports.records, [each.change for each in amendments], Problems(), own)[0]
+        for record in program.records:
+            if isinstance(record, ScenarioRecord):
+                records.append(self._scenario(record, own, amended))
+            elif isinstance(record, StudyRecord):
+                records.append(self._study(record, ()))
+        return self._text(records, own, imports)
 
     def variant(
-        self, scenario: Scenario, point: Settings, added: Timetable | None = None, done: tuple[str, str] | None = None
+        self, scenario: Scenario, point: PointValues, added: Sequence[str] = (), done: tuple[str, str] | None = None
     ) -> str:
-        """One scenario at one point. With `added` trains, the only study is that of the run which is `done`."""
-        program = self.program
-        found, _ = self._expanded(scenario.statements, scenario, point, [])
+        """One scenario at one point, with the lines of `added` trains. Of a run that is `done`, the study stays."""
+        program, problems = self._program, Problems()
+        variant = program.variant(scenario, program.parameters(scenario, point, problems), problems)
         fixed = program.defaults(scenario) | program.pinned | point
-        lets = [*_without_lets(program.base.statements["let"], scenario.lets), *scenario.own.get("let", ())]
-        found["let"], found["scenario"] = _without_lets(lets, fixed) + _lets(fixed), []
-        found["train"] = found["train"] + parsed("\n".join(train_lines(added) if added else ()))
-        found["drop"] = _drops(scenario)
-        found["note"] = found["note"] + parsed("\n".join(f"note {spell_name(note)}" for note in scenario.notes))
-        studies = [each for each in found["study"] if scenario in program.plans[declared_name(each)].scenarios]
-        left_out = ["scenarios", *[*PLAN_USAGE, "analyse"] * bool(point)]
-        found["study"] = [self._study(each, set(program.pinned), left_out) for each in studies]
-        if done:
-            rest = (_without_run(each, done[1]) for each in found["study"] if declared_name(each) == done[0])
-            found["study"] = [each for each in rest if any(inner.keyword == "run" for inner in each.block or ())]
-        return _text(found)
+        replaced = [each for each in program.records if isinstance(each, LetRecord) and each.name.text in scenario.lets]
+        own = _without_lets([each for each in variant.records if each not in replaced], fixed)
+        imports = self._imports(own, [], scenario, point)
+        imports.records[:] = amend_all(imports.records, variant.amendments, problems, own)[0]
+        notes = [f"note {spell_name(note)}" for note in variant.notes]
+        records = self._declarations(own, imports, [], scenario, point)
+        records += [verbatim(added), verbatim([*_drops(variant), *_lets(fixed), *notes])]
+        left_out = (*PLAN_KINDS, AnalyseRecord) if point else (ScenariosRecord,)
+        for study in (each for each in program.studies if scenario in program.plans[each.name.text]):
+            if done is None:
+                records.append(self._study(study, left_out))
+            elif study.name.text == done[0]:
+                rest = self._study(_without_run(study, done[1]), (*left_out, AnalyseRecord))
+                records += [rest] if any(kind_of(each) is RunRecord for each in rest.block) else []
+        return self._text(records, own, imports)
 
-    def _expanded(
-        self, statements: Mapping[str, list[Statement]], scenario: Scenario, point: Settings, earlier: list[Statement]
-    ) -> tuple[ByKeyword, list[Statement]]:
-        """With what they import, and as amendments of the `earlier` imports. Also gives the imported statements."""
-        found, imported, trains = dict(statements), [], []
-        declared = {key[1] for each in scenario.statements["resource"] for key in keys_of(each)}
-        for statement in found["import"]:
-            self._require_steady(statement, point)
-            content, made = self.program.imported(statement, scenario, point)
-            model = self._model(scenario, point) if content.timetable.resources else None
-            names = [
-                n for n in content.timetable.resources if n not in declared and model and not model.resources[n].place
-            ]
-            declared.update(names)
-            found["resource"] = (
-                parsed(f"resource {', '.join(map(spell_name, names))}" * bool(names)) + found["resource"]
-            )
-            found["note"] = found["note"] + parsed("\n".join(f"note {spell_name(note)}" for note in content.notes))
-            trains += parsed("\n".join(train_lines(content.timetable)))
-            imported += made
-        found["train"] = found["train"] + trains
-        for keyword in ("node", "traffic"):
-            found[keyword] = [self._inline(each, scenario, point) for each in found[keyword]]
-        return with_imported(amended(found, earlier)[0], imported), imported
+    def _text(self, records: list[Record], own: list[Record], imports: _Imports) -> str:
+        """The comments at the head of the file stay there. Those of what is written out follow them."""
+        first = self._printer.surroundings(self._program.records[0])
+        heading: list[str] = []
+        if first and "" in first.above:
+            end = len(first.above) - first.above[::-1].index("")
+            heading, first.above = first.above[:end], first.above[end:]
+        start = [*heading, f"railscript {LANGUAGE_VERSION}", "", *self._comments_of(own), *imports.before, ""]
+        endings = [line for source in self._program.sources.values() for line in self._printer.comments(source).at_end]
+        return self._printer.text([verbatim(start), *records], endings)
 
-    def _inline(self, statement: Statement, scenario: Scenario, point: Settings) -> Statement:
-        tables = [inner for inner in statement.block or () if names_a_table(inner)]
+    def _comments_of(self, records: Iterable[Record]) -> Iterator[str]:
+        for record in (each for each in records if isinstance(each, _WRITTEN_OUT)):
+            for around in filter(None, map(self._printer.surroundings, record.walk())):
+                yield from filter(None, [*around.above, around.behind_brace, *around.below, around.behind])
+
+    def _filled(self, records: Iterable[Record], scenario: Scenario, point: PointValues) -> list[Record]:
+        return self._program.filled(records, self._program.parameters(scenario, point, Problems()), Problems())
+
+    def _scenario(self, record: ScenarioRecord, base: list[Record], earlier: list[Record]) -> Record:
+        scenario = self._program.scenario(record.name.text)
+        own = _without_lets(self._filled(scenario.records, scenario, {}), self._program.pinned)
+        imports = self._imports(own, base, scenario, {})
+        block = [
+            verbatim([*self._comments_of(own), *imports.before]),
+            *self._declarations(own, imports, earlier, scenario, {}),
+        ]
+        return attrs.evolve(record, block=tuple(each for each in block if not _is_empty(each)))
+
+    def _imports(self, own: list[Record], base: list[Record], scenario: Scenario, point: PointValues) -> _Imports:
+        """What the `own` records import. A scenario's follow those of its `base`."""
+        found, everything = _Imports(), Records([*base, *own])
+        declared = {name.text for each in everything.of(ResourceRecord) for name in each.names}
+        for record in everything.of(ImportFileRecord):
+            self._require_steady(record, point)
+            imported, records, problems = self._program.imported(record, everything)
+            if imported is None or problems.errors:
+                raise InputError.of(problems.in_reading_order())
+            resources = [name for name in imported.timetable.resources if name not in declared]
+            declared.update(resources)
+            if record in base:
+                continue
+            found.records.extend(records)
+            found.before.extend(f"note {spell_name(note)}" for note in imported.notes)
+            found.trains.extend(train_lines(imported.timetable))
+            if resources:
+                model = self._program.model(scenario, point)
+                found.before.extend(_resource_lines([name for name in resources if not model.resources[name].place]))
+        return found
+
+    def _declarations(
+        self, own: list[Record], imports: _Imports, earlier: list[Record], scenario: Scenario, point: PointValues
+    ) -> list[Record]:
+        """`own` may correct the `earlier` imports too."""
+        own = [each for each in own if not isinstance(each, _WRITTEN_OUT)]
+        records = list(with_imported(completed(own, earlier), imports.records))
+        everywhere = [*records, *self._program.records, *(each for s in self._program.scenarios for each in s.records)]
+        if any(each.inner(LineRecord) for each in everywhere if isinstance(each, NetworkRecord)):
+            records += _amendments_before_lines(records)
+        stock = {name.text for each in everywhere if isinstance(each, StockRecord) for name in each.names}
+        return [*(self._portable(each, stock, scenario, point) for each in records), verbatim(imports.trains)]
+
+    def _portable(self, record: Record, stock: Collection[str], scenario: Scenario, point: PointValues) -> Record:
+        """Without columns, and without what depends on its folder."""
+        if columns := record.inner(Columns):
+            return attrs.evolve(record, block=rows_of(columns))
+        if isinstance(record, AmendRecord) or kind_of(record) is ExtensionRecord:
+            return with_paths_from(self._folder, record, self._files)
+        if not isinstance(record, NodeRecord | TrafficRecord):
+            return record
+        tables = [inner for inner in record.block if names_a_table(inner, stock)]
         for inner in tables:
             self._require_steady(inner, point)
-        return with_tables_inline(statement, self._model(scenario, point)) if tables else statement
+        if not tables:
+            return record
+        return with_tables_inline(record, self._tables_of(record, scenario, point))
 
-    def _model(self, scenario: Scenario, point: Settings) -> Model:
-        """The file as it stands may need a scenario to be whole."""
-        return self.program.model(self.program.used_scenarios[0] if scenario is self.program.base else scenario, point)
-
-    def _require_steady(self, statement: Statement, point: Settings) -> None:
-        program = self.program
-        varied = {name for plan in program.plans.values() for name in plan.sweeps}
-        varied |= {name for scenario in program.scenarios for name in scenario.lets}
-        for name in sorted(program.behind(used_parameters(statement) or set()) & varied - {*program.pinned, *point}):
-            message = f"what this statement reads depends on {quoted(name)}, which varies, so it cannot be written out"
-            raise InputError(message, span=statement.span, hint=f"fix it with --set {name}=VALUE")
-
-    def _study(self, study: Statement, pinned: set[str], left_out: Collection[str]) -> Statement:
-        block = [
-            each
-            for each in study.block or ()
-            if each.keyword not in left_out and not (each.keyword == "sweep" and declared_name(each) in pinned)
+    def _tables_of(self, record: Record, scenario: Scenario, point: PointValues) -> Model:
+        """A model with this very record, which the scenario might replace, amend or drop."""
+        others = [each for each in scenario.records if kind_of(each) not in (type(record), AmendRecord, DropRecord)]
+        others += [
+            each for each in scenario.records if type(each) is type(record) and each.identities != record.identities
         ]
-        return with_paths_from(self.folder, attrs.evolve(study, block=block), self.files)
+        return self._program.model(attrs.evolve(scenario, records=(*others, record)), point)
+
+    def _require_steady(self, record: Record, point: PointValues) -> None:
+        program = self._program
+        varied = {name for plans in program.plans.values() for plan in plans.values() for name in plan.sweeps}
+        varied |= {name for scenario in program.scenarios for name in scenario.lets}
+        for name in sorted(program.behind(used_parameters(record) or set()) & varied - {*program.pinned, *point}):
+            message = f"what this statement reads depends on {quoted(name)}, which varies, so it cannot be written out"
+            raise InputError(message, span=record.span, hint=f"fix it with --set {name}=VALUE")
+
+    def _study(self, study: Record, left_out: Collection[type[Record]]) -> Record:
+        def is_kept(record: Record) -> bool:
+            is_pinned = kind_of(record) is SweepRecord and name_in(record.syntax.words[1]) in self._program.pinned
+            return kind_of(record) not in left_out and not is_pinned
+
+        return with_paths_from(
+            self._folder, attrs.evolve(study, block=tuple(filter(is_kept, study.block))), self._files
+        )
 
 
-def _drops(scenario: Scenario) -> list[Statement]:
-    trains = [f"drop train {spell_name(name)}" for name in scenario.dropped_trains]
-    reuses = [f"drop reuse {' -> '.join(map(spell_name, pair))}" for pair in scenario.dropped_reuses]
-    return parsed("\n".join(trains + reuses))
+def _is_empty(record: Record) -> bool:
+    return isinstance(record, Verbatim) and not record.lines
 
 
-def _lets(settings: Mapping[str, Setting]) -> list[Statement]:
-    return parsed("\n".join(f"let {name} = {value}" for name, value in settings.items()))
+def _resource_lines(names: list[str]) -> Iterator[str]:
+    line = "resource"
+    for number, name in enumerate(map(spell_name, names), 1):
+        if len(line) + len(name) + 2 > WIDTH and line.endswith(","):
+            yield line
+            line = " " * len("resource")
+        line += f" {name}," if number < len(names) else f" {name}"
+    if names:
+        yield line
 
 
-def _without_lets(lets: list[Statement], names: Collection[str]) -> list[Statement]:
-    return [each for each in lets if declared_name(each) not in names]
+def _amendments_before_lines(records: list[Record]) -> Iterator[Record]:
+    """A `line` overrides its sections, but not what a correction has given one of them."""
+    for section in [part for each in records for part in each.block if isinstance(part, SectionRecord)]:
+        given = [each for each in section.block if each.syntax.keyword in section.corrected - {"gradient"}]
+        if lines := [joined((each.syntax.written or each.syntax).words) for each in given]:
+            yield verbatim([f"amend {joined(section.syntax.words[:4])} {{ {'; '.join(lines)} }}"])
 
 
-def _without_run(study: Statement, run: str) -> Statement:
-    def is_it(inner: Statement) -> bool:
-        return inner.keyword == "analyse" or (inner.keyword == "run" and name_of(inner, inner.tokens[-1]).text == run)
-
-    return attrs.evolve(study, block=[inner for inner in study.block or () if not is_it(inner)])
+def _drops(variant: Variant) -> list[str]:
+    trains = [f"drop train {spell_name(name)}" for name in variant.dropped_trains]
+    return trains + [f"drop reuse {' -> '.join(map(spell_name, pair))}" for pair in variant.dropped_reuses]
 
 
-def _text(found: ByKeyword) -> str:
-    groups = ["\n".join(line for each in found.get(keyword, ()) for line in lines_of(each)) for keyword in _ORDER]
-    return "\n\n".join([f"railscript {LANGUAGE_VERSION}", *filter(None, groups)]) + "\n"
+def _lets(settings: Mapping[str, Setting]) -> list[str]:
+    """A ratio that was computed is written so, since it may stand for a number."""
+    spelt = {
+        name: f"({value})" if isinstance(value.words[0], Computed) and str(value).endswith(("%", "permille")) else value
+        for name, value in settings.items()
+    }
+    return [f"let {name} = {value}" for name, value in spelt.items()]
+
+
+def _without_lets(records: list[Record], names: Collection[str]) -> list[Record]:
+    return [each for each in records if not (isinstance(each, LetRecord) and each.name.text in names)]
+
+
+def _without_run(study: StudyRecord, run: str) -> Record:
+    block = (each for each in study.block if kind_of(each) is not RunRecord or name_in(each.syntax.words[-1]) != run)
+    return attrs.evolve(study, block=tuple(block))

@@ -1,4 +1,4 @@
-"""The methods, importers and analyses that the installed and the given plugins offer."""
+"""The methods, importers, analyses and statements that the installed and the given plugins offer."""
 
 import importlib.machinery
 import importlib.metadata
@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import attrs
 import pluggy
@@ -17,16 +17,18 @@ import pluggy
 from railscript.host.guard import DEBUG_HINT, PluginCrash, guarded
 from railscript.language.decoding import require_file
 from railscript.language.diagnostics import Diagnostic, InputError
+from railscript.language.records import statement_keywords
 from railscript.language.wording import listed, quoted, suggest
-from railscript.plugin import Analysis, Importer, Method, RunError, hooks
-from railscript.plugin.options import DECLARED_KINDS, OptionSpec, option_specs
+from railscript.language.words import matches
+from railscript.plugin import Analysis, Importer, Method, RunError, Statement, hooks
+from railscript.plugin.options import DECLARED_KINDS, Nested, OptionSpec, option_specs
 
-Feature = TypeVar("Feature", Method[Any], Importer[Any], Analysis[Any])
+Feature = TypeVar("Feature", Method[Any], Importer[Any], Analysis[Any], Statement[Any])
 
 
 @attrs.frozen
 class Offer(Generic[Feature]):
-    """A method, importer or analysis, with the plugin that it came from."""
+    """A method, importer, analysis or statement, with the plugin that it came from."""
 
     feature: Feature
     plugin: str
@@ -69,6 +71,7 @@ class Registry:
         self.methods: Catalogue[Method[Any]] = Catalogue("method", self._failures)
         self.importers: Catalogue[Importer[Any]] = Catalogue("importer", self._failures)
         self.analyses: Catalogue[Analysis[Any]] = Catalogue("analysis", self._failures)
+        self.statements: Catalogue[Statement[Any]] = Catalogue("statement", self._failures)
         for entry in sorted(importlib.metadata.entry_points(group=hooks.PROJECT), key=lambda entry: entry.name):
             self._add(entry.name, entry.load)
         files: dict[Path, Path] = {}
@@ -80,6 +83,11 @@ class Registry:
                 self._add(getattr(plugin, "__name__", type(plugin).__name__), partial(lambda given: given, plugin))
         for path in files.values():
             self._add(str(path), partial(_import_file, path))
+
+    @property
+    def keywords(self) -> frozenset[str]:
+        """Those of the statements that plugins add."""
+        return frozenset(offer.feature.name for offer in self.statements.offers)
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
@@ -98,14 +106,15 @@ class Registry:
                 plugin = load()
                 if any(plugin is known for known in self._loaded):
                     return
-                methods, importers, analyses = _offers(plugin, name)
+                offers = _offers(plugin, name)
         except (InputError, RunError) as error:
             self._failures[name] = error.cause if isinstance(error, PluginCrash) else error.args[0]
             return
         self._loaded.append(plugin)
-        self.methods.offers += methods
-        self.importers.offers += importers
-        self.analyses.offers += analyses
+        self.methods.offers += offers.methods
+        self.importers.offers += offers.importers
+        self.analyses.offers += offers.analyses
+        self.statements.offers += offers.statements
 
 
 def _import_file(path: Path) -> object:
@@ -119,9 +128,14 @@ def _import_file(path: Path) -> object:
     return module
 
 
-def _offers(
-    plugin: object, name: str
-) -> tuple[list[Offer[Method[Any]]], list[Offer[Importer[Any]]], list[Offer[Analysis[Any]]]]:
+class _Offers(NamedTuple):
+    methods: list[Offer[Method[Any]]]
+    importers: list[Offer[Importer[Any]]]
+    analyses: list[Offer[Analysis[Any]]]
+    statements: list[Offer[Statement[Any]]]
+
+
+def _offers(plugin: object, name: str) -> _Offers:
     # A manager for each plugin: a faulty hook then takes no other plugin with it.
     manager = pluggy.PluginManager(hooks.PROJECT)
     manager.add_hookspecs(hooks)
@@ -136,10 +150,23 @@ def _offers(
     importers = _checked(manager.hook.railscript_importers(), Importer, name)
     if any(spec.kind in DECLARED_KINDS for offer in importers for spec in offer.options.values()):
         raise RunError("an importer's options cannot name parts of the model, which does not exist yet")
-    return methods, importers, _checked(manager.hook.railscript_analyses(), Analysis, name)
+    statements = _checked(manager.hook.railscript_statements(), Statement, name)
+    for offer in statements:
+        _check_statement(offer)
+    return _Offers(methods, importers, _checked(manager.hook.railscript_analyses(), Analysis, name), statements)
 
 
-_HOOKS = "the hooks are railscript_methods, railscript_importers and railscript_analyses"
+def _check_statement(offer: Offer[Statement[Any]]) -> None:
+    keyword = offer.feature.name
+    if keyword in {*statement_keywords("in_file"), *statement_keywords("in_amend")}:
+        raise RunError(f"the language already has a statement {quoted(keyword)}")
+    if not matches("PARAMETER", f"${keyword}"):
+        raise RunError(f"{quoted(keyword)} cannot be a keyword: use letters, with - between words")
+    if not offer.options or isinstance(next(iter(offer.options.values())).kind, Nested):
+        raise RunError(f"the class of the statement {quoted(keyword)} needs a first field for its argument")
+
+
+_HOOKS = "the hooks are railscript_methods, railscript_importers, railscript_analyses and railscript_statements"
 
 
 def _checked(answers: list[Any], kind: type[Feature], plugin: str) -> list[Offer[Feature]]:

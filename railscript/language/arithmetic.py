@@ -9,7 +9,7 @@ from lark import Lark, Transformer, UnexpectedInput
 
 from railscript.language import units
 from railscript.language.diagnostics import InputError
-from railscript.language.parser import grammar_file
+from railscript.language.grammar import grammar_file
 from railscript.language.spelling import spell_clock
 from railscript.language.wording import quoted
 
@@ -132,7 +132,7 @@ class _AsSteps(Transformer[Any, list[Any]]):
 
 @cache
 def _parser() -> Lark:
-    return Lark.open(grammar_file("arithmetic.lark"), start="expression", parser="lalr", transformer=_AsSteps())
+    return Lark.open(str(grammar_file("arithmetic.lark")), start="expression", parser="lalr", transformer=_AsSteps())
 
 
 @lru_cache(maxsize=4096)

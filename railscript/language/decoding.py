@@ -88,6 +88,17 @@ def decode(name: str, data: bytes, problems: Problems, origin: Span | None, enco
     return source
 
 
+def encoding_of(data: bytes) -> str:
+    """The one in which `decode` has read a file."""
+    if marked := _marked_encoding(data):
+        return marked
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _decode_code_page(data)[1]
+    return "utf-8"
+
+
 def make_source(name: str, text: str, origin: Span | None = None) -> Source:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")

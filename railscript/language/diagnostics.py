@@ -148,16 +148,20 @@ def _excerpt(span: Span) -> list[str]:
         printable(part.replace("\t", "    "))
         for part in (text[first : span.start], text[span.start : end], text[end:last])
     )
-    before = "..." * (first > line.start) + before
-    after += "..." * (last < line.end)
+    if first > line.start:
+        before = f"...{before}"
+    if last < line.end:
+        after += "..."
     number = f"  {span.line} "
     return [
         f"{number}| {before}{marked}{after}".rstrip(),
-        f"{' ' * len(number)}| {' ' * _width(before)}{'^' * max(1, _width(marked))}",
+        f"{' ' * len(number)}| {' ' * display_width(before)}{'^' * max(1, display_width(marked))}",
     ]
 
 
-def _width(text: str) -> int:
+def display_width(text: str) -> int:
+    if text.isascii():
+        return len(text)
     return sum(
         0 if unicodedata.category(c) in ("Mn", "Cf") else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text
     )

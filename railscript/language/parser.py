@@ -1,92 +1,110 @@
-"""Parsing with the Lark grammar."""
+"""From a text to its records. A statement that the grammar refuses becomes a `Faulty` record."""
 
-import re
-from collections.abc import Collection, Iterator
-from functools import cache
-from itertools import chain
-from pathlib import Path
-from typing import Any
+from collections.abc import Collection, Iterable
+from functools import cache, partial
 
-from lark import Lark, Transformer
+import attrs
 
-from railscript.language.diagnostics import Problems
-from railscript.language.recovery import BraceRepair
+from railscript.language.diagnostics import InputError, Problems
+from railscript.language.faults import report_error, report_unknown, syntax_error
+from railscript.language.grammar import grammar
+from railscript.language.outline import outline
+from railscript.language.patterns import Pattern, has_parameters, parse_pattern, pattern_of
+from railscript.language.records import Faulty, Record, Template, kinds_in, statement_keywords
+from railscript.language.records.file import AmendRecord, ExtensionRecord
 from railscript.language.source import Source
-from railscript.language.syntax import Statement, Token, token
+from railscript.language.syntax import Syntax
+from railscript.language.terminals import Argument
+from railscript.language.wording import closest
+
+TOP_LEVEL = "in_file"
 
 
-def grammar_file(name: str) -> str:
-    """A wheel carries a grammar beside this module; a checkout has it in `grammar/`."""
-    here = Path(__file__).parent
-    return str(here / name if (here / name).exists() else here.parents[1] / "grammar" / name)
+@attrs.frozen
+class Parser:
+    extensions: Collection[str] = ()
+    """The keywords that plugins add."""
+    has_templates: bool = True
+    """If not, the statements can have no parameters."""
+
+    def parse(self, source: Source, problems: Problems) -> tuple[Record, ...]:
+        """Only misplaced braces are reported at once. Other faults are kept in their records."""
+        keywords = [*statement_keywords(TOP_LEVEL), *self.extensions]
+        return self.read_all(outline(source, problems, keywords), TOP_LEVEL)
+
+    def read_all(self, statements: Iterable[Syntax], context: str) -> tuple[Record, ...]:
+        return tuple([self.read(each, context) for each in statements])
+
+    def read(self, syntax: Syntax, context: str) -> Record:
+        """`context` is the rule of the block in which the statement stands."""
+        kinds, pattern = kinds_in(context), pattern_of(syntax.words)
+        kind = kinds.get(syntax.words[0]) or kinds.get("")
+        if kind is ExtensionRecord and syntax.keyword not in self.extensions:
+            kind = None
+        if syntax.damaged:
+            return Faulty(syntax, self._block(syntax, kind), kind or self._meant(syntax, context), None)
+        if kind is AmendRecord and len(pattern) > 1:
+            return AmendRecord(syntax, (self.read(syntax.only(range(1, len(pattern))), "in_amend"),))
+        if (
+            self.has_templates
+            and has_parameters(pattern)
+            and not syntax.written
+            and _may_have_parameters(kind, context)
+        ):
+            return Template(syntax, self._block(syntax, kind), kind, context)
+        if kind is None:
+            keywords = self._keywords(context)
+            return Faulty(syntax, (), self._meant(syntax, context), partial(report_unknown, syntax, context, keywords))
+        try:
+            return self._record(syntax, context, pattern, kind)
+        except InputError as error:
+            return Faulty(syntax, self._block(syntax, kind), kind, partial(report_error, syntax, kind, error))
+
+    def reread(self, record: Record, syntax: Syntax) -> Record:
+        """The same kind of statement with other words, and with the record's block."""
+        head = self.read(attrs.evolve(syntax, block=None), _context_of(record.rule))
+        return attrs.evolve(head, block=record.block)
+
+    def _record(self, syntax: Syntax, context: str, pattern: Pattern, meant: type[Record]) -> Record:
+        slots, kind, fields, expected = parse_pattern(context, pattern)
+        usage = meant.example
+        if expected and (special := meant.explain(syntax, expected.at)):
+            raise special
+        values = [terminal.read(Argument(syntax, first, last, usage)) for terminal, first, last in slots]
+        if kind is None:
+            assert expected
+            raise syntax_error(syntax, expected, usage)
+        if syntax.block and kind.rule not in grammar().blocks:
+            what = f"'{kind.keyword}'" if kind.keyword else "a row"
+            raise Argument(syntax, 0, 0, usage).error(f"{what} takes no block")
+        record = kind(syntax, self._block(syntax, kind) if syntax.block else (), *[field(values) for field in fields])
+        record.check()
+        return record
+
+    def _block(self, syntax: Syntax, kind: type[Record] | None) -> tuple[Record, ...]:
+        if not syntax.block:
+            return ()
+        return self.read_all(syntax.block, grammar().blocks.get(kind.rule if kind else "", "in_options"))
+
+    def _keywords(self, context: str) -> list[str]:
+        extensions = self.extensions if ExtensionRecord in kinds_in(context).values() else ()
+        return [*statement_keywords(context), *extensions]
+
+    def _meant(self, syntax: Syntax, context: str) -> type[Record] | None:
+        """At the top level, a misspelt keyword still declares its names."""
+        return _closest_kind(syntax.keyword) if context == TOP_LEVEL else None
 
 
-class _AsLists(Transformer[Any, list[Any]]):
-    """Runs inside the parser, which spares a Lark tree."""
-
-    def statement(self, children: list[Any]) -> list[Any]:
-        return children
-
-    start = block = statement
+def _may_have_parameters(kind: type[Record] | None, context: str) -> bool:
+    """Inside a block, a parameter may even give the keyword."""
+    return kind.takes_parameters if kind else context != TOP_LEVEL
 
 
-class _Lines(list[list[Token]]):
-    """The items of the statements up to the next brace. The grammar takes any such run, so it is fed as one word."""
-
-    __slots__ = ()
-    type = "WORD"
+def _closest_kind(keyword: str) -> type[Record] | None:
+    meant = closest(keyword, statement_keywords(TOP_LEVEL))
+    return kinds_in(TOP_LEVEL)[meant] if meant else None
 
 
 @cache
-def _parser() -> Lark:
-    return Lark.open(grammar_file("railscript.lark"), parser="lalr", lexer="basic", transformer=_AsLists())
-
-
-@cache
-def _scanner() -> re.Pattern[str]:
-    """The grammar's terminals as one expression, which scans several times faster than Lark's own lexer."""
-    ignored, kept = [], []
-    for terminal in sorted(_parser().terminals, key=lambda terminal: -terminal.priority):
-        if terminal.name in _parser().ignore_tokens:
-            ignored.append(terminal.pattern.to_regexp())
-        else:
-            kept.append(f"(?P<{terminal.name}>{terminal.pattern.to_regexp()})")
-    return re.compile(rf"(?:{'|'.join(ignored)})*+(?:{'|'.join(kept)}|\Z)")
-
-
-def scan(text: str) -> Iterator[Token]:
-    for match in _scanner().finditer(text):
-        if kind := match.lastgroup:
-            found = Token(match[kind])
-            found.type, found.start = kind, match.start(kind)
-            yield found
-
-
-def parse(source: Source, problems: Problems, top_keywords: Collection[str]) -> list[Statement]:
-    """The statements of a file. `top_keywords` help to guess where a missing brace belongs."""
-    repair = BraceRepair(source, problems)
-    parser = _parser().parse_interactive("")
-    feed: Any = parser.parser_state.feed_token
-    lines, items = _Lines(), list[Token]()
-    for each in chain(repair.balanced(scan(source.text)), [token("_END", "", len(source.text))]):
-        if each.type[0] != "_":
-            items.append(each)
-            continue
-        if items:
-            lines.append(items)
-            items = []
-        if lines and (each.type != "_END" or not each):
-            feed(lines)
-            lines = _Lines()
-        if not lines:
-            feed(each)
-    return repair.regrouped(_statements(parser.feed_eof(), source), top_keywords)
-
-
-def _statements(parsed: list[list[Any]], source: Source) -> list[Statement]:
-    statements = []
-    for lines, *block in parsed:
-        statements += [Statement(source, items, None) for items in lines]
-        if block:
-            statements[-1].block = _statements(block[0], source)
-    return statements
+def _context_of(rule: str) -> str:
+    return next(context for context, rules in grammar().statements.items() if rule in rules)

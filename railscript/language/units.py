@@ -123,7 +123,7 @@ def _split_time(seconds: float) -> tuple[str, int, int, float]:
     # A difference below a millisecond must not read as none.
     size = round(abs(seconds), 3 if abs(seconds) >= 0.001 else 6)
     minutes, rest = divmod(size, 60)
-    return "-" * (seconds < 0 and size > 0), int(minutes // 60), int(minutes % 60), rest
+    return "-" if seconds < 0 and size > 0 else "", int(minutes // 60), int(minutes % 60), rest
 
 
 def format_duration(seconds: float) -> str:
@@ -136,7 +136,7 @@ def format_duration(seconds: float) -> str:
 def format_clock(seconds: float) -> str:
     """`07:00:30`; hours run on past 24."""
     sign, hours, minutes, rest = _split_time(seconds)
-    return f"{sign}{hours:02}:{minutes:02}:{'0' * (rest < 10)}{format_number(rest)}"
+    return f"{sign}{hours:02}:{minutes:02}:{'0' if rest < 10 else ''}{format_number(rest)}"
 
 
 def format_length(metres: float) -> str:

@@ -9,8 +9,6 @@ import attrs
 from railscript.language.source import Span
 from railscript.model.track import ASSUMED_SIGNALLING, Signalling
 
-MAX_STATION_TRACKS = 200
-
 
 @attrs.frozen(kw_only=True)
 class Place:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Literal
+from typing import Literal, TypeVar
 
 import attrs
 
@@ -17,6 +17,7 @@ from railscript.model.timetable import Timetable
 from railscript.model.track import Area, Resource, Route
 
 TrainKind = Literal["train", "shunting", "possession"]
+Extension = TypeVar("Extension")
 
 
 @attrs.frozen
@@ -66,6 +67,11 @@ class Model:
     """Empty unless some trains are published."""
     overnight: tuple[Mapping[str, Train], Timetable] | None = None
     """The trains and the timetable once more, with those of earlier days. None if there are no such trains."""
+    _extensions: tuple[object, ...] = ()
+
+    def records(self, kind: type[Extension]) -> tuple[Extension, ...]:
+        """Those of a statement that a plugin adds, by its class, in the order of the file."""
+        return tuple(record for record in self._extensions if type(record) is kind)
 
     def in_period(self, period: Period) -> "Model":
         """The trains of earlier days count only in a period of clock times."""

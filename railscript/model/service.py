@@ -3,6 +3,7 @@
 import attrs
 
 from railscript.language.source import Span
+from railscript.model.journey import Journey
 from railscript.model.track import Hold
 
 
@@ -16,6 +17,10 @@ class Way:
     """After a stay, the train leaves from the first. Before one, it arrives on the last."""
     departure: float
     arrival: float
+    journey: Journey | None = attrs.field(default=None, eq=False, repr=False)
+    """Its places and times, on a network."""
+    stock: str | None = attrs.field(default=None, eq=False)
+    """That which makes the journey."""
 
 
 @attrs.frozen(kw_only=True)

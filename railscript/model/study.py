@@ -50,3 +50,4 @@ class Study:
     analyses: tuple[Run, ...] = ()
     show: tuple[str, ...] = ()
     """The metrics that the text of a sweep or of scenarios shows, in place of the methods' choice."""
+    show_spans: tuple[Span, ...] = attrs.field(default=(), eq=False, repr=False)

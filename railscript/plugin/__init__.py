@@ -10,7 +10,7 @@ from railscript.language.wording import closest, counted, listed, suggest
 from railscript.plugin.analysis import Analysis, Point, Sweep
 from railscript.plugin.figures import Bars, Figure, HeatMap, NetworkMap, Plot, Series, Stairways, TimeDistance
 from railscript.plugin.hooks import hookimpl
-from railscript.plugin.importer import ImportContext, Imported, Importer
+from railscript.plugin.importer import ImportContext, Imported, ImportedRecord, ImportedRows, Importer
 from railscript.plugin.json_node import JsonNode
 from railscript.plugin.method import Context, Method, RunError
 from railscript.plugin.options import (
@@ -26,6 +26,7 @@ from railscript.plugin.options import (
     option,
 )
 from railscript.plugin.result import Column, Metric, Result, Table, Unit
+from railscript.plugin.statement import Statement
 from railscript.plugin.tables import TableOptions
 
 __all__ = [
@@ -42,6 +43,8 @@ __all__ = [
     "HeatMap",
     "ImportContext",
     "Imported",
+    "ImportedRecord",
+    "ImportedRows",
     "Importer",
     "InputError",
     "InputTable",
@@ -62,6 +65,7 @@ __all__ = [
     "Span",
     "Speed",
     "Stairways",
+    "Statement",
     "Sweep",
     "Table",
     "TableOptions",

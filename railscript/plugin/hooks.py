@@ -8,6 +8,7 @@ import pluggy
 from railscript.plugin.analysis import Analysis
 from railscript.plugin.importer import Importer
 from railscript.plugin.method import Method
+from railscript.plugin.statement import Statement
 
 PROJECT = "railscript"
 """The name of the pluggy project and of the entry-point group."""
@@ -29,3 +30,8 @@ def railscript_importers() -> Iterable[Importer[Any]]:  # type: ignore[empty-bod
 @_hookspec
 def railscript_analyses() -> Iterable[Analysis[Any]]:  # type: ignore[empty-body]
     """The analyses over a sweep that this plugin offers to `analyse`."""
+
+
+@_hookspec
+def railscript_statements() -> Iterable[Statement[Any]]:  # type: ignore[empty-body]
+    """The top-level statements that this plugin adds to the language."""

@@ -1,16 +1,19 @@
 """The contract of an importer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Generic
 
 import attrs
+import numpy as np
+from numpy.typing import ArrayLike
 
 from railscript.language.decoding import decode, normal_name, read_file, read_source
 from railscript.language.diagnostics import InputError, Problems
 from railscript.language.mirror import located
 from railscript.language.source import Source, Span
+from railscript.language.units import MAX_SECONDS
 from railscript.model import Timetable
 from railscript.plugin.json_node import JsonNode
 from railscript.plugin.method import Options
@@ -23,16 +26,30 @@ if TYPE_CHECKING:
 
 MAX_ERRORS_PER_IMPORT = 50
 
+Whereabouts = Span | Callable[[], Span]
+
 
 class ImportContext:
     """What an importer is given beside its options. `path` is the file that the statement names."""
 
-    def __init__(self, path: Path, statement: Span, problems: Problems, notes: list[str]) -> None:
+    def __init__(
+        self,
+        path: Path,
+        statement: Span,
+        problems: Problems,
+        notes: list[str],
+        options: Mapping[str, Span] | None = None,
+    ) -> None:
         self.path = path
         self._statement = statement
         self._problems = problems
         self._notes = notes
+        self._options = options or {}
         self._errors = 0
+
+    def span_of(self, option: str) -> Span:
+        """Where an option is given, by its attribute's name; or else the `import` statement."""
+        return self._options.get(option, self._statement)
 
     def read_text(self, path: Path, *, encoding: str | None = None) -> Source:
         """Decode a text file, however it was saved. `encoding` is for one without a byte-order mark."""
@@ -100,6 +117,61 @@ class ImportContext:
             self._problems.warn(message, span or self._statement, hint)
 
 
+@attrs.frozen(eq=False)
+class ImportedRows:
+    """The rows of a `timetable`, as columns."""
+
+    trains: Sequence[str]
+    """Their names, without quotes."""
+    times: ArrayLike = attrs.field()
+    """Seconds from midnight: a departure for each train, or for each train and call its two times, which may be NaN."""
+    span: Callable[[int], Span] | None = attrs.field(default=None, kw_only=True)
+    """Where the train with that number stands in the imported file."""
+
+    @times.validator
+    def _has_a_row_for_each(self, _: object, times: ArrayLike) -> None:
+        shape = np.shape(times)
+        if shape[:1] != (len(self.trains),) or (len(shape) > 1 and shape[2:] != (2,)):
+            raise ValueError(f"the times of {len(self.trains)} trains cannot have the shape {shape}")
+        values = np.asarray(times, float)
+        if (np.abs(values) > MAX_SECONDS).any() or (values < 0).any() or (len(shape) == 1 and np.isnan(values).any()):
+            raise ValueError("the times must be clock times")
+
+
+class ImportedRecord:
+    """One declaration, as the words of its statement. Names come from `spell_name`.
+
+    An error in it points at `span` in the imported file, or at the place of a word that is given as `(word, span)`.
+    A place may be a function, which is called only when the place is needed.
+    """
+
+    __slots__ = ("block", "span", "word_spans", "words")
+
+    def __init__(
+        self,
+        *words: str | tuple[str, Whereabouts],
+        block: "Sequence[ImportedRecord] | ImportedRows" = (),
+        span: Whereabouts | None = None,
+    ) -> None:
+        self.words = [word[0] if isinstance(word, tuple) else word for word in words]
+        self.word_spans = {number: word[1] for number, word in enumerate(words) if isinstance(word, tuple)}
+        self.block, self.span = block, span
+        if not words or not all(isinstance(word, str) and word for word in self.words):
+            raise TypeError(f"a record needs words, and each must be a text: {self.words}")
+        if isinstance(block, ImportedRows):
+            if self.words[0] != "timetable":
+                raise TypeError("only a timetable has rows")
+        elif not all(isinstance(each, ImportedRecord) for each in block):
+            raise TypeError("a record's block must have records")
+
+    def __repr__(self) -> str:
+        return f"<ImportedRecord: {' '.join(self.words)}>"
+
+
+def _as_records(records: Iterable[ImportedRecord]) -> tuple[ImportedRecord, ...]:
+    return tuple(records)
+
+
 @attrs.frozen(kw_only=True)
 class Imported:
     """What a file adds to the model."""
@@ -108,8 +180,14 @@ class Imported:
         factory=lambda: Timetable.from_rows([]), validator=attrs.validators.instance_of(Timetable)
     )
     """Trains whose holds are known."""
+    records: tuple[ImportedRecord, ...] = attrs.field(
+        default=(),
+        converter=_as_records,
+        validator=attrs.validators.deep_iterable(attrs.validators.instance_of(ImportedRecord)),
+    )
+    """Declarations. The study's own may amend them."""
     text: str = attrs.field(default="", validator=attrs.validators.instance_of(str))
-    """Declarations in the `.rail` language, with names from `spell_name`. The study's own may amend them."""
+    """More declarations, in the `.rail` language. An error in them can only point at this text."""
     notes: tuple[str, ...] = attrs.field(default=(), converter=as_texts)
     """What the importer assumed. Every run repeats it."""
 

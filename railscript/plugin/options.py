@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 import attrs
 
 from railscript.language import units
-from railscript.model import Area, Corridor, Node, Resource, Route, Service, Stock, Traffic, Train
+from railscript.model import Area, Corridor, Node, Place, Resource, Route, Service, Stock, Traffic, Train
 
 Duration = Annotated[float, units.DURATION]
 Length = Annotated[float, units.LENGTH]
@@ -27,7 +27,8 @@ DURATION_OR_RATIO = units.Dimension(
 """For the type `Duration | Fraction`. A ratio comes as a Fraction, which tells it from seconds."""
 
 DECLARED_KINDS: dict[object, str] = {
-    kind: kind.__name__.lower() for kind in (Area, Corridor, Node, Resource, Route, Service, Stock, Traffic, Train)
+    kind: kind.__name__.lower()
+    for kind in (Area, Corridor, Node, Place, Resource, Route, Service, Stock, Traffic, Train)
 }
 _PLAIN_KINDS: dict[object, str] = {
     int: "a whole number",
@@ -87,7 +88,9 @@ class OptionSpec:
     @property
     def description(self) -> str:
         if isinstance(self.kind, Nested):
-            return f"{self.kind.argument.description}, then its own options in {{ }}{'; repeatable' * self.many}"
+            return f"{self.kind.argument.description}, then its own options in {{ }}" + (
+                "; repeatable" if self.many else ""
+            )
         if isinstance(self.kind, Choice):
             one = " | ".join(self.kind.values)
         else:

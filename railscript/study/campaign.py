@@ -7,6 +7,7 @@ from pathlib import Path
 import attrs
 
 from railscript.language.diagnostics import Diagnostic
+from railscript.language.wording import listed, quoted, suggest
 from railscript.model import Model
 from railscript.plugin import Point
 from railscript.study.checks import sweep_of, values_of
@@ -33,8 +34,8 @@ class Campaign:
         self.tasks = [
             Task(name, scenario.name, point)
             for name in studies
-            for scenario in self._program.plans[name].scenarios
-            for point in self._program.plans[name].points()
+            for scenario, plan in self._program.plans[name].items()
+            for point in plan.points()
         ]
         self._answers: list[Answers] = [[] for _ in self.tasks]
         self.analyses: list[RunReport] = []
@@ -73,6 +74,26 @@ class Campaign:
             for run in study.runs[len(done) :]:
                 yield attrs.evolve(blank_report(task, run, study.period, self._program), error=error)
 
+    def unknown_metrics(self) -> Iterator[Diagnostic]:
+        """Warnings on what a study asks to `show`. Only the results tell which metrics there are."""
+        for name in dict.fromkeys(task.study for task in self.tasks):
+            study = self._model.studies[name]
+            own = [
+                each
+                for task, answers in zip(self.tasks, self._answers, strict=True)
+                if task.study == name
+                for each in answers
+            ]
+            done = [each for each in own if isinstance(each, RunReport) and each.result] if study.show else []
+            if {each.run for each in done} != {run.name for run in study.runs}:
+                continue
+            known = dict.fromkeys(metric for each in done for metric in each.metrics)
+            for metric, span in zip(study.show, study.show_spans, strict=True):
+                if metric not in known:
+                    hint = suggest(metric, known) or f"they have: {listed(list(known), 12)}"
+                    message = f"no run of the study has a metric {quoted(metric)} to show; {hint}"
+                    yield Diagnostic(message, span=span, hint="correct it, or remove it", severity="warning")
+
     def analyse(self, progress: Callable[[str], None]) -> None:
         for name, scenario in dict.fromkeys(task[:2] for task in self.tasks):
             study = self._model.studies[name]
@@ -86,7 +107,7 @@ class Campaign:
                 for task, answers in zip(self.tasks, self._answers, strict=True)
                 if task[:2] == (name, scenario)
             ]
-            sweep = sweep_of(study, self._program.plans[name], points)
+            sweep = sweep_of(study, self._program.plans[name][self._program.scenario(scenario)], points)
             for analysis in study.analyses:
                 blank = blank_report(Task(name, scenario, {}), analysis, study.period, self._program)
                 progress(blank.name)

@@ -6,9 +6,9 @@ from types import MappingProxyType
 
 import attrs
 
-from railscript.compile.plans import Plan, Settings
 from railscript.compile.program import Program
-from railscript.compile.scenarios import Scenario
+from railscript.compile.variants.plans import Plan, PointValues
+from railscript.compile.variants.scenarios import Scenario
 from railscript.host.registry import Registry
 from railscript.language.diagnostics import Diagnostic, Problems
 from railscript.model import Model, Study
@@ -31,7 +31,7 @@ class Checker:
         program, studies = self._program, dict[str, Study]()
         models: list[Model | None] = []
         for scenario in dict.fromkeys([*program.used_scenarios, *program.scenarios]):
-            plans = {name: plan for name, plan in program.plans.items() if scenario in plan.scenarios}
+            plans = {name: own[scenario] for name, own in program.plans.items() if scenario in own}
             errors_before = self._problems.errors
             model = self._model(scenario, {}, list(plans))
             models = models or [model]
@@ -43,12 +43,13 @@ class Checker:
                         self._model(scenario, point, [name])
         if models[0] is None:
             return None
-        in_order = {
-            name: self._with_analyses(studies[name], plan) for name, plan in program.plans.items() if name in studies
-        }
+        in_order = {name: studies[name] for name in program.plans if name in studies}
+        for name in in_order:
+            for plan in program.plans[name].values():
+                in_order[name] = self._with_analyses(in_order[name], plan)
         return attrs.evolve(models[0], studies=MappingProxyType(in_order))
 
-    def _model(self, scenario: Scenario, point: Settings, studies: list[str]) -> Model | None:
+    def _model(self, scenario: Scenario, point: PointValues, studies: list[str]) -> Model | None:
         found = Problems()
         model = self._program.compile(scenario, point, studies, found, self._progress)
         if model:
@@ -58,7 +59,7 @@ class Checker:
         self._problems.take_over(found, partial(self._if_new, scenario, point))
         return model
 
-    def _if_new(self, scenario: Scenario, point: Settings, diagnostic: Diagnostic) -> Diagnostic | None:
+    def _if_new(self, scenario: Scenario, point: PointValues, diagnostic: Diagnostic) -> Diagnostic | None:
         """A warning that a sweep repeats at one place, with other figures, is given once."""
         place = diagnostic.span if diagnostic.severity == "warning" else diagnostic
         if diagnostic in self._seen or (point and place in self._seen):
@@ -82,7 +83,7 @@ class Checker:
         return attrs.evolve(study, analyses=analyses)
 
 
-def values_of(point: Settings) -> dict[str, int | float | str]:
+def values_of(point: PointValues) -> dict[str, int | float | str]:
     return {name: setting.value for name, setting in point.items()}
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import attrs
 
-from railscript.compile.plans import Settings
 from railscript.compile.program import Program
+from railscript.compile.variants.plans import PointValues
 from railscript.host.registry import Registry
 from railscript.language.diagnostics import Diagnostic, Problems
 from railscript.model import Model, Period, Run
@@ -19,7 +19,7 @@ from railscript.study.runner import checked, execute, prefixed
 class Task(NamedTuple):
     study: str
     scenario: str | None
-    point: Settings
+    point: PointValues
 
 
 def blank_report(task: Task, run: Run, period: Period, program: Program) -> RunReport:

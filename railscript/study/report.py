@@ -13,7 +13,8 @@ from railscript.plugin.result import Value
 
 
 def describe_variant(scenario: str | None, point: Mapping[str, object]) -> str:
-    return ", ".join([f"scenario {scenario}"] * bool(scenario) + [f"{name} = {value}" for name, value in point.items()])
+    values = [f"{name} = {value}" for name, value in point.items()]
+    return ", ".join([f"scenario {scenario}", *values] if scenario else values)
 
 
 @attrs.frozen(kw_only=True)

@@ -21,12 +21,12 @@ from railscript.derive.network.joints import Joint, turns
 from railscript.derive.network.layout import block_count
 from railscript.derive.network.sides import Sides
 from railscript.derive.network.trajectory import Movement
+from railscript.language.limits import MAX_STATION_TRACKS
 from railscript.language.spelling import spell_name
 from railscript.language.units import format_number
 from railscript.model import Estimate, Finding, Network, Place, Section, Signalling
 from railscript.model.columns import Indices, group_starts
 from railscript.model.estimate import FindingKind, Leeway
-from railscript.model.network import MAX_STATION_TRACKS
 
 LONG_STOP = 300.0
 """A station at which a train stands this long is unlikely to be a plain halt."""

@@ -1,6 +1,7 @@
 """A sweep as one table, and scenarios side by side."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeGuard
 
 from railscript.output.values import format_value
@@ -10,6 +11,9 @@ from railscript.study.report import RunReport
 
 _MOST_FIGURES_OF_A_PLUGIN = 2
 _MOST_VARYING_NOTES = 8
+
+_PointKey = tuple[tuple[tuple[str, str], ...], int]
+"""A point's values, and which of the points with those it is: observations may repeat them."""
 
 
 def is_number(value: Value) -> TypeGuard[float]:
@@ -34,10 +38,17 @@ class Comparison:
         self.runs, self._shown = runs, shown
         self.scenarios = list(dict.fromkeys(run.scenario for run in runs))
         self._names = list(dict.fromkeys(run.run for run in runs))
-        self._metrics: dict[tuple[str | None, str], list[dict[str, Value] | None]] = {}
+        self._metrics: dict[tuple[str | None, str], dict[_PointKey, dict[str, Value] | None]] = {}
+        self._points: dict[_PointKey, Mapping[str, str]] = {}
+        seen = Counter[object]()
         for run in runs:
-            self._metrics.setdefault((run.scenario, run.run), []).append(dict(run.metrics) if run.result else None)
-        self.points = [run.point for run in runs if (run.scenario, run.run) == (self.scenarios[0], self._names[0])]
+            values = tuple(run.point.items())
+            seen[run.scenario, run.run, values] += 1
+            key = values, seen[run.scenario, run.run, values]
+            self._metrics.setdefault((run.scenario, run.run), {})[key] = dict(run.metrics) if run.result else None
+            self._points[key] = run.point
+        self.points = list(self._points.values())
+        """Those of all scenarios, which need not have the same."""
 
     def figures(self, *, labelled: bool) -> Iterator[Shown]:
         """Those that the study asks for, or else each method's headlines, with its `labelled` metrics if wanted."""
@@ -55,10 +66,9 @@ class Comparison:
                     yield figure
 
     def values(self, figure: Shown, scenario: str | None) -> list[Value]:
-        """One for each point."""
-        return [
-            "failed" if each is None else each.get(figure.style.name) for each in self._metrics[scenario, figure.run]
-        ]
+        """One for each point, or None where the scenario lacks it."""
+        found = (self._metrics[scenario, figure.run].get(key, {}) for key in self._points)
+        return ["failed" if each is None else each.get(figure.style.name) for each in found]
 
     def differences(self, figure: Shown, scenario: str | None) -> list[Value]:
         """From the first scenario."""

@@ -9,7 +9,7 @@ from rich.padding import Padding
 
 from railscript.host.registry import Catalogue, Offer, Registry
 from railscript.output.text.terminal import grid, plain
-from railscript.plugin import Importer, Method
+from railscript.plugin import Importer, Method, Statement
 from railscript.plugin.options import Nested, OptionSpec
 
 
@@ -19,6 +19,8 @@ def overview_parts(registry: Registry) -> Iterator[RenderableType]:
         "Analyses over a sweep, for 'analyse'": registry.analyses,
         "Formats, for 'import'": registry.importers,
     }
+    if registry.statements.offers:
+        catalogues["Statements that plugins add"] = registry.statements
     for title, catalogue in catalogues.items():
         rows = sorted((f"{offer.feature.name} ", str(offer.feature.summary)) for offer in catalogue.offers)
         yield from (plain(title, "bold"), Padding(grid(rows, "cyan"), (0, 0, 0, 2)), plain(""))
@@ -31,6 +33,8 @@ def offer_parts(offer: Offer[Any]) -> Iterator[RenderableType]:
     call = f"{'run' if isinstance(feature, Method) else 'analyse'} {feature.name}"
     if isinstance(feature, Importer):
         call = f'import {feature.name} "FILE"'
+    elif isinstance(feature, Statement):
+        call = f"{feature.name} {next(iter(offer.options)).upper()}"
     if offer.options:
         call += " { OPTION VALUE; ... }"
     yield plain(f"From the plugin '{offer.plugin}'. Use: {call}")

@@ -1,0 +1,1 @@
+"""Reading the files that a study names: includes, imports and tables."""

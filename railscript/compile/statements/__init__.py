@@ -1,0 +1,1 @@
+"""The stages that turn the records of one variant into its model."""

@@ -1,0 +1,1 @@
+"""Traffic without a timetable."""

@@ -1,0 +1,1 @@
+"""Studies, and the statements that plugins add."""

@@ -1,0 +1,1 @@
+"""Resources, signalling and the network."""

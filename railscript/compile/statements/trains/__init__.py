@@ -1,0 +1,1 @@
+"""Stock, routes and trains, and the holds that follow from them."""

@@ -1,0 +1,117 @@
+"""What derived holds rest on, in words. Every run repeats it."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+import attrs
+
+from railscript.compile.scope import Scope
+from railscript.compile.statements.track.network import Infrastructure
+from railscript.compile.statements.trains.calls import Calls
+from railscript.compile.statements.trains.evidence import Evidence
+from railscript.compile.statements.trains.routes import Routes
+from railscript.derive.blocking import missing_dynamics
+from railscript.derive.evidence.typical import GUESSED
+from railscript.derive.network.trajectory import Trajectory
+from railscript.derive.wording import describe_rates, describe_runs, describe_signalling
+from railscript.language.units import format_percent
+from railscript.language.wording import counted, listed
+from railscript.model import Signalling, Stock
+
+
+@attrs.frozen
+class Derivations:
+    scope: Scope
+    routes: Routes
+    infrastructure: Infrastructure
+    calls: Calls
+    evidence: Evidence
+
+    def notes(self) -> Iterator[str]:
+        """On all that has been derived so far."""
+        routes, stock = self.scope.routes.defined(), self.scope.stock.defined()
+        yield from describe_runs((routes[route], stock[name]) for route, name, _ in self.routes.runs)
+        infrastructure = self.infrastructure
+        undeclared = [name for name in infrastructure.network.sections if "tracks" not in infrastructure.declared[name]]
+        if double := [name for name in undeclared if name not in self.evidence.sections]:
+            yield f"Sections without 'tracks' are taken as double track: {listed(double, 3)}."
+        yield from self.network_notes([*self.evidence.trajectories, *filter(None, self.calls.trajectories.values())])
+        if late := self.calls.past_midnight:
+            yield f"A time that goes back by over 12 hours is on the next day: {listed(late, 3)}."
+
+    def network_notes(self, trajectories: list[Trajectory]) -> Iterable[str]:
+        return (
+            _network_notes(self.infrastructure, trajectories, set(self.evidence.trajectories)) if trajectories else ()
+        )
+
+
+def train_notes(scope: Scope, own_supplements: dict[float, list[str]], turns: int) -> Iterator[str]:
+    if scope.without_holds and len(scope.without_holds) < len(scope.trains.items):
+        yield f"Only node methods see the trains whose routes have no holds: {listed(list(scope.without_holds), 3)}."
+    for supplement, trains in own_supplements.items():
+        yield f"The running-time supplement of {listed(trains, 3)} is {format_percent(supplement)}."
+    if turns:
+        yield f"Stock that is reused at its station holds the track while it waits ({counted(turns, 'time')})."
+
+
+def _network_notes(
+    infrastructure: Infrastructure, trajectories: list[Trajectory], published: set[Trajectory]
+) -> Iterator[str]:
+    """The notes on published trains tell what is assumed for them."""
+    legs = dict.fromkeys(leg for each in trajectories for leg in pairwise(each.places))
+    sections = {
+        id(section): section for start, end in legs if (section := infrastructure.network.neighbours[start][end])
+    }.values()
+    own = [each for each in trajectories if each not in published]
+    stock = list(dict.fromkeys(each.stock for each in trajectories if each.stock == each.declared))
+    places = [
+        infrastructure.network.places[name] for name in dict.fromkeys(end for each in sections for end in each.ends)
+    ]
+    if own:
+        yield (
+            "Trains take the shortest path between their calls, and keep their timetabled times. Missing times share "
+            "what is left after the dwell, as the fastest run does; beyond the given ones, trains make the fastest run."
+        )
+    yield from describe_rates([each for each in stock if not missing_dynamics(each)], any(s.gradient for s in sections))
+    if abrupt := _names(each for each in stock if missing_dynamics(each)):
+        yield f"No speed, acceleration or braking is given, so speeds change at once for {abrupt}."
+    if by_distance := sorted({each.without_speed for each in own if each.without_speed}):
+        yield f"Times are interpolated by distance for trains over {listed(by_distance, 3)}: no speed is given."
+    if pointlike := _names(each for each in stock if each.length is None):
+        yield f"No length is given, and 0 m is taken, for {pointlike}."
+    if added := [f"{format_percent(each.supplement)} for {each.name}" for each in stock if each.supplement]:
+        yield f"Times beyond the timetabled ones have a supplement of {listed(added)}."
+    systems: dict[Signalling, None] = {
+        section.signalling: None for section in sections if section.signalling.name != GUESSED
+    }
+    yield from map(describe_signalling, systems)
+    bare = [each.name for each in sections if each.tracks % 2 and not _keeps_trains_apart(each.signalling)]
+    if pointlike and bare:
+        yield (
+            "With no train length and no signalling times, opposing trains can pass each other unnoticed exactly at "
+            f"the end of a block of {listed(bare, 3)}."
+        )
+    if undivided := [section.name for section in sections if section.block is None]:
+        yield f"Sections without 'block' are one block each: {listed(undivided, 3)}."
+    yield (
+        "Stations have no length and no conflicts in their throats. A train has cleared the line once it stands "
+        "there. It takes any free track, but on double track it keeps to its own side through a station with two "
+        "tracks, unless that has 'crossovers'."
+    )
+    if wide := [section.name for section in sections if section.tracks > 3]:
+        yield (
+            f"Trains are spread over the parallel tracks of {listed(wide, 3)}, fast and slow ones apart, as far as "
+            "that causes no conflict."
+        )
+    if shared := [section.name for section in sections if section.tracks > 1 and section.tracks % 2]:
+        yield f"On {listed(shared, 3)}, a train takes the track for both directions only if its own are taken."
+    if flat := [place.name for place in places if place.kind == "junction" and not place.flyover]:
+        yield f"Junctions are flat: only opposite directions of one double track pass together at {listed(flat, 3)}."
+
+
+def _keeps_trains_apart(system: Signalling) -> bool:
+    return any((system.setup, system.sight, system.release, system.approach, system.overlap))
+
+
+def _names(stock: Iterable[Stock]) -> str:
+    return listed([each.name or "trains without a stock" for each in stock])
