@@ -130,7 +130,7 @@ FAULTS = [
     ("let $a = 5s; " + hold("$a"), "$a", "without $"),
     ("let a-1 = 5s", "a-1", "cannot name a parameter"),
     ("resource Zurich (HB)", "(HB)", "needs quotes"),
-    ("include $name", "include $name", "write a scenario"),
+    ("include $name", "$name", "write a scenario"),
     ("train U { route up; at ($start - 8h) }", "($start - 8h)", "before 00:00"),
     ("train U { route up; at 07:00; every 1h; count ($n / 3) }", "($n / 3)", "not a whole number"),
 ]

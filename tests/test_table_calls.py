@@ -54,7 +54,8 @@ def test_the_usual_headings_of_times(headings):
 def test_the_usual_headings_of_track_and_stock():
     text = calls("R;A;;7:02;2;RE\nR;C;7:18;;2;re", f"{HEADER};Plat;Rolling stock")
     typed = "train R { stock RE; call A depart 07:02 track 2; call C arrive 07:18 track 2 }"
-    assert railscript.loads(NETWORK + text).export().endswith(typed + "\n")
+    assert holds(text) == holds(typed)
+    assert railscript.loads(NETWORK + text).model.trains["R"].stock == "RE"
 
 
 @pytest.mark.parametrize(

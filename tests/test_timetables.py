@@ -72,7 +72,7 @@ def test_one_warning_names_the_hastiest_row():
         ("timetable up { a 07:00 07:04/07:05 07:10 07:20 }", "07:04/07:05", "passes 'B' at one time"),
         ("timetable up { a 07:00 07:10 . }", ".", "cannot be derived"),
         ("timetable up with emu { a 7 }", "7", "not a clock time"),
-        ("timetable up with emu { a 07:00 { } }", "a 07:00", "takes no block"),
+        ("timetable up with emu { a 07:00 { at 07:00 } }", "a", "takes no block"),
         ("timetable up with emu { a 07:00; a 08:00 }", "a", "declared twice"),
         ("timetable up with dmu { a 07:00 }; reuse a -> a2", "dmu", "unknown stock"),
         ("timetable down { a 07:00 }", "down", "unknown route"),

@@ -44,7 +44,9 @@ def report_error(syntax: Syntax, kind: type[Record], error: InputError, problems
 
 def syntax_error(syntax: Syntax, expected: Expected, usage: str) -> InputError:
     """For a word that is missing, or that the grammar does not allow in its place."""
-    words = [each for each in expected.keywords if each[0].isalpha()]
+    words = sorted(
+        (each for each in expected.keywords if each[0].isalpha()), key=lambda word: word not in usage.split()
+    )
     marks = [each for each in expected.keywords if each not in (*words, ",", "|")]
     choices = [each.what.format(syntax.keyword) for each in expected.terminals]
     choices += [f"'{each}'" for each in (*words, *marks)]
@@ -98,5 +100,5 @@ def report_unknown(syntax: Syntax, context: str, keywords: Sequence[str], proble
 def _homes(keyword: str) -> list[str]:
     """The statements in whose blocks it may stand."""
     blocks = grammar().blocks
-    owners = (kind for rule, kind in RECORDS.items() if rule in blocks and keyword in statement_keywords(blocks[rule]))
-    return list(dict.fromkeys(kind.keyword for kind in owners))
+    owners = (rule for rule, inner in blocks.items() if keyword in statement_keywords(inner))
+    return list(dict.fromkeys(RECORDS[rule].keyword for rule in owners))

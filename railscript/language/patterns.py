@@ -129,7 +129,7 @@ class _Attempt:
         self._next = 0
         self._slots: list[Slot] = []
         self.doubtful: int | None = None
-        """The first keyword in whose place a name could stand too."""
+        """The first keyword that only the words behind it can tell from a name."""
 
     def parse(self) -> Parse:
         if not (self.feed_all() and "$END" in self._parser.choices()):
@@ -164,12 +164,7 @@ class _Attempt:
         terminal = self._choose(terminals, has_rivals=any(each.isalpha() for each in keywords))
         keyword = word[1:-1] if number and is_text(word) and not terminal else word
         try:
-            if keyword in keywords and number != self._name_at:
-                may_be_name = (
-                    terminal and terminal.names and self._pattern[number + 1 : number + 2] in ((), (",",), ('"x"',))
-                )
-                if number and may_be_name and self.doubtful is None:
-                    self.doubtful = number
+            if keyword in keywords and not (number and terminal and terminal.names and self._is_name()):
                 self._parser.feed_token(Token(keywords[keyword], keyword))
                 self._next += 1
             elif terminal:
@@ -179,6 +174,13 @@ class _Attempt:
         except UnexpectedToken:
             return False
         return self._next > number
+
+    def _is_name(self) -> bool:
+        """For a keyword in whose place a name may stand too. As a keyword, it would need a value behind it."""
+        following = self._pattern[self._next + 1 : self._next + 2]
+        if following and is_text(following[0]) and self.doubtful is None:
+            self.doubtful = self._next
+        return following in ((), (",",)) or self._next == self._name_at
 
     def _choose(self, terminals: dict[Terminal, str], *, has_rivals: bool) -> Terminal | None:
         """Of those that take the next word. Without a rival, one that does not fit will say what is wrong with it."""
