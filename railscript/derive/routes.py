@@ -73,9 +73,9 @@ def run_route(route: Route, stock: Stock, *, supplement: float | None = None) ->
     rules = Signals([route.signalling], np.zeros(1, np.intp))
     signal, previous = signals[block], np.append(-signals[1], signals)[block]
     stood = np.maximum.accumulate(np.where(stops, signals, -np.inf))[block]
-    approach = rules.approach_points(profile, stock, signal, previous, stood)
+    approach = rules.approach_points(profile, stock.braking or 0.0, signal, previous, stood)
     clear = (end + overlap + (stock.length or 0.0)).round(6)
-    times = np.column_stack([time(approach, "right"), time(signal, "right"), time(end, "right"), time(clear, "left")])
+    times = np.array([time(approach, "right"), time(signal, "right"), time(end, "right"), time(clear, "left")])
     return Journey(
         places=(*(each.resources[0].name for each in route.blocks), f"end of {route.blocks[-1].resources[-1].name}"),
         positions=signals,
@@ -104,7 +104,7 @@ def too_short_block(route: Route, stock: Stock) -> tuple[int, float] | None:
     except RouteError:
         return None
     stood = np.maximum.accumulate(np.where(stops, signals, -np.inf))[:-1]
-    needed = braking_beyond_warning(profile, stock, signals[1:], signals[:-1], stood)
+    needed = braking_beyond_warning(profile, stock.braking or 0.0, signals[1:], signals[:-1], stood)
     return (int(needed.argmax()), float(needed.max())) if needed.any() else None
 
 

@@ -1,6 +1,7 @@
 """Array routines behind the timetable's canonical form."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -41,6 +42,17 @@ def search_in_groups(
         high[pending[~before]] = middle[~before]
         pending = pending[low[pending] < high[pending]]
     return low
+
+
+def search_in_parts(
+    values: Seconds, firsts: Indices, wanted: Seconds, wanted_firsts: Indices, side: Literal["left", "right"] = "left"
+) -> Indices:
+    """`np.searchsorted` of each part of `wanted`'s last axis in that part of `values`. The firsts end with the size."""
+    found = np.empty(wanted.shape, np.intp)
+    for (first, stop), (start, end) in zip(pairwise(firsts.tolist()), pairwise(wanted_firsts.tolist()), strict=True):
+        found[..., start:end] = values[first:stop].searchsorted(wanted[..., start:end], side)
+    found += firsts[:-1].repeat(np.diff(wanted_firsts))
+    return found
 
 
 def distinct_pairs(first: Indices, second: Indices, size: int) -> tuple[Indices, Indices, Indices]:

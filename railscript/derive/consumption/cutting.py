@@ -132,9 +132,11 @@ class Cutting:
 
 
 def _components(nodes: int, first: Indices, second: Indices) -> Indices:
-    """A number for each node, the same for those that a chain of pairs joins."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = coo_array((np.ones(len(first), bool), (first, second)), shape=(nodes, nodes))
-    return connected_components(graph, directed=False)[1].astype(np.intp)
+    """For each node, the least that a chain of pairs joins it to. scipy takes longer to import than this to run."""
+    least = np.arange(nodes)
+    while (apart := least[first] != least[second]).any():
+        first, second = least[first[apart]], least[second[apart]]
+        np.minimum.at(least, np.maximum(first, second), np.minimum(first, second))
+        while ((further := least[least]) != least).any():
+            least = further
+    return least

@@ -1,11 +1,10 @@
 """The holds of all trains on the network, as columns."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 
 import numpy as np
 
-from railscript.derive.network.course import Course
+from railscript.derive.network.course import Course, all_marks
 from railscript.derive.network.joints import Joint, shared_visits
 from railscript.derive.network.layout import Layout
 from railscript.derive.network.trajectory import Movement, Timing, Trajectory
@@ -19,10 +18,11 @@ class Holding:
     def __init__(self, movements: Sequence[Movement], course_of: Callable[[Trajectory], Course]) -> None:
         self.movements = movements
         self.courses = [course_of(each.trajectory) for each in movements]
-        marks_of: Callable[[Timing], list[Seconds]] = cache(
-            lambda timing: list(course_of(timing.trajectory).marks(timing.events))
-        )
-        self._marks = [marks_of(each.timing)[each.row] for each in movements]
+        timings: dict[Course, list[Timing]] = {}
+        for timing in dict.fromkeys(each.timing for each in movements):
+            timings.setdefault(course_of(timing.trajectory), []).append(timing)
+        marks_of = all_marks(timings)
+        self._marks = [marks_of[each.timing][each.row] for each in movements]
         self._offset = np.array([each.offset for each in movements])
         for train in np.flatnonzero(self._offset).tolist():
             self._marks[train] = (self._marks[train] + self._offset[train]).round(6)
@@ -30,10 +30,10 @@ class Holding:
         self.firsts: list[int] = np.cumsum([0, *sizes]).tolist()
         self.train = np.arange(len(sizes)).repeat(sizes)
         self.resource = np.concatenate([course.resources for course in self.courses])
-        at = np.array([each.at for each in movements])[self.train]
-        start, entry, end = (np.concatenate([marks[:, mark] for marks in self._marks]) for mark in (0, 3, 6))
+        at = np.repeat([each.at for each in movements], sizes)
+        start, entry, end = np.concatenate([marks.T[::3] for marks in self._marks], axis=1)
         self.start, self.end = (start + at).round(6), (end + at).round(6)
-        self.lead = np.maximum(entry - self._offset[self.train], 0.0) - start
+        self.lead = np.maximum(entry - self._offset.repeat(sizes), 0.0) - start
         self.held = np.ones(len(at), bool)
         """False where a portion runs in another train."""
         self._portions: set[int] = set()
@@ -71,14 +71,17 @@ class Holding:
     def journeys(self, layout: Layout) -> Iterable[Journey]:
         """One for each train, on the tracks that it has now. Trains that are alike share one."""
         names, made = np.array(layout.names, object), dict[object, Journey]()
+        ways: dict[bytes, tuple[tuple[str, ...], frozenset[int]]] = {}
         state = np.where(self.held, self.resource * 2 + self.open, -1).astype(np.int32)
         for number, (movement, marks) in enumerate(zip(self.movements, self._marks, strict=True)):
             rows = slice(self.firsts[number], self.firsts[number + 1])
-            key = id(marks), state[rows].tobytes()
-            if key not in made:
+            way = state[rows].tobytes()
+            if (key := (id(marks), way)) not in made:
                 kept = self.held[rows] if number in self._portions else slice(None)
-                resources = tuple(names[self.resource[rows][kept]].tolist())
-                choices = frozenset(self.open[rows][kept].nonzero()[0].tolist())
+                if way not in ways:
+                    resources = tuple(names[self.resource[rows][kept]].tolist())
+                    ways[way] = resources, frozenset(self.open[rows][kept].nonzero()[0].tolist())
+                resources, choices = ways[way]
                 made[key] = self.courses[number].journey(movement.timing, movement.row, resources, marks[kept], choices)
             yield made[key]
 

@@ -26,6 +26,12 @@ class PlaceStep(NamedTuple):
     tracks: Sequence[TrackResources]
     least_occupation: float
     line_tracks: Sequence[TrackResources]
+    first_tracks: TrackResources
+    """The first of the tracks, followed by the first of the line tracks."""
+    counts: tuple[int, int]
+    """The number of resources in each of these two."""
+    section: Section
+    """At a train's last place, the one that it comes by."""
 
 
 class Layout:
@@ -52,10 +58,15 @@ class Layout:
     def _step(self, before: str | None, name: str, after: str | None) -> PlaceStep:
         place, whole = self.network.places[name], tuple(resource.name for resource in self.resources[name])
         onward = [] if after is None else [self._numbered(track) for track in self._line_tracks[name, after]]
+        tracks: list[TrackResources]
         if place.kind == "station":
-            return PlaceStep([(self.numbers[track],) for track in whole], 0.0, onward)
-        # A train that begins, ends or turns back at a junction takes all of it.
-        return PlaceStep([self._numbered(self._movements.get((name, before, after), whole))], place.dwell, onward)
+            tracks, occupation = [(self.numbers[track],) for track in whole], 0.0
+        else:
+            # A train that begins, ends or turns back at a junction takes all of it.
+            tracks, occupation = [self._numbered(self._movements.get((name, before, after), whole))], place.dwell
+        line = onward[0] if onward else ()
+        section = self.network.neighbours[name][after or before or ""]
+        return PlaceStep(tracks, occupation, onward, tracks[0] + line, (len(tracks[0]), len(line)), section)
 
     def _numbered(self, track: tuple[str, ...]) -> TrackResources:
         return tuple(map(self.numbers.__getitem__, track))

@@ -1,13 +1,14 @@
 """Shortest paths between the places of a network."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from heapq import heappop, heappush
 from itertools import islice, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from railscript.model import Network
+from railscript.model import Network, Section
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,7 +31,7 @@ class FoundPath(NamedTuple):
 class PathFinder:
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._searched: dict[tuple[str, str | None], dict[str, list[str]]] = {}
+        self._searches: dict[tuple[str, str | None], _Search] = {}
 
     def between(self, start: str, end: str, *, not_via: str | None = None) -> FoundPath | None:
         """A section that joins the two, or else the shortest path. It does not begin by going to `not_via`."""
@@ -62,19 +63,12 @@ class PathFinder:
         return found
 
     def _shortest(self, start: str, end: str, not_via: str | None) -> FoundPath | None:
-        # Imported here, because trains that name every place need no search.
-        import networkx as nx
-
-        predecessors = self._searched.get((start, not_via), {})
-        if end not in predecessors:
-            graph = self._graph if not_via is None else nx.restricted_view(self._graph, [], [(start, not_via)])
-            try:
-                length = nx.bidirectional_dijkstra(graph, start, end)[0]
-            except nx.NetworkXNoPath:
-                return None
-            # Further than needed, since other trains from here are likely to skip a little more.
-            predecessors = nx.dijkstra_predecessor_and_distance(graph, start, cutoff=3 * length)[0]
-            self._searched[start, not_via] = predecessors
+        if (start, not_via) not in self._searches:
+            self._searches[start, not_via] = _Search(self._lengths, start, not_via)
+        search = self._searches[start, not_via]
+        if not search.reaches(end):
+            return None
+        predecessors = search.predecessors
         places = [end]
         while places[-1] != start:
             places.append(min(predecessors[places[-1]]))
@@ -85,16 +79,51 @@ class PathFinder:
         return _Skeleton(self._graph)
 
     @cached_property
+    def _lengths(self) -> dict[str, dict[str, int]]:
+        return {
+            name: {other: _micrometres(section) for other, section in around.items()}
+            for name, around in self._network.neighbours.items()
+        }
+
+    @cached_property
     def _graph(self) -> "nx.Graph[str]":
         import networkx as nx
 
         graph: nx.Graph[str] = nx.Graph()
         graph.add_nodes_from(self._network.places)
-        # Whole micrometres, so that equal lengths compare as equal.
-        graph.add_weighted_edges_from(
-            (*each.ends, round(each.length * 1e6)) for each in self._network.sections.values()
-        )
+        graph.add_weighted_edges_from((*each.ends, _micrometres(each)) for each in self._network.sections.values())
         return graph
+
+
+def _micrometres(section: Section) -> int:
+    """Whole ones, so that equal lengths compare as equal."""
+    return round(section.length * 1e6)
+
+
+class _Search:
+    """Dijkstra's, which goes on from where it has stopped. networkx takes longer to import than all searches take."""
+
+    def __init__(self, lengths: Mapping[str, Mapping[str, int]], start: str, not_via: str | None) -> None:
+        self._lengths, self._barred = lengths, (start, not_via)
+        self._distance, self._waiting = {start: 0}, [(0, start)]
+        self.predecessors: dict[str, list[str]] = {start: []}
+        """On all shortest paths to each place that it `reaches`."""
+
+    def reaches(self, end: str) -> bool:
+        distance, waiting = self._distance, self._waiting
+        while waiting and waiting[0][0] <= distance.get(end, math.inf):
+            so_far, place = heappop(waiting)
+            if so_far > distance[place]:
+                continue
+            for other, length in self._lengths[place].items():
+                if (place, other) == self._barred:
+                    continue
+                if so_far + length < distance.get(other, math.inf):
+                    distance[other], self.predecessors[other] = so_far + length, [place]
+                    heappush(waiting, (so_far + length, other))
+                elif so_far + length == distance[other]:
+                    self.predecessors[other].append(place)
+        return end in distance
 
 
 def _joined(graph: "nx.Graph[str]", places: Sequence[str]) -> Iterator[tuple[int, list[str]]]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from railscript.derive.network.course import Course
 from railscript.derive.network.holding import Holding
 from railscript.derive.network.layout import Layout, TrackResources
 from railscript.derive.network.sides import Sides
-from railscript.model.columns import Indices, Seconds
+from railscript.model.columns import Indices, Seconds, ranges
 
 
 def assign_tracks(
@@ -44,18 +44,27 @@ class _Assignment:
         self._where = [resource.place or "" for resources in layout.resources.values() for resource in resources]
         self.cut_short: list[str] = []
 
-    def _visits(self, of_course: Callable[[Course], list[tuple[int, ...]]], width: int) -> Indices:
+    def _visits(self, of_course: Callable[[Course], list[tuple[int, ...]]], width: int) -> list[Indices]:
         """The columns that `of_course` gives for all trains. The first is a hold's number, and becomes its row."""
-        holding, table = self._holding, cache(lambda course: np.array(of_course(course), np.intp).reshape(-1, width))
-        parts = [table(holding.courses[number]) for number in self._by_name]
-        visits: Indices = np.concatenate(parts)
-        visits[:, 0] += np.repeat([holding.firsts[number] for number in self._by_name], list(map(len, parts)))
-        return visits[holding.held[visits[:, 0]]].T
+        holding = self._holding
+        numbers = {course: number for number, course in enumerate(dict.fromkeys(holding.courses))}
+        tables = [np.fromiter(chain.from_iterable(of_course(course)), np.intp) for course in numbers]
+        firsts = np.cumsum([0, *map(len, tables)]) // width
+        own = np.array([numbers[holding.courses[train]] for train in self._by_name])
+        entries = ranges(firsts[own], firsts[own + 1])
+        columns = np.concatenate(tables).reshape(-1, width).T
+        rows = columns[0][entries] + np.array(holding.firsts)[self._by_name].repeat(np.diff(firsts)[own])
+        held = holding.held[rows]
+        entries = entries[held]
+        return [rows[held], *(column[entries] for column in columns[1:])]
 
     def fill_stations(self, sides: Sides) -> None:
         def of_course(course: Course) -> list[tuple[int, ...]]:
-            own = sides.along(course.trajectory)
-            return [(hold, tracks[0][0], len(tracks), *own[place]) for hold, place, tracks in course.stations]
+            return [
+                (hold, step.first_tracks[0], len(step.tracks), *side)
+                for hold, step, side in zip(course.firsts, course.steps, sides.along(course.trajectory), strict=True)
+                if len(step.tracks) > 1
+            ]
 
         holding = self._holding
         row, first_track, tracks, side, binding = self._visits(of_course, 5)
@@ -108,10 +117,11 @@ class _Assignment:
         offers: dict[int, Sequence[TrackResources]] = {}
 
         def of_course(course: Course) -> list[tuple[int, ...]]:
-            offers.update((tracks[0][0], tracks) for _, _, tracks in course.lines)
+            lines = course.lines
+            offers.update((tracks[0][0], tracks) for _, _, tracks in lines)
             return [
                 (hold, sections.setdefault(self._where[tracks[0][0]], len(sections)), tracks[0][0])
-                for hold, _, tracks in course.lines
+                for hold, _, tracks in lines
             ]
 
         holding = self._holding
