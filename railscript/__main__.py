@@ -14,7 +14,7 @@ def main() -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     # A large file makes millions of objects that all stay alive, so looking for garbage among them is wasted.
-    gc.set_threshold(200_000)
+    gc.set_threshold(200_000, 25)
     _reuse_freed_memory()
     try:
         from railscript import cli

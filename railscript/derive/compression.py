@@ -13,6 +13,9 @@ from railscript.model import Timetable
 from railscript.model.columns import Indices, Ticks
 from railscript.plugin import RunError
 
+_FEW_PARTS = 120
+"""Up to here, plain Python is about as quick as a call of scipy, and spares importing it."""
+
 
 def compress(timetable: Timetable, *, buffer: float = 0.0, flexible: Collection[str] = ()) -> Timetable:
     """The same holds, row for row, as early as they can be from 0 on. It has no reuses."""
@@ -31,7 +34,7 @@ def earliest_shifts(order: Precedence) -> Ticks:
     departure = ticks(order.timetable.departures)[order.part_train]
     if not len(links.gap):
         return -departure
-    if links.gap.min() >= 0:
+    if len(departure) > _FEW_PARTS and links.gap.min() >= 0:
         return -_dijkstra(Arcs.of(len(departure), links.before, links.after, links.gap), departure)
     node = time_order(order, order.end)
     arcs = Arcs.of(len(node), node[links.before], node[links.after], links.gap)

@@ -3,10 +3,13 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from railscript.derive.profile import SpeedProfile
+import numpy as np
+
+from railscript.derive.profile import Metres, SpeedProfile
 from railscript.derive.traction import acceleration
 from railscript.model import Stock
 
@@ -39,8 +42,13 @@ class CannotBrake(Exception):
         self.position, self.speed, self.possible = position, speed, possible
 
 
-def boundaries(lengths: Sequence[float]) -> list[float]:
-    return [round(position, 6) for position in accumulate(lengths, initial=0.0)]
+def boundaries(lengths: Sequence[float]) -> tuple[float, ...]:
+    return _boundaries(tuple(lengths))
+
+
+@lru_cache(maxsize=2048)
+def _boundaries(lengths: tuple[float, ...]) -> tuple[float, ...]:
+    return tuple([round(position, 6) for position in accumulate(lengths, initial=0.0)])
 
 
 def steady_run(way: Sequence[UniformStretch]) -> SpeedProfile:
@@ -71,23 +79,35 @@ def fastest_run(
     if entry is not None and entry**2 > ceiling[0] * (1 + _SLACK):
         raise CannotBrake(cuts[decider[0]], allowed[decider[0]], math.sqrt(ceiling[0]))
 
-    pieces: list[_Piece] = []
+    parts: list[Metres] = []
     square = ceiling[0] if entry is None else min(entry**2, ceiling[0])
     for (start, end), limit, at_end in zip(pairwise(cuts), limits, ceiling[1:], strict=True):
-        stretch = bisect_right(bounds, start) - 1
-        top = min(limit**2, at_end + 2 * braking * (end - start))
-        brakes_from = start if top < limit**2 else max(start, end - (top - at_end) / (2 * braking))
-        for piece in ((start, brakes_from, top, top), (brakes_from, end, top, at_end)):
-            square = _drive(stock, way[stretch].gradient, square, piece, pieces)
-            if square < 0:
-                reached = max(start, pieces[-1][1]) if pieces else start
-                raise Stalled(min(bisect_right(bounds, reached), bisect_left(bounds, end)) - 1)
-        square = min(square, at_end)
-    return SpeedProfile(pieces)
+        gradient = way[bisect_right(bounds, start) - 1].gradient
+        pieces, square = _between_cuts(stock, gradient, start, end, limit, square, at_end)
+        if square < 0:
+            reached = max(start, pieces[-1, 1]) if len(pieces) else start
+            raise Stalled(min(bisect_right(bounds, reached), bisect_left(bounds, end)) - 1)
+        parts.append(pieces)
+    return SpeedProfile(np.concatenate(parts))
+
+
+@lru_cache(maxsize=8192)
+def _between_cuts(
+    stock: Stock, gradient: float, start: float, end: float, limit: float, square: float, at_end: float
+) -> tuple[Metres, float]:
+    """The pieces, and the last square or -1. Stopping patterns differ in few stops, so most of these runs recur."""
+    pieces: list[_Piece] = []
+    braking = stock.braking or 0.0
+    top = min(limit**2, at_end + 2 * braking * (end - start))
+    brakes_from = start if top < limit**2 else max(start, end - (top - at_end) / (2 * braking))
+    square = _drive(stock, gradient, square, (start, brakes_from, top, top), pieces)
+    if square >= 0:
+        square = _drive(stock, gradient, square, (brakes_from, end, top, at_end), pieces)
+    return np.array(pieces, np.float64).reshape(-1, 4), min(square, at_end)
 
 
 def _limits_at_the_head(
-    way: Sequence[UniformStretch], bounds: list[float], length: float, standing: set[float]
+    way: Sequence[UniformStretch], bounds: Sequence[float], length: float, standing: set[float]
 ) -> tuple[list[float], list[float]]:
     """Where anything changes for the head, and its limit between each two. A limit holds until the tail has left."""
     firsts = [0, *(n for n in range(1, len(way)) if way[n][1:] != way[n - 1][1:])]

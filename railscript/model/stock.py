@@ -3,7 +3,7 @@
 import attrs
 
 
-@attrs.frozen
+@attrs.frozen(cache_hash=True)
 class Stock:
     """A kind of train. A property is None where the file leaves it out."""
 

@@ -13,7 +13,7 @@ from railscript.derive.motion import Stalled, UniformStretch, boundaries, fastes
 from railscript.derive.profile import SpeedProfile
 from railscript.derive.routes import lacking, stall_error
 from railscript.language.wording import quoted
-from railscript.model import Network, Stock
+from railscript.model import Network, Section, Stock
 from railscript.model.columns import Seconds
 
 
@@ -36,7 +36,8 @@ class Trajectory:
         """
         self.places, self.stops = places, np.array(stops)
         self.declared, self.stock = stock, completed or stock
-        sections = [network.neighbours[start][end] for start, end in pairwise(places)]
+        neighbours = network.neighbours
+        sections = [neighbours[start][end] for start, end in pairwise(places)]
         self.without_speed = None if stock.speed else next((each.name for each in sections if not each.speed), None)
         """A section on which neither the track nor the stock has a speed. Only the timetable then gives times."""
         if any(section.signalling.approach == "braking" for section in sections):
@@ -45,21 +46,21 @@ class Trajectory:
             if self.without_speed and fitted is None:
                 raise lacking(stock, ["speed"], f"on {quoted(self.without_speed)}, which has none")
         self.positions = np.array(boundaries([section.length for section in sections]))
-        self.profile = fitted or self._run(network, self.stock, cruising)
+        self.profile = fitted or self._run(sections, self.stock, cruising)
         self.passing = self.profile.time_at(self.positions)
         self.running: Seconds = self.passing[1:] - self.passing[:-1]
         """The time for each section, which a train's own times stretch."""
         self.fastest: Seconds | None = None if self.without_speed else self.running
         """The least time for each section, by what is declared alone."""
         if self.fastest is not None and self.stock != stock:
-            self.fastest = np.diff(self._run(network, stock).time_at(self.positions))
+            self.fastest = np.diff(self._run(sections, stock).time_at(self.positions))
 
-    def _run(self, network: Network, stock: Stock, cruising: Sequence[float] = ()) -> SpeedProfile:
-        sections = [network.neighbours[start][end] for start, end in pairwise(self.places)]
+    def _run(self, sections: list[Section], stock: Stock, cruising: Sequence[float] = ()) -> SpeedProfile:
+        top = stock.speed or math.inf
         way = [
             UniformStretch(
                 section.length,
-                1.0 if self.without_speed else min(section.speed or math.inf, stock.speed or math.inf),
+                1.0 if self.without_speed else min(section.speed or top, top),
                 section.gradient if section.ends[0] == start else -section.gradient,
             )
             for start, section in zip(self.places, sections, strict=False)
@@ -71,7 +72,7 @@ class Trajectory:
         if missing_dynamics(stock):
             return steady_run(way)
         try:
-            return fastest_run(stock, way, np.flatnonzero(self.stops).tolist(), None)
+            return fastest_run(stock, way, self.stops.nonzero()[0].tolist(), None)
         except Stalled as stall:
             raise stall_error(stock, sections[stall.stretch].name, way[stall.stretch].gradient) from None
 
