@@ -10,7 +10,13 @@ from hypothesis import strategies as st
 
 from gtfs_feeds import STRAIGHT, edited, feed, lengths, load, notes, position, times, way
 from helpers import column, holds_of
-from railscript.derive.network.allocation import Allocator, Visit, allocate_open_line, allocate_open_station
+from railscript.derive.network.allocation import (
+    Allocator,
+    Visit,
+    allocate_open_line,
+    allocate_open_station,
+    tracks_of_side,
+)
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -205,7 +211,8 @@ def test_single_track_makes_opposing_trains_conflict():
 def test_the_quick_choice_of_station_tracks_is_the_general_one(tracks, visits):
     starts, ends, sides = zip(*sorted((start, start + stay, side) for start, stay, side in visits), strict=True)
     names = [(str(number),) for number in range(tracks)]
-    general = [Visit([start], [end], names, side) for start, end, side in zip(starts, ends, sides, strict=True)]
+    preferred = [tracks_of_side(tracks, side) for side in sides]
+    general = [Visit([start], [end], names, own) for start, end, own in zip(starts, ends, preferred, strict=True)]
     assert allocate_open_station(tracks, starts, ends, sides) == Allocator({}).allocate(general)
 
 

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 from railscript.plugin import ImportContext, InputError, listed, suggest
-from railscript_gtfs.table import Keep, Table
+from railscript_gtfs.rows import Keep
+from railscript_gtfs.table import Table
 
 MAX_MEMBER_BYTES = 2**30
 MAX_ARCHIVE_BYTES = 2**31

@@ -2,15 +2,18 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 PIECE_BYTES = 2**22
 _MOST_SPARE_CELLS = 20
 _QUOTE, _LINE_FEED, _RETURN = b'"\n\r'
+
+Keep = Callable[[str], bool] | None
 
 
 class Header(NamedTuple):
@@ -34,19 +37,63 @@ def count_lines(data: bytes) -> int:
     return sum(int(np.count_nonzero(octets[start : start + PIECE_BYTES] == _LINE_FEED)) for start in starts)
 
 
-def pieces(data: bytes, header: Header) -> Iterator[pl.DataFrame]:
-    """The wanted columns, the line of each `row`, and whether it is `overlong`. Short rows are filled up."""
-    start, row = header.end, header.row + 1
+def pieces(data: bytes, header: Header, keep: Keep = None) -> Iterator[pl.DataFrame]:
+    """The wanted columns, the line of each `row`, and whether it is `overlong`. Short rows are filled up.
+
+    `keep` chooses rows by the first of these columns.
+    """
+    start, row, is_sparse = header.end, header.row + 1, False
     while True:
         end = data.find(b"\n", start + PIECE_BYTES) + 1 or len(data)
-        frame = _regular(data[start:end], header, row)
-        if frame is None:
-            frame, end, row = _row_by_row(data, start, end, header, row)
+        piece, first = data[start:end], row
+        # Where most rows are dropped, as those of buses are, it pays to read their keys alone first.
+        if keep and is_sparse and (chosen := _chosen(piece, header, row, keep)):
+            frame, row = chosen
         else:
-            row += frame.height
+            if (regular := _regular(piece, header, row)) is None:
+                frame, end, row = _row_by_row(data, start, end, header, row)
+            else:
+                frame, row = regular, row + regular.height
+            if keep:
+                frame = frame[_kept(frame.to_series(), keep)]
+        is_sparse = frame.height < (row - first) / 2
         yield frame
         if (start := end) >= len(data):
             return
+
+
+def _kept(keys: pl.Series, keep: Callable[[str], bool]) -> NDArray[np.intp]:
+    """Rows with one key mostly stand together, so each run of them is looked up once."""
+    lengths, values = keys.rle().struct.unnest()
+    wanted = np.fromiter(map(keep, values.fill_null("").str.strip_chars().to_list()), bool, len(values))
+    return np.flatnonzero(wanted.repeat(lengths.to_numpy()))
+
+
+def _chosen(piece: bytes, header: Header, row: int, keep: Callable[[str], bool]) -> tuple[pl.DataFrame, int] | None:
+    """The kept rows, and the line after the piece. None unless each line is plainly a row."""
+    if _QUOTE in piece:
+        return None
+    starts = np.append(0, np.flatnonzero(np.frombuffer(piece, np.uint8) == _LINE_FEED) + 1)
+    keys = _read(piece, header.delimiter, header.width, list(header.positions.values())[:1])
+    if keys is None or keys.height != len(starts) - 1 or starts[-1] != len(piece):
+        return None
+    kept = _kept(keys.to_series(), keep)
+    firsts, lasts = kept[np.diff(kept, prepend=-2) > 1], kept[np.diff(kept, append=len(starts)) > 1]
+    lines = b"".join(piece[a:b] for a, b in zip(starts[firsts].tolist(), starts[lasts + 1].tolist(), strict=True))
+    frame = _regular(lines, header, row) if lines else _frame([], header)
+    return None if frame is None else (frame.with_columns(row=pl.Series(row + kept, dtype=pl.Int64)), row + keys.height)
+
+
+def _read(piece: bytes, delimiter: str, width: int, positions: list[int]) -> pl.DataFrame | None:
+    try:
+        return pl.read_csv(
+            delimiter.join(map(str, range(width))).encode() + b"\n" + piece,
+            separator=delimiter,
+            columns=[str(position) for position in sorted(positions)],
+            infer_schema=False,
+        )
+    except pl.exceptions.PolarsError:
+        return None
 
 
 def _regular(piece: bytes, header: Header, row: int) -> pl.DataFrame | None:
@@ -67,16 +114,8 @@ def _regular(piece: bytes, header: Header, row: int) -> pl.DataFrame | None:
     if width > header.width + _MOST_SPARE_CELLS:
         return None
     spare = range(header.width, width)
-    try:
-        frame = pl.read_csv(
-            header.delimiter.join(map(str, range(width))).encode() + b"\n" + piece,
-            separator=header.delimiter,
-            columns=[str(position) for position in sorted([*header.positions.values(), *spare])],
-            infer_schema=False,
-        )
-    except pl.exceptions.PolarsError:
-        return None
-    if frame.height != len(widths):
+    frame = _read(piece, header.delimiter, width, [*header.positions.values(), *spare])
+    if frame is None or frame.height != len(widths):
         return None
     filled = [pl.col(str(position)).str.strip_chars().fill_null("") != "" for position in spare]
     return frame.select(
@@ -108,5 +147,9 @@ def _row_by_row(data: bytes, start: int, end: int, header: Header, first: int) -
                 break
     except csv.Error:
         raise UnreadableRow(row) from None
+    return _frame(rows, header), start, row
+
+
+def _frame(rows: Sequence[tuple[object, ...]], header: Header) -> pl.DataFrame:
     schema = pl.Schema({**dict.fromkeys(header.positions, pl.String()), "row": pl.Int64(), "overlong": pl.Boolean()})
-    return pl.DataFrame(rows, schema, orient="row"), start, row
+    return pl.DataFrame(rows, schema, orient="row")

@@ -2,11 +2,10 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count, pairwise, takewhile
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 from railscript.plugin import ImportContext
@@ -37,11 +36,8 @@ def find_stations(
         for stop in run:
             visits[stop].add(number)
     lines = {stop: {runs[number][0] for number in numbers} for stop, numbers in visits.items()}
-    graph: nx.Graph[str] = nx.Graph()
-    graph.add_nodes_from(visits)
-    graph.add_edges_from(_by_parent(stops, lines))
-    graph.add_edges_from(_by_position(stops, lines, visits, {step for _, run in runs for step in pairwise(run)}))
-    groups = sorted(map(sorted, nx.connected_components(graph)))
+    steps = {step for _, run in runs for step in pairwise(run)}
+    groups = _groups(visits, [*_by_parent(stops, lines), *_by_position(stops, lines, visits, steps)])
     labels = []
     for group in groups:
         title, own = _title([stops[stop].name for stop in group]), {line for stop in group for line in lines[stop]}
@@ -72,6 +68,17 @@ def printable(context: ImportContext, text: str) -> str:
 def _plain(context: ImportContext, text: str) -> str:
     """Sections and their blocks are named with -- and ->."""
     return re.sub("-[->]+", "-", printable(context, text))
+
+
+def _groups(stops: Iterable[str], pairs: Iterable[tuple[str, str]]) -> list[list[str]]:
+    """The stops that chains of pairs join, sorted."""
+    group = {stop: [stop] for stop in stops}
+    for first, second in pairs:
+        smaller, larger = sorted((group[first], group[second]), key=len)
+        if smaller is not larger:
+            larger += smaller
+            group.update(dict.fromkeys(smaller, larger))
+    return sorted(sorted(members) for stop, members in group.items() if stop == members[0])
 
 
 def _by_parent(stops: Mapping[str, Stop], lines: Mapping[str, set[Line]]) -> Iterator[tuple[str, str]]:

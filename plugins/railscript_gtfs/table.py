@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -15,14 +15,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from railscript.plugin import InputError, Source, Span, closest, listed
-from railscript_gtfs.rows import Header, UnreadableRow, count_lines, pieces
+from railscript_gtfs.rows import Header, Keep, UnreadableRow, count_lines, pieces
 
 MAX_LINES = 30_000_000
 _MOST_LINES_ABOVE_HEADER = 50
 _LONGEST_LINE = 50_000
 _LONGEST_VALUE = 80
-
-Keep = Callable[[str], bool] | None
 
 
 class Check(NamedTuple):
@@ -79,7 +77,7 @@ class Table:
         self._header = self._find_header(columns, optional)
         given = list(self._header.positions)
         try:
-            kept = [each if keep is None else _kept(each, columns[0], keep) for each in pieces(data, self._header)]
+            kept = list(pieces(data, self._header, keep))
         except UnreadableRow as error:
             hint = 'close the quote, or write a quote inside a cell as ""'
             raise Fault(self, error.row, "", "a quote is never closed, or a line is broken", hint).error() from None
@@ -151,13 +149,6 @@ class Table:
             hint = f"did you mean '{missing[0]}' for '{near}'?"
         cause = f"the header lacks the column {listed([repr(name) for name in missing])}"
         raise Fault(self, row, "", cause, hint).error()
-
-
-def _kept(piece: pl.DataFrame, key: str, keep: Callable[[str], bool]) -> pl.DataFrame:
-    """Rows with one key mostly stand together, so each run of them is looked up once."""
-    lengths, values = piece[key].rle().struct.unnest()
-    wanted = np.fromiter(map(keep, values.fill_null("").str.strip_chars().to_list()), bool, len(values))
-    return piece[np.flatnonzero(wanted.repeat(lengths.to_numpy()))]
 
 
 def _trimmed(columns: Sequence[str]) -> pl.Expr:

@@ -75,7 +75,7 @@ class SpeedProfile:
 
 
 class SeparateProfiles(SpeedProfile):
-    """Several at once, each on its own way. The positions from number `firsts[n]` up to `firsts[n + 1]` are on way n."""
+    """Several at once, each on its own way. Positions from number `firsts[n]` up to `firsts[n + 1]` are on way n."""
 
     def __init__(self, profiles: Sequence[SpeedProfile], firsts: Indices) -> None:
         self._columns = np.concatenate([each._columns for each in profiles], axis=1)
@@ -90,7 +90,7 @@ class SeparateProfiles(SpeedProfile):
         return np.repeat(values, np.diff(self._first_piece))
 
     def _search(self, column: Metres, position: Metres, side: Literal["left", "right"]) -> Indices:
-        return search_in_parts(column, self._first_piece, position, self._firsts, side)
+        return search_in_parts(column, self._first_piece[:-1], self._first_piece[1:], position, self._firsts, side)
 
     def _greatest_so_far(self, column: Metres) -> Metres:
         return np.concatenate([np.maximum.accumulate(column[a:b]) for a, b in pairwise(self._first_piece.tolist())])

@@ -31,36 +31,30 @@ def running_maximum(group: NDArray[Any], values: Seconds) -> Seconds:
 def search_in_groups(
     group: Indices, values: Seconds, wanted_group: Indices, wanted: Seconds, side: Literal["left", "right"] = "left"
 ) -> Indices:
-    """`np.searchsorted` for rows that are sorted by group and then by value."""
-    low, high = np.searchsorted(group, wanted_group, "left"), np.searchsorted(group, wanted_group, "right")
-    is_before = np.less if side == "left" else np.less_equal
-    pending = np.flatnonzero(low < high)
-    while len(pending):
-        middle = (low[pending] + high[pending]) // 2
-        before = is_before(values[middle], wanted[pending])
-        low[pending[before]] = middle[before] + 1
-        high[pending[~before]] = middle[~before]
-        pending = pending[low[pending] < high[pending]]
-    return low
+    """`np.searchsorted` for rows that are sorted by group and then by value. The wanted ones come group by group."""
+    starts = group_starts(wanted_group)
+    first, stop = group.searchsorted(wanted_group[starts], "left"), group.searchsorted(wanted_group[starts], "right")
+    return search_in_parts(values, first, stop, wanted, np.append(starts, len(wanted)), side)
 
 
 def search_in_parts(
-    values: Seconds, firsts: Indices, wanted: Seconds, wanted_firsts: Indices, side: Literal["left", "right"] = "left"
+    values: Seconds, first: Indices, stop: Indices, wanted: Seconds, bounds: Indices, side: Literal["left", "right"]
 ) -> Indices:
-    """`np.searchsorted` of each part of `wanted`'s last axis in that part of `values`. The firsts end with the size."""
+    """`np.searchsorted` in the rows from `first[n]` up to `stop[n]`, of `wanted[..., bounds[n] : bounds[n + 1]]`."""
     found = np.empty(wanted.shape, np.intp)
-    for (first, stop), (start, end) in zip(pairwise(firsts.tolist()), pairwise(wanted_firsts.tolist()), strict=True):
-        found[..., start:end] = values[first:stop].searchsorted(wanted[..., start:end], side)
-    found += firsts[:-1].repeat(np.diff(wanted_firsts))
+    for low, high, (start, end) in zip(first.tolist(), stop.tolist(), pairwise(bounds.tolist()), strict=True):
+        found[..., start:end] = values[low:high].searchsorted(wanted[..., start:end], side)
+    found += first.repeat(np.diff(bounds))
     return found
 
 
 def distinct_pairs(first: Indices, second: Indices, size: int) -> tuple[Indices, Indices, Indices]:
     """The distinct pairs of numbers below `size` as two sorted columns, and which of them each given pair is."""
     # As cells of a matrix, they sort much faster than as rows.
-    cells, which = np.unique(np.ravel_multi_index((first, second), (size, size)), return_inverse=True)
-    first, second = np.unravel_index(cells, (size, size))
-    return first, second, which
+    cells, order = sorted_with_order(first * size + second)
+    starts, which = group_starts(cells), np.empty_like(order)
+    which[order] = np.arange(len(starts)).repeat(np.diff(starts, append=len(cells)))
+    return first[order[starts]], second[order[starts]], which
 
 
 def ranges(first: Indices, stop: Indices) -> Indices:
@@ -79,22 +73,10 @@ def group_starts(*keys: NDArray[Any]) -> Indices:
     return np.flatnonzero(changes)
 
 
-def _key_bits(rows: int) -> int:
-    return 63 - rows.bit_length()
-
-
 def sorted_with_order(key: Ticks) -> tuple[Ticks, Indices]:
-    """A stable sort of non-negative integers. With the row number in their low bits, it needs no argsort."""
-    if len(key) and int(key.max()).bit_length() > _key_bits(len(key)):
-        order = np.argsort(key, kind="stable")
-        return key[order], order
-    bits = len(key).bit_length()
-    packed = key << bits
-    packed |= np.arange(len(key))
-    packed.sort()
-    order = packed & (2**bits - 1)
-    packed >>= bits
-    return packed, order
+    """A stable sort. It merges the sorted runs that timetables are full of, which is quicker than the default."""
+    order = key.argsort(kind="stable")
+    return key[order], order
 
 
 def order_on_resources(
@@ -104,7 +86,7 @@ def order_on_resources(
     if not len(resource):
         return np.empty(0, np.intp)
     # One coarse key sorts several times faster than four exact ones. It can only add ties, settled below.
-    steps = 2 ** (_key_bits(len(resource)) - int(resource.max()).bit_length())
+    steps = 2 ** (62 - int(resource.max()).bit_length())
     earliest = start.min()
     key = ((start - earliest) * (0.99 * steps / (float(start.max() - earliest) + 1))).astype(np.int64)
     key += resource * steps

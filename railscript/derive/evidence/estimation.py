@@ -66,7 +66,7 @@ class Estimation:
         self._mode = np.array([list(MODES).index(mode) for mode in modes])
         self.lines = self._lines()
         """By the number of each section that the trains use."""
-        self._trial = cache(self._make_trial)
+        self._trial = cache(partial(_typical_trial, self.lines, len(visits.sections)))
         self._tracks = np.array([each.tracks if "tracks" in declared[each.name] else 0 for each in visits.sections])
         fixed = np.array([each.kind != "station" or "tracks" in declared[each.name] for each in visits.places])
         self.moved = use_slack(visits, self._room(fixed))
@@ -111,18 +111,11 @@ class Estimation:
         visits, legs = self.visits, np.flatnonzero(self.visits.lane >= 0)
         section, speed = visits.lane[legs] // 2, visits.speeds(legs).clip(max=999.0)
         modes = self._main_modes(section, legs)
-        ordered = np.sort(section * 1000 + speed)
+        ordered = np.sort(section * 1000 + speed, kind="stable")
         firsts = group_starts(ordered // 1000)
         medians = ordered[(firsts + np.r_[firsts[1:], len(legs)]) // 2].tolist()
         speeds = {int(each // 1000): round(each % 1000, 3) for each in medians}
         return {number: TypicalLine(modes[number], own, MODES[modes[number]].at(own)) for number, own in speeds.items()}
-
-    def _make_trial(self, step: int) -> Trial:
-        columns = np.ones((len(self.visits.sections), len(Trial._fields)))
-        for number, line in self.lines.items():
-            mode = MODES[line.mode]
-            columns[number] = *distances(line.typical, line.speed, step), 0.0, mode.setup, mode.sight, mode.release
-        return Trial(*np.ascontiguousarray(columns.T))
 
     def _trial_at(self, steps: Indices) -> Trial:
         trials = np.array([self._trial(step) for step in range(len(STEPS))])
@@ -231,6 +224,20 @@ class Estimation:
         self._findings.append(
             Finding(kind=kind, place=place, statement=statement, trains=(first, second), time=time, reason=reason)
         )
+
+
+def _typical_trial(lines: Mapping[int, TypicalLine], sections: int, step: int) -> Trial:
+    columns, modes = np.ones((len(Trial._fields), sections)), [MODES[line.mode] for line in lines.values()]
+    blocks, approaches = zip(*(distances(line.typical, line.speed, step) for line in lines.values()), strict=True)
+    columns[:, list(lines)] = Trial(
+        block=np.array(blocks),
+        approach=np.array(approaches),
+        overlap=np.zeros(len(lines)),
+        setup=np.array([mode.setup for mode in modes]),
+        sight=np.array([mode.sight for mode in modes]),
+        release=np.array([mode.release for mode in modes]),
+    )
+    return Trial(*columns)
 
 
 def _headway(mode: Mode, line: TypicalLine, step: int) -> float:

@@ -39,8 +39,9 @@ class Stays:
             last, first = firsts[arriving + 1] - 1, firsts[departing]
             if self.holds[last] and self.holds[first]:
                 self.leaves[last], self.holds[first] = self.leaves[first], False
-        along = np.array([side for each in visits.trajectories for side in sides.along(each)], np.intp)[visits.point]
-        self.side, self.binding = along[:, 0], along[:, 1] > 0
+        along = [side for each in visits.trajectories for side in sides.along(each)]
+        self.side = np.array([side.number for side in along], np.intp)[visits.point]
+        self.binding = np.array([side.binding for side in along], bool)[visits.point]
 
     def overlap(self, trial: Trial, leader: Indices, follower: Indices) -> Seconds:
         """For two legs on one lane: how much too early the follower is for its side's track at their end."""
@@ -61,7 +62,7 @@ class Stays:
         end = visits.key(place, station_released(visits, trial, self.leaves[rows]))
         order = start.argsort(kind="stable")
         rows, place, start, end = rows[order], place[order], start[order], end[order]
-        present = np.arange(1, len(rows) + 1) - np.sort(end).searchsorted(start, "right")
+        present = np.arange(1, len(rows) + 1) - np.sort(end, kind="stable").searchsorted(start, "right")
         # For each visit, the earlier one that stays longest.
         other = np.roll(np.maximum.accumulate(np.where(end == np.maximum.accumulate(end), np.arange(len(rows)), 0)), 1)
         over = np.flatnonzero(present > tracks[place])

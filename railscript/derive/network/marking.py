@@ -101,7 +101,9 @@ class Marking:
         moved[0] += MICROMETRE / 2
         moved[1] += self._on_line * (MICROMETRE / 2)
         moved[2] += ~self._on_line * (MICROMETRE / 2)
-        leg = (search_in_parts(positions, self._first_place, moved, self._first_hold) - 1).clip(first, last - 1)
+        places = self._first_place
+        after = search_in_parts(positions, places[:-1], places[1:], moved, self._first_hold, "left")
+        leg = (after - 1).clip(first, last - 1)
         passing = np.concatenate([each.passing for each in trajectories])
         self._event: Indices = 2 * (leg - first) + 1
         self._share = (self._profiles.time_at(marks) - passing[leg]) / np.diff(passing)[leg]
