@@ -33,13 +33,11 @@ def days(column: str) -> pl.Expr:
 
 
 def seconds(cells: pl.Series) -> pl.Series:
-    """Each distinct time is read once."""
-    distinct = cells.unique()
     # Splitting is several times quicker than capturing the parts.
-    times = distinct.filter(distinct.str.contains(r"^[0-9]{1,3}:[0-5][0-9](?::[0-5][0-9](?:\.0+)?)?$"))
-    hours, minutes, rest = times.str.split_exact(":", 2).struct.unnest()
-    total = hours.cast(pl.Int64) * 3600 + minutes.cast(pl.Int64) * 60 + rest.str.head(2).cast(pl.Int64).fill_null(0)
-    return cells.replace_strict(times, total, default=None).cast(pl.Int64)
+    is_time = cells.str.contains(r"^[0-9]{1,3}:[0-5][0-9](?::[0-5][0-9](?:\.0+)?)?$")
+    parts = pl.select(pl.when(is_time).then(cells)).to_series().str.split_exact(":", 2).struct.unnest()
+    hours, minutes, rest = parts.select(pl.nth(0, 1), pl.nth(2).str.head(2).fill_null("0")).cast(pl.Int64)
+    return hours * 3600 + minutes * 60 + rest
 
 
 def among(column: str, values: Iterable[str] | pl.Series) -> pl.Expr:
