@@ -33,11 +33,11 @@ def days(column: str) -> pl.Expr:
 
 
 def seconds(cells: pl.Series) -> pl.Series:
-    """Each distinct time is read once."""
-    distinct = cells.unique()
-    parts = distinct.str.extract_groups(r"^([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9])(?:\.0+)?)?$").struct.unnest()
-    hours, minutes, rest = parts.cast(pl.Int64)
-    return cells.replace_strict(distinct, hours * 3600 + minutes * 60 + rest.fill_null(0)).cast(pl.Int64)
+    # Splitting is several times quicker than capturing the parts.
+    is_time = cells.str.contains(r"^[0-9]{1,3}:[0-5][0-9](?::[0-5][0-9](?:\.0+)?)?$")
+    parts = pl.select(pl.when(is_time).then(cells)).to_series().str.split_exact(":", 2).struct.unnest()
+    hours, minutes, rest = parts.select(pl.nth(0, 1), pl.nth(2).str.head(2).fill_null("0")).cast(pl.Int64)
+    return hours * 3600 + minutes * 60 + rest
 
 
 def among(column: str, values: Iterable[str] | pl.Series) -> pl.Expr:
