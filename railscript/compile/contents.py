@@ -43,20 +43,20 @@ class Contents:
         self.understood = True
         """Every inner statement has a keyword that belongs here."""
         for record in owner.block:
-            kind: type[Record] | None = type(record)
+            kind = type(record)
             if isinstance(record, Faulty):
-                kind = self._report(record, owner)
-            if kind and self._first.setdefault(kind, record) is not record and not kind.repeatable:
+                self._report(record, owner)
+            elif self._first.setdefault(kind, record) is not record and not kind.repeatable:
                 hint = f"keep this one or that on line {self.span(kind).line}"
                 problems.error(f"'{kind.keyword}' is given twice", record.span, hint)
 
-    def _report(self, record: Faulty, owner: Record) -> type[Record] | None:
+    def _report(self, record: Faulty, owner: Record) -> None:
         if record.report:
             record.report(self._problems, owner.keyword)
         if record.report and record.kind:
-            return record.kind
-        self.understood = False
-        return None
+            self._first.setdefault(record.kind, record)
+        else:
+            self.understood = False
 
     @property
     def sound(self) -> bool:

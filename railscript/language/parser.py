@@ -54,7 +54,12 @@ class Parser:
             return Template(syntax, self._block(syntax, kind), kind, context)
         if kind is None:
             keywords = self._keywords(context)
-            return Faulty(syntax, (), self._meant(syntax, context), partial(report_unknown, syntax, context, keywords))
+            return Faulty(
+                syntax,
+                self._block(syntax, None),
+                self._meant(syntax, context),
+                partial(report_unknown, syntax, context, keywords),
+            )
         try:
             return self._record(syntax, context, pattern, kind)
         except InputError as error:

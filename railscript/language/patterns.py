@@ -161,8 +161,11 @@ class _Attempt:
     def _feed_next(self) -> bool:
         number, word = self._next, self._pattern[self._next]
         keywords, terminals = _sorted_out(tuple(self._parser.choices()))
-        terminal = self._choose(terminals, has_rivals=any(each.isalpha() for each in keywords))
-        keyword = word[1:-1] if number and is_text(word) and not terminal else word
+        choices = [each for each in keywords if each.isalpha()]
+        terminal = self._choose(terminals, has_rivals=bool(choices))
+        # A choice may stand in quotes, as it does when a table gives it.
+        is_quoted_choice = number and not terminal and len(choices) > 1 and is_text(word) and word[1:-1] in choices
+        keyword = word[1:-1] if is_quoted_choice else word
         try:
             if keyword in keywords and not (number and terminal and terminal.names and self._is_name()):
                 self._parser.feed_token(Token(keywords[keyword], keyword))

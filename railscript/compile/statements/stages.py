@@ -109,7 +109,8 @@ class Stages:
         trains.read(found.of(ShuntingRecord), "shunting")
         trains.read(found.of(PossessionRecord), "possession")
         trains.declare(builder)
-        scope.require_dropped(variant.dropped_trains)
+        if sound:
+            scope.require_dropped(variant.dropped_trains)
         derived, sides = (
             Derivations(scope, routes, infrastructure, calls, evidence),
             Sides(infrastructure.network, builder.movements),

@@ -7,7 +7,7 @@ from railscript.language.diagnostics import Problems
 from railscript.language.grammar import grammar
 from railscript.language.records import Faulty, Record, kinds_in
 from railscript.language.records.base import Identity
-from railscript.language.records.network import NetworkRecord, Places
+from railscript.language.records.network import NetworkRecord, Places, SectionRecord
 from railscript.language.records.routes import AtPlace
 from railscript.language.records.trains import AtRecord, ReuseRecord, TimetableRecord, UseRouteRecord
 from railscript.language.wording import listed, quoted
@@ -18,12 +18,10 @@ def warn_of_losses(declared: Declared, new: Mapping[Identity, Entry], problems: 
         old = declared.get(identity)
         if old is None or any(isinstance(each, Faulty) for each in entry.record.block):
             continue
-        # Where a scenario continues a network, its parts have that network's defaults.
-        continued = declared.get(entry.owner.identities[0]) if isinstance(entry.owner, NetworkRecord) else None
-        kept = _properties(identity, entry) | (_defaults(entry.record, continued.record) if continued else {})
-        if entry.record.inner(AtPlace):
-            kept[(AtRecord.rule,)] = "'at'"
-        if lost := [what for role, what in _properties(identity, old).items() if role not in kept]:
+        # A section without a length is an error of its own, unless it corrects an imported one.
+        if _lacks_length(entry.record) and not _lacks_length(old.record):
+            continue
+        if lost := _lost(identity, old, entry, declared):
             keyword = entry.record.keyword or identity.kind
             problems.warn(
                 f"this replaces the {keyword} {quoted(identity.label)}, which loses its {listed(lost)}",
@@ -32,10 +30,27 @@ def warn_of_losses(declared: Declared, new: Mapping[Identity, Entry], problems: 
             )
 
 
+def _lacks_length(record: Record) -> bool:
+    return isinstance(record, SectionRecord) and record.length is None
+
+
+def _lost(identity: Identity, old: Entry, new: Entry, declared: Declared) -> list[str]:
+    kept = set(_properties(identity, new))
+    if new.record.inner(AtPlace):
+        kept.add((AtRecord.rule,))
+    lost = {role: what for role, what in _properties(identity, old).items() if role not in kept}
+    if isinstance(old.owner, NetworkRecord) and isinstance(new.owner, NetworkRecord):
+        # Where a scenario continues a network, its parts have that network's defaults too.
+        continued = declared.get(new.owner.identities[0])
+        kept |= {*_defaults(new.record, new.owner), *(_defaults(new.record, continued.record) if continued else ())}
+        lost |= {role: what for role, what in _defaults(old.record, old.owner).items() if role not in kept}
+    return list(lost.values())
+
+
 def _properties(identity: Identity, entry: Entry) -> dict[tuple[str, ...], str]:
     """By their roles, as a message names them. A train's way and other lists are meant to be given anew."""
     record, owner = entry
-    found = _defaults(record, owner) if isinstance(owner, NetworkRecord) else {}
+    found = {}
     for each in record.block:
         if not each.repeatable and not isinstance(each, UseRouteRecord | Faulty):
             found[each.role] = f"'{each.syntax.keyword}'"

@@ -187,11 +187,11 @@ class Parameters:
 def used_parameters(record: Record) -> set[str] | None:
     """The names after `$` in a record and its block, as they are written. None if it has no values to fill in."""
     found = None
-    if isinstance(record, Template | LetRecord) or record.syntax.written:
+    if isinstance(record, Template | LetRecord | Faulty) or record.syntax.written:
         words = (record.syntax.written or record.syntax).words
         found = {normal_name(word[1:]) for word in words if is_parameter(word)}
     for inner in record.block:
-        if (inner.block or isinstance(inner, Template) or inner.syntax.written) and (
+        if (inner.block or isinstance(inner, Template | Faulty) or inner.syntax.written) and (
             names := used_parameters(inner)
         ) is not None:
             found = names | (found or set())

@@ -71,6 +71,10 @@ class MatrixHead(Record):
     def role(self) -> tuple[str, ...]:
         return (self.keyword, self.stock.text) if self.stock else (self.keyword,)
 
+    def check(self) -> None:
+        if self.syntax.words[1:] == ["in"]:
+            raise self.error("expected 's' or 'min' or 'h' after 'in'")
+
     def stock_and_path(self, known_stock: Container[str]) -> tuple[Name | None, Name | None]:
         if self.path and not self.stock and (text := name_in(self.path.word)) in known_stock:
             return self.path._replace(text=text, kind="stock"), None

@@ -63,7 +63,8 @@ class _Timetabled:
 
     def __init__(self, scope: Scope, builder: TimetableBuilder, network: _OnTheNetwork) -> None:
         self._scope, self._builder, self.network = scope, builder, network
-        self._sound = not scope.problems.errors and scope.resources.complete
+        resources = scope.resources
+        self._sound = not scope.problems.errors and resources.complete and None not in resources.items.values()
 
     @cached_property
     def _timetable(self) -> Timetable:

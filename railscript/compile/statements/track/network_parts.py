@@ -134,9 +134,12 @@ class Parts:
     def _refuse_without_length(self, record: SectionRecord) -> None:
         """It may have been meant to correct a section, or a whole stretch."""
         start, end, neighbours = record.start, record.end, self.network().neighbours
-        hint = f"add it: section {start.word} -- {end.word} 4.2km"
+        head = f"section {start.word} -- {end.word}"
+        hint = f"add it: {head} 4.2km"
+        if record.block:
+            hint += f"; to change one that is declared, write: amend {head}"
         if end.text in neighbours[start.text]:
-            hint = f"to change the one that is declared, write: amend section {start.word} -- {end.word}"
+            hint = f"to change the one that is declared, write: amend {head}"
         elif record.block and neighbours[start.text] and neighbours[end.text]:
             nearest = listed([spell_name(each) for each in neighbours[start.text]])
             hint = (

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from test_railml_timetable import week
 
 from railml_files import load, notes, part, stop, tag, timetable, train
 from railscript.plugin import Source
@@ -15,7 +16,6 @@ from railscript_railml.options import Options
 from railscript_railml.places import Places
 from railscript_railml.remarks import Remarks
 from railscript_railml.trains import Schedule
-from test_railml_timetable import week
 
 pytestmark = pytest.mark.usefixtures("folder")
 

@@ -5,12 +5,12 @@ import random
 import re
 
 import pytest
+from test_railml_infrastructure import LOOP, MAIN, STATION, conflict, lengths, resources
+from test_railml_timetable import LOCAL, calls, far, sections, week
 
 from helpers import ROOT
 from railml_files import layout, leg, link, load, notes, part, stop, switch, tag, timetable, track, train
 from railscript_railml.ignored import IGNORED
-from test_railml_infrastructure import LOOP, MAIN, STATION, conflict, lengths, resources
-from test_railml_timetable import LOCAL, calls, far, sections, week
 
 pytestmark = pytest.mark.usefixtures("folder")
 

@@ -5,7 +5,7 @@ import pytest
 
 import railscript
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 LINE = """\
 resource west, main, loop, east

@@ -1,6 +1,7 @@
 """`let`, `$name`, arithmetic and `--set`."""
 
 import json
+import re
 from fractions import Fraction
 
 import pytest
@@ -152,3 +153,48 @@ def test_limits_on_parameters():
 def test_a_computed_clock_time_keeps_its_microseconds():
     model = railscript.loads("resource a; train T { at (07:00 + 1s / 3); hold a 0s..1s }").model
     assert model.trains["T"].at == 25200.333333
+
+
+SERIES = "resource a\ntrain T { at 07:00; hold a 0s..60s; every 5min; count $n }\n"
+
+
+def test_a_computed_ratio_stays_a_number_through_let_and_export():
+    project = railscript.loads(SERIES + "let n = 1", parameters={"n": "8 * 50%"})
+    assert len(project.model.trains) == len(railscript.loads(project.export()).model.trains) == 4
+
+
+def test_a_parameter_may_name_a_study_or_a_scenario():
+    text = SERIES + "let n = 2; let a = peak; scenario $a; study $a { period 1h; scenarios $a; run maxplus }"
+    assert railscript.loads(text).run()["peak/maxplus"].scenario == "peak"
+
+
+def test_a_scenarios_let_counts_in_the_range_of_a_sweep():
+    text = SERIES + "let top = 2; scenario small; scenario big { let top = 3 }\n"
+    report = railscript.loads(
+        text + "study s { period 1h; scenarios small, big; sweep n $top..1; run maxplus; show trains }"
+    ).run()
+    assert [(run.scenario, run.metrics["trains"]) for run in report] == [
+        ("small", 2),
+        ("small", 1),
+        ("big", 3),
+        ("big", 2),
+        ("big", 1),
+    ]
+    rows = [re.findall(r"[-+]?\d+", line) for line in report.to_text().splitlines() if re.match(r"\d", line)]
+    assert sorted(row[:3] for row in rows) == [["1", "1", "1"], ["2", "2", "2"], ["3", "3"]]
+    assert "<svg" in report.to_html()
+
+
+def test_a_misspelt_metric_to_show_is_warned_of(folder, command):
+    (folder / "s.rail").write_text(
+        SERIES + "study s { period 1h; sweep n 1..2; run maxplus; show trains, ocupation_s }"
+    )
+    [warning] = railscript.run("s.rail").warnings
+    assert (warning.span.text, "did you mean 'occupation_s'?" in warning.message) == ("ocupation_s", True)
+    assert command("run", "s.rail").err.count("occupation_s") == 1
+
+
+def test_one_result_of_several_is_given_with_a_warning():
+    report = railscript.loads(SERIES + "study s { period 1h; sweep n 1..2; run maxplus }").run()
+    with pytest.warns(UserWarning, match=r"2 results, and this is only the first \(n = 1\)"):
+        assert report["s/maxplus"] is report[0]

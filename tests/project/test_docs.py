@@ -11,8 +11,8 @@ import pytest
 import railscript
 import reference
 from helpers import LINE, ROOT, holds_of, only_error, save_tutorial
+from json_files import DISPLIB, SBB
 from railscript.host.registry import Registry
-from test_json_importers import DISPLIB, SBB
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 TUTORIAL, FIRST_STEPS = "plugin-tutorial.md", "getting-started.md"
@@ -163,6 +163,10 @@ def test_a_plugins_page_runs_its_methods_and_has_every_key(plugin):
     for run in runs:
         keys = {*run.metrics, *run.tables, *(column.name for table in run.result.tables for column in table.columns)}
         assert {key for key in keys if not key.startswith("with_")} <= set(re.findall(r"`(\w+)`", text(page)))
+
+
+def test_the_statement_reference_is_what_the_grammar_and_the_records_say():
+    assert text("statements.md") == runpy.run_path(str(ROOT / "docs/statement_reference.py"))["page"]()
 
 
 def test_the_manual_has_the_outer_keys():

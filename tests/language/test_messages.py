@@ -15,7 +15,7 @@ node j { routes x, y; headways in s { x 60 .; y . 60 } }
 train T { route held; at 07:00 }
 study first { period 1h; run maxplus }
 """
-SNAPSHOT = ROOT / "tests/snapshots/messages.txt"
+SNAPSHOT = ROOT / "tests/language/messages.txt"
 """Each paragraph is a statement, and then what is said of it."""
 CASES = [paragraph.split("\n", 1) for paragraph in SNAPSHOT.read_text("utf-8").strip().split("\n\n")]
 

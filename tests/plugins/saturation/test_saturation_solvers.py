@@ -184,7 +184,7 @@ def inside_a_solver(folder, solver, kind="real", limit="1h"):
     """The command's process, and the id of its solver's, once that is at work."""
     run = f"run saturate {{ add lorries, wagons; buffer 2min; solver {solver}; time-limit {limit} }}"
     (folder / "s.rail").write_text(f"{NODE}study s {{ period 8h; {run} }}")
-    command = [sys.executable, "-c", ANNOUNCING, ROOT / "tests", kind, "run", "s.rail", "--format", "json"]
+    command = [sys.executable, "-c", ANNOUNCING, ROOT / "tests/support", kind, "run", "s.rail", "--format", "json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, text=True, start_new_session=True, **pipes) as child:
         try:

@@ -4,10 +4,10 @@ import shutil
 from xml.etree import ElementTree
 
 import pytest
+from test_figures import nasty_study
 
 import railscript
 from helpers import FOUR_TRAINS, STUDY
-from test_figures import nasty_study
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import shutil
 from types import SimpleNamespace
 
@@ -9,6 +10,8 @@ import pytest
 
 import railscript
 from helpers import FOUR_TRAINS, ROOT, STUDY, holds_of
+from railscript.language.formatter import formatted
+from railscript.language.source import Source
 from railscript.model import Timetable
 from railscript.plugin import Imported, Importer, Method, NoOptions, Result, hookimpl, spell_clock, spell_name
 from random_timetables import single_track, unruly
@@ -157,3 +160,64 @@ def test_any_name_and_time_can_be_spelled(name):
         f"resource r; train {spell_name(name)} {{ at {spell_clock(90059.9999996)}; hold r 0s..1s }}"
     ).model
     assert [(train.name, train.at) for train in model.trains.values()] == [(name, 90060)]
+
+
+def test_comments_are_kept(folder):
+    (folder / "part.rail").write_text("# of the part\nresource a,  # one\n  b\n# its end\n")
+    text = """# heading
+
+    include "part.rail"  # included
+    let n = 2  # trains
+    # above
+    train T {  # opened
+      at 07:00; hold a 0s..60s  # held
+      every 5min; count $n
+      # below
+    }
+    amend train T { at 08:00 }  # later
+    scenario x {
+      drop resource b  # unused
+    }
+    study s { period 1h; scenarios x; run maxplus }  # asked
+    """
+    exported = railscript.loads(text).export()
+    assert exported.startswith("# heading\n\nrailscript 1\n")
+    assert sorted(re.findall("#.*", exported)) == sorted(re.findall("#.*", text + (folder / "part.rail").read_text()))
+    assert "# held" in railscript.loads(text).export(scenario="x")
+
+
+@pytest.mark.parametrize("path", QUICK, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_an_export_is_formatted(path):
+    text = railscript.load(path).export()
+    assert formatted(Source("text", text)) == text
+
+
+ON_A_NETWORK = """\
+stock t { length 100m; speed 120km/h; acceleration 0.7m/s2; braking 0.7m/s2 }
+network n { tracks 1; block 2km; dwell 30s; station A, B, C; section A -- B 6km; section B -- C 5km }
+route out { call A; call C }; route back { call C; call B; call A }
+train T { stock t; call C depart 07:20; call B; call A }
+study s { period 07:00..08:30; run saturate { add more { max 3 } }; run conflicts }
+"""
+
+
+@pytest.mark.parametrize("legs", ["leg out", "leg like T", "leg out; stay 5min..15min; leg back"])
+def test_added_trains_on_a_network_are_written_as_calls(legs):
+    project = railscript.loads(f"{ON_A_NETWORK}service more {{ {legs}; stock t }}")
+    run = project.run()[0]
+    text = project.export(run=run)
+    again = railscript.loads(text)
+    assert ("hold" in text, text.count("train more."), again.run()[0].metrics["conflicts"]) == (False, 3, 0)
+    derived = [row for row in holds_of(again.model.timetable) if row[0] != "T"]
+    assert [row[:2] for row in derived] == [row[:2] for row in holds_of(run.result.added)]
+    assert [row[2:] for row in derived] == [pytest.approx(row[2:], abs=1e-3) for row in holds_of(run.result.added)]
+
+
+def test_added_trains_whose_calls_would_hold_less_stay_holds():
+    published = ON_A_NETWORK.replace("stock t; call C", "published rail; call C").replace(
+        "call A }\nstudy", "call A arrive 07:32 }\nstudy"
+    )
+    project = railscript.loads(published + "service more { leg like T }")
+    run = project.run()[0]
+    again = railscript.loads(project.export(run=run)).model.timetable
+    assert [row for row in holds_of(again) if row[0] != "T"] == holds_of(run.result.added)
