@@ -7,7 +7,7 @@ import pytest
 
 from helpers import ROOT
 
-LAYERS = ["language", "table", "model", "plugin", "derive", "host", "compile", "study", "export", "output"]
+LAYERS = ["language", "table", "model", "plugin", "derive", "host", "compile", "study", "export", "output", "editor"]
 PUBLIC = ["railscript", "railscript.model", "railscript.plugin", "railscript.derive"]
 
 
@@ -29,6 +29,11 @@ def test_a_layer_imports_only_earlier_ones(layer):
     used = {module.split(".")[1] for module in modules if module.startswith("railscript.")}
     assert used <= {*LAYERS[: LAYERS.index(layer) + 1], "version"}
     assert layer == "output" or not any(module.split(".")[0] == "rich" for module in modules)
+
+
+def test_only_the_editor_imports_pygls():
+    for layer in (*LAYERS[:-1], "cli"):
+        assert not {module.split(".")[0] for module, _ in imports(f"railscript/{layer}")} & {"pygls", "lsprotocol"}
 
 
 def test_the_core_knows_no_plugin():

@@ -109,6 +109,13 @@ def fmt(arguments: argparse.Namespace, errors: Console) -> int:
     return status
 
 
+def lsp(arguments: argparse.Namespace, errors: Console) -> int:
+    """As the protocol asks, the status is 1 if the editor leaves without a shutdown."""
+    from railscript.editor.stdio import serve
+
+    return DONE if serve(_plugins(arguments)) else RUN_FAILED
+
+
 def methods(arguments: argparse.Namespace, errors: Console) -> int:
     from railscript.output.text.catalogue import offer_parts, overview_parts
 

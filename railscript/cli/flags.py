@@ -22,6 +22,8 @@ def make_parser() -> argparse.ArgumentParser:
     export = verbs.add_parser("export", help="write a file out with its imports, or its holds", allow_abbrev=False)
     methods = verbs.add_parser("methods", help="list methods and formats, or one's options", allow_abbrev=False)
     fmt = verbs.add_parser("fmt", help="put files into the usual form", allow_abbrev=False)
+    lsp = verbs.add_parser("lsp", help="serve an editor over standard input and output", allow_abbrev=False)
+    lsp.add_argument("--stdio", action="store_true", help="changes nothing; some editors pass it")
     fmt.add_argument(
         "paths", metavar="PATH", type=Path, nargs="+", help="a .rail file, a folder, or - for standard input"
     )
@@ -46,7 +48,7 @@ def make_parser() -> argparse.ArgumentParser:
     # Two destinations, because argparse would let the command's list replace the one before the command.
     for owner, destination in (
         (parser, "early_plugins"),
-        *((each, "plugins") for each in (run, check, export, methods, fmt)),
+        *((each, "plugins") for each in (run, check, export, methods, fmt, lsp)),
     ):
         owner.add_argument(
             "--plugin",
@@ -60,5 +62,6 @@ def make_parser() -> argparse.ArgumentParser:
     export.set_defaults(command=commands.export)
     check.set_defaults(command=commands.check)
     fmt.set_defaults(command=commands.fmt)
+    lsp.set_defaults(command=commands.lsp)
     methods.set_defaults(command=commands.methods)
     return parser

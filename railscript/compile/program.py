@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache, partial
+from pathlib import Path
 
 import attrs
 
 from railscript.compile.contents import Records
 from railscript.compile.reading.files import Files, reported
-from railscript.compile.reading.imports import FileContent
+from railscript.compile.reading.import_cache import FileContent
 from railscript.compile.reading.observations import read_observations
 from railscript.compile.reading.overrides import read_overrides
 from railscript.compile.scope import Scope
@@ -37,13 +38,19 @@ class Program:
         overrides: Mapping[str, object],
         problems: Problems,
         progress: Callable[[str], None],
+        *,
+        buffers: Mapping[Path, str] | None = None,
+        stages: Stages | None = None,
     ) -> None:
-        """`overrides` are values for parameters, from outside the file. Raises InputError if it cannot be checked."""
+        """`overrides` are values for parameters, from outside the file. Raises InputError if it cannot be checked.
+
+        An editor gives its `buffers`, and `stages` that remember what earlier programs have imported.
+        """
         self.extensions = registry.keywords
-        files = Files(Parser(self.extensions), problems, progress)
+        files = Files(Parser(self.extensions), problems, progress, buffers)
         files.read(source)
         self.sources = files.sources
-        self._stages = Stages(registry)
+        self._stages = stages or Stages(registry)
         self._uses = cache(used_parameters)
         self._railway: tuple[object, CompiledRailway] | None = None
         self._lets = read_lets(files.records, problems)

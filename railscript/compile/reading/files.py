@@ -1,12 +1,12 @@
 """The top-level records of a file and of those that it includes."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import attrs
 
-from railscript.language.decoding import read_source
+from railscript.language.decoding import make_source, read_source
 from railscript.language.diagnostics import InputError, Problems
 from railscript.language.faults import stray_error
 from railscript.language.mirror import located
@@ -40,22 +40,30 @@ def reported(record: Record, problems: Problems) -> Record:
 class Files:
     """`records` are in reading order. Those of an included file follow its `include`."""
 
-    def __init__(self, parser: Parser, problems: Problems, progress: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        parser: Parser,
+        problems: Problems,
+        progress: Callable[[str], None],
+        buffers: Mapping[Path, str] | None = None,
+    ) -> None:
+        """`buffers` are an editor's texts, by `identity_of` the files whose place they take."""
         self.records: list[Record] = []
         self.whole = True
         """False if a file could not be read, and so may have declared more."""
         self.sources: dict[str, Source] = {}
         self._parser, self._problems, self._progress = parser, problems, progress
+        self._buffers = buffers or {}
         self._read: set[Path] = set()
         self._parsed: dict[Path, tuple[Record, ...]] = {}
 
     def read(self, source: Source) -> None:
         """Raises InputError if the file cannot be checked at all."""
-        self._add(self._parse(source), {_identity(Path(source.name)): source.name})
+        self._add(self._parse(source), {identity_of(Path(source.name)): source.name})
 
     def continued(self, records: Iterable[Record]) -> "Files":
         """A scenario's own records, with those of the files that only it includes."""
-        own = Files(self._parser, self._problems, self._progress)
+        own = Files(self._parser, self._problems, self._progress, self._buffers)
         own._read, own._parsed, own.sources = set(self._read), self._parsed, self.sources
         own._add(records, {})
         return own
@@ -87,7 +95,7 @@ class Files:
     def _include(self, record: IncludeRecord, including: dict[Path, str]) -> None:
         try:
             path = path_of(record.value)
-            identity = _identity(path)
+            identity = identity_of(path)
             if identity in including:
                 cycle = [*list(including.values())[list(including).index(identity) :], str(path)]
                 message = f"the includes form a cycle: {' -> '.join(cycle)}"
@@ -97,11 +105,16 @@ class Files:
                 raise InputError(message, hint="include the files side by side instead")
             elif identity not in self._read:
                 if identity not in self._parsed:
-                    self._parsed[identity] = self._parse(read_source(path, self._problems, record.span))
+                    self._parsed[identity] = self._parse(self._source(path, identity, record.span))
                 self._add(self._parsed[identity], including | {identity: str(path)})
         except InputError as error:
             self._problems.record(error, record.span)
             self.whole = False
+
+    def _source(self, path: Path, identity: Path, origin: Span) -> Source:
+        if identity in self._buffers:
+            return make_source(str(path), self._buffers[identity], origin)
+        return read_source(path, self._problems, origin)
 
 
 def _may_hide_more(record: Faulty) -> bool:
@@ -122,10 +135,14 @@ def refuse_data(source: Source) -> None:
         raise InputError(f"'{source.name}' is longer than the limit of {MAX_CHARACTERS:,} characters", hint=hint)
 
 
-def _identity(path: Path) -> Path:
+def identity_of(path: Path) -> Path:
     try:
         return located(path).resolve()
-    except (OSError, RuntimeError):  # a loop of symbolic links, which reading it will report
+    except (
+        OSError,
+        RuntimeError,
+        ValueError,
+    ):  # a loop of symbolic links or a null character, which reading it will report
         return path
 
 

@@ -1,42 +1,46 @@
 """`import`."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Hashable
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
 
 from railscript.compile.contents import Records
 from railscript.compile.reading.files import path_of
+from railscript.compile.reading.import_cache import FileContent, ImportCache, ImportSpans
 from railscript.compile.reading.imported_records import imported_records
 from railscript.compile.reading.letter_case import StudyNames
 from railscript.compile.reading.options import compile_options
 from railscript.compile.scope import Scope
 from railscript.compile.statements.trains.timetable import TimetableBuilder
 from railscript.host.guard import guarded
-from railscript.host.registry import Registry
+from railscript.host.registry import Offer, Registry
 from railscript.language.diagnostics import InputError, Problems
 from railscript.language.mirror import located
 from railscript.language.records import Record
 from railscript.language.records.file import ImportFileRecord
 from railscript.language.wording import listed, quoted
 from railscript.model import Resource, Timetable, Train
-from railscript.plugin import ImportContext, Imported, RunError, TableOptions
-
-
-class FileContent(NamedTuple):
-    imported: Imported | None
-    records: list[Record]
-    problems: Problems
+from railscript.plugin import ImportContext, Imported, Importer, RunError, TableOptions
 
 
 class Imports:
     """Reads each file once, however many points of a sweep use it."""
 
-    def __init__(self, registry: Registry) -> None:
-        self._registry = registry
+    def __init__(self, registry: Registry, cache: ImportCache | None = None) -> None:
+        self._registry, self._cache = registry, cache
         self._read: dict[object, FileContent] = {}
+        self._requests: Counter[Hashable] = Counter()
+        self.cache_keys: list[Hashable] = []
+        """Those that have been asked for."""
+
+    @property
+    def contents(self) -> list[FileContent]:
+        return list(self._read.values())
 
     def compile(
         self, own: Records, scope: Scope, builder: TimetableBuilder, progress: Callable[[str], None]
@@ -83,42 +87,59 @@ class Imports:
     def _read_once(self, record: ImportFileRecord, progress: Callable[[str], None]) -> FileContent:
         key = record.span, str([each.syntax.words for each in record.walk()])
         if key not in self._read:
-            imported, problems = None, Problems()
-            try:
-                imported = _read(record, self._registry, Scope(problems), progress)
-            except InputError as error:
-                problems.record(error, record.span)
-            except RunError as error:
-                problems.error(str(error), record.span, error.hint)
-            records = imported_records(imported, _file_name(record), record.span, problems) if imported else []
-            self._read[key] = FileContent(imported, records, problems)
+            self._read[key] = self._content(record, progress)
         return self._read[key]
+
+    def _content(self, record: ImportFileRecord, progress: Callable[[str], None]) -> FileContent:
+        problems, offer, options = Problems(), None, None
+        try:
+            offer = self._registry.importers.find(record.format.text)
+            options = compile_options(record, offer, Scope(problems))
+        except InputError as error:
+            problems.record(error, record.span if offer else record.format.span)
+        except RunError as error:
+            problems.error(str(error), record.span, error.hint)
+        if offer is None or options is None:
+            return FileContent(None, [], problems)
+        read = partial(_read, record, offer, options.value, problems, progress)
+        places = {"": record.span, **options.spans}
+        return read(places) if self._cache is None else self._cache.content(self._cache_key(record), places, read)
+
+    def _cache_key(self, record: ImportFileRecord) -> Hashable:
+        """Statements that say the same are told apart by their order, since each has errors at its own place."""
+        options = sorted(str([each.syntax.words for each in option.walk()]) for option in record.block)
+        request = record.format.text, path_of(record.path), Path(record.span.source.name).parent, *options
+        self._requests[request] += 1
+        self.cache_keys.append(key := (request, self._requests[request]))
+        return key
 
 
 def _read(
-    record: ImportFileRecord, registry: Registry, scope: Scope, progress: Callable[[str], None]
-) -> Imported | None:
-    path = path_of(record.path)
-    try:
-        offer = registry.importers.find(record.format.text)
-    except InputError as error:
-        scope.problems.record(error, record.format.span)
-        return None
-    if not (options := compile_options(record, offer, scope)):
-        return None
+    record: ImportFileRecord,
+    offer: Offer[Importer[Any]],
+    options: object,
+    problems: Problems,
+    progress: Callable[[str], None],
+    places: ImportSpans,
+) -> FileContent:
+    path, statement = path_of(record.path), places[""]
     progress(f"importing {path}")
     warned: list[str] = []
-    scope.problems.files.setdefault(path)
-    context = ImportContext(located(path), record.span, scope.problems, warned, options.spans)
+    problems.files.setdefault(path)
+    context = ImportContext(located(path), statement, problems, warned, places)
     try:
         with guarded(offer.plugin):
-            imported = offer.feature.read(context, options.value)
+            imported = offer.feature.read(context, options)
             if not isinstance(imported, Imported):
                 raise TypeError(f"its importer returned {type(imported).__name__}, not Imported")
     except InputError as error:
-        scope.problems.record(error, context.span_of(error.option or ""))
-        return None
-    return attrs.evolve(imported, notes=(*imported.notes, *warned))
+        problems.record(error, context.span_of(error.option or ""))
+        return FileContent(None, [], problems)
+    except RunError as error:
+        problems.error(str(error), statement, error.hint)
+        return FileContent(None, [], problems)
+    imported = attrs.evolve(imported, notes=(*imported.notes, *warned))
+    return FileContent(imported, imported_records(imported, _file_name(record), statement, problems), problems)
 
 
 def _file_name(record: ImportFileRecord) -> str:

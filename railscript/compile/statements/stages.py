@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from railscript.compile.contents import Records
+from railscript.compile.reading.import_cache import ImportCache
 from railscript.compile.reading.imports import Imports
 from railscript.compile.reading.tables import Tables
 from railscript.compile.scope import Scope
@@ -74,9 +75,9 @@ def _with_overnight(model: Model, earlier: set[str]) -> Model:
 class Stages:
     """It keeps what it has read from other files."""
 
-    def __init__(self, registry: Registry) -> None:
+    def __init__(self, registry: Registry, cache: ImportCache | None = None) -> None:
         self._registry = registry
-        self.imports = Imports(registry)
+        self.imports = Imports(registry, cache)
         self.tables = Tables()
 
     def railway(self, variant: Variant, sound: bool, progress: Callable[[str], None]) -> CompiledRailway:
