@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import editor
 import flow
 import gtfs
 import lines
@@ -106,6 +107,7 @@ PARTS = {
     "gtfs": gtfs.run,
     "busiest": gtfs.run_busiest,
     "reports": reports.run,
+    "lsp": editor.run,
 }
 
 if __name__ == "__main__":

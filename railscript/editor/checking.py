@@ -96,7 +96,7 @@ class Examiner:
         names.imported.update(_imported(stages.imports.contents))
         for kind, earlier in last.names.declared.items() if last else ():
             if kind in stages.kinds_with_gaps or not stages.sizes:
-                names.declared[kind] = dict.fromkeys(earlier) | names.declared[kind]
+                names.declared[kind] = _derived(earlier) | names.declared[kind]
         diagnostics = [*self.registry.warnings, *problems.in_reading_order(), *([] if problems.errors else faults)]
         # A file that is missing shows in its folder, once it is there.
         read: list[Path] = [*problems.files, *([each.path.parent for each in family] if problems.errors else [])]
@@ -119,6 +119,11 @@ class Examiner:
         model = Checker(program, self.registry, problems, progress).first_model()
         studies = model.studies.values() if model else ()
         return [run.fault for study in studies for run in (*study.runs, *study.analyses) if run.fault]
+
+
+def _derived(names: dict[str, Name | Record | None]) -> dict[str, Name | Record | None]:
+    """Without the names that are spelt out, of which each half-typed state would stay."""
+    return {text: None for text, each in names.items() if not (isinstance(each, Name) and each.text == text)}
 
 
 def _imported(contents: Iterable[FileContent]) -> Iterable[Symbol]:

@@ -9,7 +9,7 @@ from lsprotocol.types import CompletionItemKind as Icon
 from railscript.editor.cursor import Cursor, cursor_at
 from railscript.editor.documents import RailDocument
 from railscript.editor.expansion import gives_values
-from railscript.editor.heads import AMENDMENT, BlockRules, Head, gives_new_name
+from railscript.editor.heads import AMENDMENT, BlockRules, Head
 from railscript.editor.meanings import offer_meaning, option_meaning, statement_meaning
 from railscript.editor.rewriting import in_quotes, spelt
 from railscript.editor.symbols import SymbolIndex
@@ -121,7 +121,7 @@ class _Proposer:
         if terminal.names == "dropped" and kind == "corridor" and head.texts[-1] != "as":
             yield from self._names("place")
         # A scenario may declare a name anew, but elsewhere a declaration needs a new one.
-        is_new = (gives_new_name(terminal) or kind == head.declares) and head.context != AMENDMENT
+        is_new = bool(kind) and kind == head.declares and head.context != AMENDMENT
         if not is_new or (self._cursor.owner and head.context == self._reader.inside(None).context):
             yield from self._names(kind, self._index.scopes(head, kind))
         if head.kind and head.kind.takes_parameters and not is_new and kind != "parameter":

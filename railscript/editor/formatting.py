@@ -10,7 +10,7 @@ from railscript.language.formatter import formatted
 
 
 def format_edits(document: RailDocument, extensions: Collection[str]) -> list[types.TextEdit]:
-    """None for a text with syntax errors. The lines at both ends that stay are left alone, and with them the cursor."""
+    """A text with syntax errors gets none. Unchanged lines at both ends are left alone, and with them the cursor."""
     try:
         text = formatted(document.source, extensions)
     except InputError:

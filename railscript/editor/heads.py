@@ -119,7 +119,7 @@ class HeadReader:
     def kind_of_name(self, head: Head, terminal: Terminal, number: int) -> str:
         if terminal.names == "dropped":
             return self._dropped_kind(head.texts, number)
-        return head.declares if gives_new_name(terminal) else terminal.names
+        return head.declares if terminal is TERMINALS["NAME"] else terminal.names
 
     def _dropped_kind(self, words: list[str], number: int) -> str:
         if offer := self.extensions.get(words[1]):
@@ -166,7 +166,3 @@ class HeadReader:
                 has_options = issubclass(head.kind, MatrixHead) or head.kind.rule in grammar().blocks
                 return _table_options() if has_options else {}
         return {}
-
-
-def gives_new_name(terminal: Terminal) -> bool:
-    return terminal is TERMINALS["NAME"]

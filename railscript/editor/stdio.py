@@ -15,6 +15,8 @@ from railscript.language.grammar import grammar
 
 _SWITCH_INTERVAL = 0.001
 """Seconds for which a check in the background may keep a request from the interpreter."""
+_GARBAGE_THRESHOLDS = 50_000, 4, 4
+"""Unlike a single command, a server leaves a whole model behind at each edit."""
 
 
 def serve(plugins: Iterable[object]) -> bool:
@@ -30,6 +32,7 @@ def serve(plugins: Iterable[object]) -> bool:
     sys.setswitchinterval(_SWITCH_INTERVAL)
     # What is loaded by now stays, so that collecting the garbage of each check need not look at it.
     gc.freeze()
+    gc.set_threshold(*_GARBAGE_THRESHOLDS)
     server.connection.start_io(requests, answers)
     return server.was_shut_down
 

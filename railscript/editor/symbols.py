@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 from railscript.editor.checking import CompiledNames
@@ -12,15 +13,22 @@ from railscript.editor.expansion import Expander
 from railscript.editor.heads import AMENDMENT, Head, HeadReader
 from railscript.host.registry import Registry
 from railscript.language.decoding import normal_name
-from railscript.language.records.demand import MatrixHead, NodeRoutesRecord
+from railscript.language.records.demand import HeadwaysRecord, MatrixHead, NodeRoutesRecord
 from railscript.language.records.file import LetRecord
 from railscript.language.records.network import FlyoverRecord, StationTracksRecord
 from railscript.language.records.study import SweepRecord
 from railscript.language.source import Span
 from railscript.language.words import is_parameter, is_text, name_in
 
-USE, IMPLIES, DECLARES = range(3)
-"""A sweep, or a node's list of routes, gives a name only where no declaration does."""
+_STOCK_OR_FILE = "stock or file"
+"""The kind of a matrix's first argument in quotes, until the stock is known."""
+
+
+class MentionRole(Enum):
+    USES = auto()
+    IMPLIES = auto()
+    """A sweep, or a node's list of routes, gives a name only where no declaration does."""
+    DECLARES = auto()
 
 
 class Mention(NamedTuple):
@@ -28,7 +36,7 @@ class Mention(NamedTuple):
     clause: Clause
     number: int
     """That of its word."""
-    role: int = USE
+    role: MentionRole = MentionRole.USES
     start: int = 0
     """Where it begins in the name that the word spells."""
 
@@ -57,16 +65,17 @@ class SymbolIndex:
         self.unread: list[Clause] = []
         """Those whose words do not all have a meaning."""
         self._flyovers: set[str] = set()
+        self._with_headways = {each.parent for each in clauses if each.words[0] == HeadwaysRecord.keyword}
         written = list(dict.fromkeys(mention for clause in clauses for mention in self._written(clause)))
         self.givers: dict[Symbol, list[Mention]] = defaultdict(list)
         for mention in written:
-            if mention.role != USE:
+            if mention.role is not MentionRole.USES:
                 self.givers[mention.symbol].append(mention)
         self.mentions = [part for mention in written for part in self._resolved(mention)]
 
     def definitions(self, symbol: Symbol) -> list[Mention]:
         givers = self.givers.get(symbol, [])
-        return [each for each in givers if each.role == DECLARES] or givers
+        return [each for each in givers if each.role is MentionRole.DECLARES] or givers
 
     def exists(self, symbol: Symbol) -> bool:
         return symbol in self.givers or symbol in self.compiled.imported
@@ -101,16 +110,20 @@ class SymbolIndex:
             for number, kind in self.reader.names(head):
                 text, home, place = head.words[number]
                 if kind == "file" and head.kind and issubclass(head.kind, MatrixHead) and number == 1:
-                    kind = "stock or file"
+                    kind = _STOCK_OR_FILE
                 if home:
                     for within in self.scopes(head, kind):
                         yield Mention(Symbol(kind, name_in(text), within), home, place, _role(head, kind))
 
     def _resolved(self, mention: Mention) -> list[Mention]:
         symbol = mention.symbol
-        if symbol.kind == "stock or file":
+        if symbol.kind == _STOCK_OR_FILE:
             stock = symbol._replace(kind="stock")
             return [mention._replace(symbol=stock if self.exists(stock) else symbol._replace(kind="file"))]
+        if symbol.kind == "node" and mention.role is MentionRole.DECLARES and mention.clause not in self._with_headways:
+            # Such a node is the junction of its name, so the two are renamed together.
+            junction = Mention(symbol._replace(kind="place"), mention.clause, mention.number)
+            return [mention, junction] if self.exists(junction.symbol) else [mention]
         if self.exists(symbol) and not (symbol.kind == "resource" and symbol not in self.givers):
             return [mention]
         if symbol.kind == "run":
@@ -119,7 +132,7 @@ class SymbolIndex:
         return [mention._replace(symbol=each.symbol, start=each.start) for each in parts]
 
 
-def _role(head: Head, kind: str) -> int:
+def _role(head: Head, kind: str) -> MentionRole:
     if head.kind in (LetRecord, StationTracksRecord) or (kind == head.declares and head.context != AMENDMENT):
-        return DECLARES
-    return IMPLIES if head.kind in (SweepRecord, NodeRoutesRecord) else USE
+        return MentionRole.DECLARES
+    return MentionRole.IMPLIES if head.kind in (SweepRecord, NodeRoutesRecord) else MentionRole.USES
