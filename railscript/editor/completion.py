@@ -44,14 +44,15 @@ def complete(document: RailDocument, offset: int, indexes: Sequence[SymbolIndex]
         found.sort(key=lambda each: not each.label.casefold().startswith(typed))
     # Units come up only once a digit is typed, so the editor must ask again.
     is_incomplete = is_cut or not cursor.typed
-    return types.CompletionList(is_incomplete, [_item(each, cursor, document) for each in found[:_MOST_PROPOSALS]])
+    word = document.range(cursor.start, cursor.end)
+    unit = document.range(cursor.start + len(units.split_quantity(cursor.typed)[0] or ""), cursor.end)
+    items = [_item(each, cursor, unit if each.icon is Icon.Unit else word) for each in found[:_MOST_PROPOSALS]]
+    return types.CompletionList(is_incomplete, items)
 
 
-def _item(proposal: Proposal, cursor: Cursor, document: RailDocument) -> types.CompletionItem:
-    text, start, matched = proposal.label, cursor.start, proposal.label
-    if proposal.icon is Icon.Unit:
-        start += len(units.split_quantity(cursor.typed)[0] or "")
-    elif cursor.typed.startswith('"'):
+def _item(proposal: Proposal, cursor: Cursor, replaced: types.Range) -> types.CompletionItem:
+    text = matched = proposal.label
+    if cursor.typed.startswith('"'):
         text = matched = in_quotes(text)
     elif proposal.icon in (Icon.Reference, Icon.EnumMember):
         text = spelt(text)
@@ -61,7 +62,7 @@ def _item(proposal: Proposal, cursor: Cursor, document: RailDocument) -> types.C
         detail=proposal.detail or None,
         documentation=types.MarkupContent(types.MarkupKind.Markdown, proposal.meaning) if proposal.meaning else None,
         filter_text=matched,
-        text_edit=types.TextEdit(document.range(start, cursor.end), text),
+        text_edit=types.TextEdit(replaced, text),
     )
 
 

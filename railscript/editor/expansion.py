@@ -2,17 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise, takewhile
 from typing import NamedTuple
 
 from railscript.editor.clauses import Clause
+from railscript.language.arithmetic import is_expression
 from railscript.language.decoding import normal_name
 from railscript.language.records.file import LetRecord
 from railscript.language.records.study import StudyRecord, SweepRecord
+from railscript.language.units import DIMENSION_OF_UNIT
 from railscript.language.words import is_parameter, name_in
 
-_ANY_VALUE = "0:00"
-"""The grammar takes it in the place of a number, a quantity, a time or a name."""
 _MOST_VALUES = 200
 _MOST_ADDED_WORDS = 10_000
 _DEEPEST = 100
@@ -23,6 +23,11 @@ class PlacedWord(NamedTuple):
     clause: Clause | None
     """None for one that stands for arithmetic, or for an unknown parameter."""
     number: int
+
+
+_ANY_VALUE = PlacedWord("0:00", None, 0)
+"""The grammar takes it in the place of a number, a quantity, a time or a name."""
+_ANY_NUMBER = PlacedWord("0", None, 0)
 
 
 def placed_words(clause: Clause, numbers: Iterable[int]) -> list[PlacedWord]:
@@ -36,22 +41,39 @@ def gives_values(clause: Clause) -> bool:
     return clause.words[0] == LetRecord.keyword and clause.words[2:3] == ["="]
 
 
+def _swept(words: list[PlacedWord]) -> list[list[PlacedWord]]:
+    """The start of a range stands for all of it."""
+    entries = (run for is_comma, run in groupby(words, lambda word: word.text == ",") if not is_comma)
+    return [list(takewhile(lambda word: word.text != "..", entry)) for entry in entries]
+
+
+def _let(words: list[PlacedWord], clause: Clause) -> list[PlacedWord]:
+    """Here, arithmetic needs no brackets."""
+    if len(words) > 1 and is_expression(
+        clause.span.source.text[clause.locate(words[0].number).start : clause.span.end]
+    ):
+        return [_ANY_VALUE]
+    return words
+
+
 class Expander:
     def __init__(self, clauses: Iterable[Clause]) -> None:
         self._values: dict[str, list[list[PlacedWord]]] = defaultdict(list)
         for clause in clauses:
             if len(clause.words) > 2 and gives_values(clause):
                 words = placed_words(clause, range(3 if clause.words[2] == "=" else 2, len(clause.words)))
-                values = [words]
-                if clause.words[0] == SweepRecord.keyword:
-                    values = [list(run) for is_comma, run in groupby(words, lambda w: w.text == ",") if not is_comma]
+                values = _swept(words) if clause.words[0] == SweepRecord.keyword else [_let(words, clause)]
                 self._values[name_in(clause.words[1])] += filter(None, values)
 
     def variants(self, words: list[PlacedWord]) -> Iterator[list[PlacedWord]]:
         """With the first value of each parameter, then with the second, and so on."""
         for choice in range(_MOST_VALUES):
             counts: list[int] = []
-            yield list(islice(self._filled(words, choice, (), counts), len(words) + _MOST_ADDED_WORDS))
+            filled = list(islice(self._filled(words, choice, (), counts), len(words) + _MOST_ADDED_WORDS))
+            for number, (word, following) in enumerate(pairwise(filled)):
+                if word is _ANY_VALUE and following.text in DIMENSION_OF_UNIT:
+                    filled[number] = _ANY_NUMBER
+            yield filled
             if max(counts, default=0) <= choice + 1:
                 return
 
@@ -62,7 +84,7 @@ class Expander:
         for word in words:
             if word.text == "(":
                 if not depth:
-                    yield PlacedWord(_ANY_VALUE, None, 0)
+                    yield _ANY_VALUE
                 depth += 1
             elif depth:
                 if word.text == ")":
@@ -70,7 +92,7 @@ class Expander:
             elif not is_parameter(word.text):
                 yield word
             elif (name := normal_name(word.text[1:])) in around or len(around) > _DEEPEST or not self._values.get(name):
-                yield PlacedWord(_ANY_VALUE, None, 0)
+                yield _ANY_VALUE
             else:
                 values = self._values[name]
                 counts.append(len(values))

@@ -1,5 +1,6 @@
 """Rename. The changed study is compiled before the editor gets any edit."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -135,8 +136,10 @@ def _refuse_obstacles(symbols: set[Symbol], name: str, index: SymbolIndex) -> No
         _refuse_imported(symbol, index)
         if index.exists(new := symbol._replace(name=name)):
             raise RenameRefused(f"{_described(new)} already exists")
-        for clause in index.unread:
-            if any(symbol.name in name_in(word) for word in clause.words[1:]):
+        # A parameter is known by its $, whatever is wrong around it.
+        pattern = re.compile(rf"(?<![\w$]){re.escape(symbol.name)}(?!\w)")
+        for clause in index.unread if symbol.kind != "parameter" else ():
+            if any(pattern.search(name_in(word)) for word in clause.words[1:]):
                 raise RenameRefused(
                     f"the statement at {clause.span} may have the name, but has an error: mend it first"
                 )

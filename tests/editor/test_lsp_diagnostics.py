@@ -139,7 +139,10 @@ def test_an_import_is_read_once(editor, study):
     assert calls.read_text() == "x"
     editor.replace(study, "remark careful", "")
     editor.diagnostics(study, 0)
-    assert calls.read_text() == "xx"
+    editor.until(lambda: calls.read_text() == "xx")
+    # A rename waits for the check that is under way.
+    editor.replace(study, "", "resource own\n")
+    assert editor.renamed(study, "resource ‸own", "mine")
     data.write_text(FOUR_TRAINS + "reuse R.1 -> X\n")
     editor.replace(study, "", "\n")
     assert editor.underlined(study, 1) == ['import counted "data.txt"']

@@ -36,6 +36,9 @@ def places_of(model, old="", new=""):
         "resource a; route @ { hold a 0s..9s }; let way = @; let x = $way; train T { route $x; at 07:00 }",
         LINE + "route @ { hold west 0s..9s }; train T { route $way; at 07:00 }\n"
         "study s { period 1h; sweep way up, @; run maxplus }",
+        "stock x; node x { routes @; headways in s { @ 60 } }; let a = 2; let b = $a * 2\n"
+        "traffic x { trains $n on @; trains $b on @ }; study x { period 1h; sweep n 4..8 step 2; run potthoff }",
+        "let t = 9; resource @; route r { hold @ 0s..($t * 2) s }",
         "let t = 9s; resource @; route r { hold @ 0s..$t; hold @ ($t * 2)..($t * 3) }",
         FOUR_TRAINS + "area @ { resources west }; study x { period 1h; run maxplus as x { area @ } }",
         FOUR_TRAINS + "scenario @; study x { period 1h; scenarios @; run maxplus }",
