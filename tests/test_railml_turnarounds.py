@@ -11,10 +11,10 @@ import pytest
 from railml_files import load, notes, part, stop, tag, timetable, train
 from railscript.plugin import Source
 from railscript_railml.document import read_document
-from railscript_railml.options import Options
-from railscript_railml.places import Places
+from railscript_railml.options import RailmlOptions
+from railscript_railml.places import OcpPlaces
 from railscript_railml.remarks import Remarks
-from railscript_railml.trains import Schedule
+from railscript_railml.trains import DaySchedule
 from test_railml_timetable import week
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -137,7 +137,7 @@ def schedule(text, day):
         decode=lambda name, data, encoding: Source(name, data.decode()),
     )
     root, remarks = read_document(context), Remarks(context)
-    return Schedule(root, Places(root, remarks), Options(date=day), remarks)
+    return DaySchedule(root, OcpPlaces(root, remarks), RailmlOptions(date=day), remarks)
 
 
 def test_the_trains_of_the_day_before():

@@ -14,7 +14,7 @@ from railscript.plugin import (
     spell_name,
 )
 from railscript_csv.names import warn_of_look_alikes
-from railscript_csv.runs import Call, count_on_past_midnight, runs_of, warn_of_joined_runs
+from railscript_csv.runs import TableCall, count_on_past_midnight, runs_of, warn_of_joined_runs
 from railscript_csv.times import TIME_HINT, time_fault, warn_of_day_fractions
 
 _COLUMNS = ("train", "place|station")
@@ -41,7 +41,7 @@ def read_calls(context: ImportContext, options: TableOptions) -> Imported:
     # A column of numbers with gaps is often saved as 1.0, 2.0.
     tracks = [re.sub(r"^(\d+)\.0+$", r"\1", track) for track in names.get("track", [""] * len(table))]
     texts = {column: table.texts(column) for column in (*named, *timed)}
-    trains: dict[str, list[Call]] = defaultdict(list)
+    trains: dict[str, list[TableCall]] = defaultdict(list)
     stock: dict[str, str] = {}
     respelled: list[tuple[str, str]] = []
     for row, (train, line) in enumerate(zip(names["train"], table.lines, strict=True)):
@@ -50,7 +50,7 @@ def read_calls(context: ImportContext, options: TableOptions) -> Imported:
                 if not names[column][row] and (texts[column][row] or column in ("train", "place")):
                     raise table.error(row, column, f"'{column}' is empty, or no name", "fill it in, or remove the row")
             passes, given = _times(table, row, {column: (texts[column][row], times[column][row]) for column in timed})
-            trains[train].append(Call(row, line, names["place"][row], tracks[row], passes, given))
+            trains[train].append(TableCall(row, line, names["place"][row], tracks[row], passes, given))
             if "stock" in names and (own := names["stock"][row]) and stock.setdefault(train, own) != own:
                 if own.casefold() != stock[train].casefold():
                     message = f"the train '{train}' changes its stock from '{stock[train]}' to '{own}'"
@@ -62,7 +62,7 @@ def read_calls(context: ImportContext, options: TableOptions) -> Imported:
     warn_of_look_alikes(context, table, "train", *distinct["train"])
     warn_of_day_fractions(context, table, times.values())
     notes = [f"{context.path.name}: the stock '{own}' is read as '{first}'." for own, first in respelled[:1]]
-    named_runs: dict[str, list[Call]] = {}
+    named_runs: dict[str, list[TableCall]] = {}
     numbered: list[str] = []
     lines: list[str] = []
     for train, calls in trains.items():

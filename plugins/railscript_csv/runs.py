@@ -13,7 +13,7 @@ _LONGEST_BREAK = 3600
 
 
 @attrs.frozen
-class Call:
+class TableCall:
     row: int
     line: int
     place: str
@@ -33,7 +33,7 @@ class Call:
         return f"  {' '.join(words)}  # row {self.line}"
 
 
-def count_on_past_midnight(calls: list[Call]) -> None:
+def count_on_past_midnight(calls: list[TableCall]) -> None:
     """A column of dates often gives all of a train's calls the day on which it starts."""
     latest = 0.0
     for call in calls:
@@ -43,9 +43,9 @@ def count_on_past_midnight(calls: list[Call]) -> None:
             latest = call.times[column]
 
 
-def runs_of(calls: list[Call]) -> list[list[Call]]:
+def runs_of(calls: list[TableCall]) -> list[list[TableCall]]:
     """A train that starts again after a gap of half a day has begun another day's run."""
-    runs: list[list[Call]] = [[]]
+    runs: list[list[TableCall]] = [[]]
     latest = math.nan
     for call in calls:
         if call.times:
@@ -57,15 +57,15 @@ def runs_of(calls: list[Call]) -> list[list[Call]]:
     return runs
 
 
-def _starts_again(run: list[Call], call: Call) -> bool:
+def _starts_again(run: list[TableCall], call: TableCall) -> bool:
     return _ends_and_starts(run[-1], call) or any(call.place.casefold() == each.place.casefold() for each in run)
 
 
-def _ends_and_starts(before: Call, call: Call) -> bool:
+def _ends_and_starts(before: TableCall, call: TableCall) -> bool:
     return list(before.times) == ["arrive"] and list(call.times) == ["depart"]
 
 
-def warn_of_joined_runs(context: ImportContext, table: InputTable, runs: dict[str, list[Call]]) -> None:
+def warn_of_joined_runs(context: ImportContext, table: InputTable, runs: dict[str, list[TableCall]]) -> None:
     """They are not split, since one train may well shuttle or circle."""
     if joined := [(name, call) for name, run in runs.items() if (call := next(_restarts(run), None))]:
         name, call = joined[0]
@@ -84,7 +84,7 @@ def warn_of_joined_runs(context: ImportContext, table: InputTable, runs: dict[st
                 return
 
 
-def _restarts(run: list[Call]) -> Iterator[Call]:
+def _restarts(run: list[TableCall]) -> Iterator[TableCall]:
     """The calls at which it runs a leg again, or sets off anew after it seemed to end."""
     places = [call.place.casefold() for call in run]
     legs = list(pairwise(places))

@@ -23,7 +23,7 @@ class _Week(NamedTuple):
     """The days after a holiday, and the code for them, by rank."""
 
 
-class Period:
+class OperatingPeriod:
     """`day in period` tells whether its trains run."""
 
     def __init__(self, element: Element, timetable: Element | None) -> None:
@@ -65,10 +65,10 @@ class Period:
         return code[(day - 1) % 7] == "1"
 
 
-class _Narrowed(Period):
+class _Narrowed(OperatingPeriod):
     """A period as a trainPart's reference changes it, with dates and special services of its own."""
 
-    def __init__(self, period: Period, reference: Element) -> None:
+    def __init__(self, period: OperatingPeriod, reference: Element) -> None:
         super().__init__(period.element, period.timetable)
         self._own_days = _days(reference)
         self._own_specials = [(_days(each), _includes(each)) for each in reference.all("specialService")]
@@ -82,25 +82,25 @@ class _Narrowed(Period):
         return day in self._own_days and super().__contains__(day)
 
 
-Rule = frozenset[tuple[Period | None, int]]
+Rule = frozenset[tuple[OperatingPeriod | None, int]]
 """A train runs on a day if any of these periods holds that many days later. None always holds."""
 
 
-class Calendar:
+class OperatingCalendar:
     def __init__(self, root: Element) -> None:
         self._timetables = by_id(root.all("timetable/timetablePeriods/timetablePeriod"))
         self._elements = by_id(root.all("timetable/operatingPeriods/operatingPeriod"))
-        self._periods = {name: Period(each, self._timetable(each)) for name, each in self._elements.items()}
-        self._of_parts: dict[object, Period] = {}
+        self._periods = {name: OperatingPeriod(each, self._timetable(each)) for name, each in self._elements.items()}
+        self._of_parts: dict[object, OperatingPeriod] = {}
 
-    def of_part(self, part: Element) -> Period | None:
+    def of_part(self, part: Element) -> OperatingPeriod | None:
         """None if it runs every day. Parts that say the same get the same object."""
         whole = self._timetables.get(part.get("timetablePeriodRef")) if len(self._timetables) > 1 else None
         if not (reference := part.first("operatingPeriodRef")):
-            return self._of_parts.setdefault(whole, Period(whole, whole)) if whole else None
+            return self._of_parts.setdefault(whole, OperatingPeriod(whole, whole)) if whole else None
         period = reference.target("ref", self._periods, "operatingPeriod")
         if whole and not period.timetable:
-            period = self._of_parts.setdefault((period, whole), Period(period.element, whole))
+            period = self._of_parts.setdefault((period, whole), OperatingPeriod(period.element, whole))
         changes = [(_days(each), each.get("type")) for each in (reference, *reference.all("specialService"))]
         if changes == [(_days(None), "")]:
             return period

@@ -25,7 +25,7 @@ def read_document(context: ImportContext) -> Element:
     if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
         raise InputError(f"'{context.path}' is an archive", hint="unpack it, and name the railML file")
     source = context.decode(str(context.path), data, encoding=_declared_encoding(data))
-    builder = _Builder(source)
+    builder = _ElementBuilder(source)
     root = builder.parse()
     _require_version_2(root, builder.namespace)
     if root.tag not in _PARTS:
@@ -57,7 +57,7 @@ def _require_version_2(root: Element, namespace: str) -> None:
         raise root.error(f"railML {version} is not supported", "export the data as railML 2.0 to 2.5", "version")
 
 
-class _Builder:
+class _ElementBuilder:
     """The parser's target. Text is dropped, since railML keeps its data in attributes."""
 
     def __init__(self, source: Source) -> None:

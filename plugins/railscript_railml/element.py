@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from railscript.plugin import InputError, Source, Span, suggest
 
-Item = TypeVar("Item")
+_Referent = TypeVar("_Referent")
 
 MAX_METRES = 1e7
 DAY = 86400
@@ -129,7 +129,7 @@ class Element:
         except ValueError:
             raise self.error(f"'{text}' is not a date", "write it like 2026-03-02", attribute) from None
 
-    def target(self, attribute: str, known: Mapping[str, Item], kind: str) -> Item:
+    def target(self, attribute: str, known: Mapping[str, _Referent], kind: str) -> _Referent:
         """What a reference names."""
         if (name := self[attribute]) not in known:
             hint = suggest(name, known, f"add that {kind} to the file, or mend the reference")

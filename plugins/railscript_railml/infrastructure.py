@@ -4,12 +4,12 @@ import math
 
 from railscript.plugin import counted, listed, spell_name
 from railscript_railml.element import spell
-from railscript_railml.layout import Layout
+from railscript_railml.layout import TrackLayout
 from railscript_railml.names import plain, wrapped
-from railscript_railml.options import Options
+from railscript_railml.options import RailmlOptions
 from railscript_railml.remarks import Remarks
-from railscript_railml.resources import Resources, Stretch
-from railscript_railml.routes import Finder, Way
+from railscript_railml.resources import Resources, TrackStretch
+from railscript_railml.routes import RouteFinder, SignalRoute
 from railscript_railml.speeds import Speeds
 from railscript_railml.tracks import SWITCH_REACH
 
@@ -17,8 +17,8 @@ MAX_NODE_ROUTES = 500
 _SIGNALLING = "signalling railml { setup 10s; sight 12s; release 6s; approach 1000m }"
 
 
-def declare_infrastructure(layout: Layout, options: Options, remarks: Remarks) -> list[str]:
-    if not (ways := Finder(layout, options.variants, remarks).ways()):
+def declare_infrastructure(layout: TrackLayout, options: RailmlOptions, remarks: Remarks) -> list[str]:
+    if not (ways := RouteFinder(layout, options.variants, remarks).ways()):
         hint = "a route needs an open track with a length, and a main signal or a track end to start from"
         raise layout.tracks[0].element.error("the tracks give no route", hint)
     resources = Resources(layout, Speeds(layout, remarks), ways, round(options.speed * 3.6, 3), options.prefix)
@@ -60,7 +60,7 @@ def declare_infrastructure(layout: Layout, options: Options, remarks: Remarks) -
     return lines
 
 
-def _start(way: Way, stretches: list[Stretch], braking: float) -> str:
+def _start(way: SignalRoute, stretches: list[TrackStretch], braking: float) -> str:
     """The statement that keeps a train slow enough to brake for all that follows, if it needs one."""
     possible = 0.0 if way.to_rest else math.inf
     for length, speed, _ in reversed(stretches):

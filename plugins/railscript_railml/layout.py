@@ -13,7 +13,7 @@ from railscript_railml.element import Element, by_id
 from railscript_railml.ignored import warn_of_ignored
 from railscript_railml.limits import DOWN, UP, Limits
 from railscript_railml.names import plain_labels
-from railscript_railml.options import Options
+from railscript_railml.options import RailmlOptions
 from railscript_railml.remarks import Remarks
 from railscript_railml.states import States
 from railscript_railml.tracks import Track
@@ -54,8 +54,8 @@ class _Port(NamedTuple):
     owner: Element
 
 
-class Layout:
-    def __init__(self, root: Element, options: Options, remarks: Remarks) -> None:
+class TrackLayout:
+    def __init__(self, root: Element, options: RailmlOptions, remarks: Remarks) -> None:
         states = States(root, named_date(options.date), options.states, remarks)
         elements, limits = root.all("infrastructure/tracks/track"), Limits(root, options.profiles, states, remarks)
         self._remarks, self._states = remarks, states

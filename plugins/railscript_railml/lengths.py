@@ -11,11 +11,11 @@ import networkx as nx
 
 from railscript.plugin import counted, listed
 from railscript_railml.element import MAX_METRES, Element
-from railscript_railml.places import Places
+from railscript_railml.places import OcpPlaces
 from railscript_railml.remarks import Remarks
 from railscript_railml.states import States
-from railscript_railml.trains import Train
-from railscript_railml.ways import Hop, hops_of, legs_of, pair, short_times
+from railscript_railml.trains import DayTrain
+from railscript_railml.ways import PlacePair, hops_of, legs_of, pair, short_times
 
 SHORTEST, USUAL_TIME = 100.0, 60.0
 MAX_TRACKS = 12
@@ -29,7 +29,7 @@ _PARALLEL = 1.2
 class Survey:
     """The places on the file's tracks. Faults in the tracks are left to the reader of the infrastructure."""
 
-    def __init__(self, root: Element, places: Places, states: States, remarks: Remarks) -> None:
+    def __init__(self, root: Element, places: OcpPlaces, states: States, remarks: Remarks) -> None:
         self._states, self._remarks = states, remarks
         self._elements = root.all("infrastructure/tracks/track")
         self._graph: nx.Graph[object] = nx.Graph()
@@ -58,14 +58,14 @@ class Survey:
             if other and other in links:
                 self._graph.add_edge(start, links[other][0], weight=0.0)
 
-    def length(self, hop: Hop) -> float | None:
+    def length(self, hop: PlacePair) -> float | None:
         try:
             length, _ = nx.bidirectional_dijkstra(self._graph, *hop)
         except (nx.NodeNotFound, nx.NetworkXNoPath):
             return None
         return float(length) if 1 <= length <= MAX_METRES else None
 
-    def tracks(self, hop: Hop) -> int:
+    def tracks(self, hop: PlacePair) -> int:
         """Those that run through both places, or 0 if there may be another that is cut into pieces."""
         through = self._tracks_at[hop[0]].keys() & self._tracks_at[hop[1]].keys()
         if not through:
@@ -88,7 +88,7 @@ class Survey:
                 self._remarks.doubt(track, text, "cancel these trains, or mend the state")
         return max(len(through) - len(closed), 1)
 
-    def _is_closed(self, track: int, hop: Hop) -> bool:
+    def _is_closed(self, track: int, hop: PlacePair) -> bool:
         low, high = sorted(self._tracks_at[place][track] for place in hop)
         return any(start < high and low < end for start, end in self._states.closed_stretches(self._elements[track]))
 
@@ -101,8 +101,8 @@ class _Distance(NamedTuple):
 
 
 def given_lengths(
-    trains: list[Train], survey: Survey, names: Mapping[str, str], speed: float, remarks: Remarks
-) -> dict[Hop, float]:
+    trains: list[DayTrain], survey: Survey, names: Mapping[str, str], speed: float, remarks: Remarks
+) -> dict[PlacePair, float]:
     """From the trains' distances, else along the tracks. `speed` is plausible if the file shows no other."""
     distances = _distances(trains)
     example = next((found[0].element for found in distances.values()), None)
@@ -125,9 +125,9 @@ def given_lengths(
     return lengths
 
 
-def _distances(trains: list[Train]) -> dict[Hop, list[_Distance]]:
+def _distances(trains: list[DayTrain]) -> dict[PlacePair, list[_Distance]]:
     """Each `sectionTT` counts once, though its train may also run on the day before."""
-    found: dict[Hop, dict[Element, _Distance]] = defaultdict(dict)
+    found: dict[PlacePair, dict[Element, _Distance]] = defaultdict(dict)
     times = short_times(trains)
     for train in trains:
         steps = list(zip(train.calls, hops_of(train.calls), strict=False))
@@ -162,7 +162,10 @@ def _likeliest(found: list[_Distance], usual: float) -> float:
 
 
 def _warn_of_disputes(
-    disputed: Mapping[Hop, list[_Distance]], lengths: Mapping[Hop, float], names: Mapping[str, str], remarks: Remarks
+    disputed: Mapping[PlacePair, list[_Distance]],
+    lengths: Mapping[PlacePair, float],
+    names: Mapping[str, str],
+    remarks: Remarks,
 ) -> None:
     titles = {hop: f"{names[hop[0]]} -- {names[hop[1]]}" for hop in disputed}
     hint = "mend the file, or give the length in 'network railml { }', like: section A -- B 8.2km"
@@ -179,8 +182,8 @@ def _warn_of_disputes(
         remarks.context.warn(message, hint=hint)
 
 
-def _warn_of_parallel_lines(trains: list[Train], remarks: Remarks) -> None:
-    lines: dict[Hop, str] = {}
+def _warn_of_parallel_lines(trains: list[DayTrain], remarks: Remarks) -> None:
+    lines: dict[PlacePair, str] = {}
     for train in trains:
         for call, hop in zip(train.calls, hops_of(train.calls), strict=False):
             for section in call.element.peek("sectionTT"):
@@ -191,9 +194,9 @@ def _warn_of_parallel_lines(trains: list[Train], remarks: Remarks) -> None:
                     remarks.doubt(section, text, "declare its tracks: section A -- B { tracks 4 }", "lineRef")
 
 
-def assumed_lengths(trains: list[Train], given: dict[Hop, float], speed: float) -> dict[Hop, float]:
+def assumed_lengths(trains: list[DayTrain], given: dict[PlacePair, float], speed: float) -> dict[PlacePair, float]:
     """For the other sections: what a train covers at that speed, in m/s, in their running time."""
-    times, slowest = short_times(trains), dict[Hop, float]()
+    times, slowest = short_times(trains), dict[PlacePair, float]()
     for train in trains:
         own = train.formation.speed / 3.6 if train.formation and train.formation.speed else speed
         for hop in map(pair, hops_of(train.calls)):
@@ -205,13 +208,13 @@ def assumed_lengths(trains: list[Train], given: dict[Hop, float], speed: float) 
     }
 
 
-def track_counts(trains: list[Train], survey: Survey) -> dict[Hop, int]:
+def track_counts(trains: list[DayTrain], survey: Survey) -> dict[PlacePair, int]:
     """Where the file tells: by the tracks that the trains of both directions name, or that run through both places."""
-    used: dict[Hop, set[frozenset[str]]] = defaultdict(set)
+    used: dict[PlacePair, set[frozenset[str]]] = defaultdict(set)
     for train in trains:
         for call, hop in zip(train.calls, hops_of(train.calls), strict=False):
             used[hop] |= {call.line_tracks} if call.line_tracks else set()
-    counts = Counter[Hop]()
+    counts = Counter[PlacePair]()
     for hop, ways in used.items():
         back = used.get((hop[1], hop[0]), set())
         # Ways that share a track, as those to different platforms do, are one.

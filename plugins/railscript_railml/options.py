@@ -8,7 +8,7 @@ from railscript.plugin import Acceleration, InputError, Speed, option
 
 
 @attrs.frozen
-class Options:
+class RailmlOptions:
     only: Literal["timetable", "infrastructure"] | None = option(None, help="Read just this part of the file.")
     date: str | None = option(None, help="The operating day, like 2026-03-02 or monday. By default the busiest.")
     scope: str | None = option(None, help="The times to read, like published. By default the scheduled ones.")

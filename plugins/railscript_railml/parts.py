@@ -6,9 +6,9 @@ from collections import Counter
 import attrs
 
 from railscript.plugin import format_clock
-from railscript_railml.calendar import Calendar, Period
+from railscript_railml.calendar import OperatingCalendar, OperatingPeriod
 from railscript_railml.element import DAY, Element, in_order
-from railscript_railml.places import Places
+from railscript_railml.places import OcpPlaces
 
 _SCOPES = ("scheduled", "published", "calculated", "expected", "actual", "earliest", "latest")
 _TIME = re.compile(r"([01]?[0-9]|[2-4][0-9]):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?(Z|[-+][01][0-9]:[0-5][0-9])?")
@@ -16,7 +16,7 @@ _STOP_TIMES = ("minimalTime", "operationalReserve", "additionalReserve")
 
 
 @attrs.define
-class Call:
+class OcpCall:
     place: str
     """The id of the ocp, or of the station that it is part of."""
     element: Element
@@ -33,7 +33,7 @@ class Call:
     def times(self) -> list[float]:
         return [time for time in (self.arrival, self.departure) if time is not None]
 
-    def moved(self, seconds: float) -> "Call":
+    def moved(self, seconds: float) -> "OcpCall":
         arrival, departure = (None if time is None else time + seconds for time in (self.arrival, self.departure))
         return attrs.evolve(self, arrival=arrival, departure=departure)
 
@@ -41,16 +41,16 @@ class Call:
 @attrs.frozen(eq=False)
 class Part:
     element: Element
-    calls: list[Call]
-    period: Period | None
+    calls: list[OcpCall]
+    period: OperatingPeriod | None
 
     @property
     def times(self) -> list[float]:
         return [time for call in self.calls for time in call.times]
 
 
-class Parts:
-    def __init__(self, places: Places, calendar: Calendar, scope: str | None) -> None:
+class PartReader:
+    def __init__(self, places: OcpPlaces, calendar: OperatingCalendar, scope: str | None) -> None:
         self._places, self._calendar, self._scope = places, calendar, scope
         self._zone: int | None = None
         self.scopes = Counter[str]()
@@ -75,7 +75,7 @@ class Parts:
             element, [call.moved(period.offset * DAY) for call in calls] if period and period.offset else calls, period
         )
 
-    def on_day(self, call: Call, day: int) -> Call:
+    def on_day(self, call: OcpCall, day: int) -> OcpCall:
         """With the stop and the station track that it has on that day of its part's period."""
         if not (stop := call.element.first("stopDescription")):
             return call
@@ -91,11 +91,11 @@ class Parts:
         ocp = point["ocpRef"]
         return name if self._places.station_of(ocp) == ocp else f"{ocp}/{name}"
 
-    def _call(self, point: Element, times: Element | None) -> Call:
+    def _call(self, point: Element, times: Element | None) -> OcpCall:
         if self._places.ocps:
             point.target("ocpRef", self._places.ocps, "ocp")
         track = point.get("trackRef") or self._track(point, point.get("trackInfo"))
-        call = Call(self._places.station_of(point["ocpRef"]), point, track=track)
+        call = OcpCall(self._places.station_of(point["ocpRef"]), point, track=track)
         if times:
             call.arrival, call.departure = self._time(times, "arrival"), self._time(times, "departure")
         stop, kind = point.first("stopDescription"), point.get("ocpType")
@@ -123,7 +123,7 @@ class Parts:
         return seconds
 
 
-def order_times(calls: list[Call]) -> bool:
+def order_times(calls: list[OcpCall]) -> bool:
     """Move a time that goes back by over 12 hours to the next day, and tell if one did. Refuse any other."""
     latest, moved = None, False
     for call in calls:

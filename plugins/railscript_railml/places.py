@@ -13,7 +13,7 @@ USUAL_TRACKS, MAX_STATION_TRACKS = 2, 200
 _WITHOUT_LOOP = ("stoppingPoint", "blockPost", "blockSignal")
 
 
-class Places:
+class OcpPlaces:
     def __init__(self, root: Element, remarks: Remarks) -> None:
         self.ocps = by_id(root.all("infrastructure/operationControlPoints/ocp"))
         self._remarks = remarks

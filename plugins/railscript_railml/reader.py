@@ -3,14 +3,14 @@
 from railscript.plugin import ImportContext, Imported, counted, listed
 from railscript_railml.document import read_document
 from railscript_railml.infrastructure import declare_infrastructure
-from railscript_railml.layout import Layout
-from railscript_railml.options import Options
+from railscript_railml.layout import TrackLayout
+from railscript_railml.options import RailmlOptions
 from railscript_railml.remarks import Remarks
 from railscript_railml.timetable import declare_timetable
 from railscript_railml.tracks import main_signals
 
 
-def read(context: ImportContext, options: Options) -> Imported:
+def read(context: ImportContext, options: RailmlOptions) -> Imported:
     root, remarks = read_document(context), Remarks(context)
     timetabled = options.only != "infrastructure" and root.all("timetable/trainParts/trainPart")
     tracks = root.all("infrastructure/tracks/track")
@@ -23,7 +23,7 @@ def read(context: ImportContext, options: Options) -> Imported:
         routed = False
     lines = declare_timetable(root, options, remarks) if timetabled else []
     if routed:
-        lines += declare_infrastructure(Layout(root, options, remarks), options, remarks)
+        lines += declare_infrastructure(TrackLayout(root, options, remarks), options, remarks)
     if tracks and not routed:
         remarks.note(f"only the distances between places are read from its {counted(len(tracks), 'track')}.")
     if routed and timetabled:

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 from railscript.plugin import spell_name
 from railscript_railml.element import spell
-from railscript_railml.layout import Layout
+from railscript_railml.layout import TrackLayout
 from railscript_railml.names import distinct, plain_labels
-from railscript_railml.routes import Step, Way
+from railscript_railml.routes import SignalRoute, Step
 from railscript_railml.speeds import Speeds
 
 _POINT = 1.0
 """The length that stands for a point."""
 
 
-class Stretch(NamedTuple):
+class TrackStretch(NamedTuple):
     """In m, km/h and permille, in the direction of travel."""
 
     length: float
@@ -29,32 +29,32 @@ class Stretch(NamedTuple):
     gradient: float
 
 
-class _Passage(NamedTuple):
+class _Traversal(NamedTuple):
     section: object
-    stretches: tuple[Stretch, ...]
+    stretches: tuple[TrackStretch, ...]
 
 
 class Resources:
-    def __init__(self, layout: Layout, speeds: Speeds, ways: list[Way], speed: float, prefix: str) -> None:
+    def __init__(self, layout: TrackLayout, speeds: Speeds, ways: list[SignalRoute], speed: float, prefix: str) -> None:
         self._layout, self._speeds, self._speed = layout, speeds, speed
         self.without_speed: dict[str, None] = {}
         """The tracks on which the assumed speed is used."""
         self._passages = {way.name: list(self._split(way)) for way in ways}
-        through: dict[object, dict[tuple[Stretch, ...], None]] = defaultdict(dict)
+        through: dict[object, dict[tuple[TrackStretch, ...], None]] = defaultdict(dict)
         for passage in (passage for passages in self._passages.values() for passage in passages):
             through[passage.section][passage.stretches] = None
         titles = {section: title for section, title in self._titles().items() if section in through}
         self.sections = len(titles)
-        self._members: dict[_Passage, list[int]] = {}
-        wanted: list[tuple[str, Stretch]] = []
+        self._members: dict[_Traversal, list[int]] = {}
+        wanted: list[tuple[str, TrackStretch]] = []
         for section, title in titles.items():
             shared, number = _shared_end([stretches[-1] for stretches in through[section]]), len(wanted)
-            own: dict[tuple[Stretch, int], int] = {}
+            own: dict[tuple[TrackStretch, int], int] = {}
             for stretches in through[section]:
                 rest = stretches[-1]._replace(length=round(stretches[-1].length - shared.length, 3))
                 before = enumerate([*stretches[:-1], *[rest] * (rest.length > 0)])
                 members = [own.setdefault((each, place), number + 1 + len(own)) for place, each in before]
-                self._members[_Passage(section, stretches)] = [*members, number]
+                self._members[_Traversal(section, stretches)] = [*members, number]
             wanted += [(title, shared), *((f"{title}-{at - number}", each) for (each, _), at in own.items())]
         self._names = [spell_name(prefix + name) for name in distinct(name for name, _ in wanted)]
         self._stretches = [stretch for _, stretch in wanted]
@@ -64,18 +64,18 @@ class Resources:
             slope = f"; gradient {spell(gradient)}permille" if gradient else ""
             yield f"resource {name} {{ length {spell(length)}m; speed {spell(speed)}km/h{slope} }}"
 
-    def of(self, way: Way) -> list[tuple[str, Stretch]]:
+    def of(self, way: SignalRoute) -> list[tuple[str, TrackStretch]]:
         members = [number for passage in self._passages[way.name] for number in self._members[passage]]
         return [(self._names[number], self._stretches[number]) for number in members]
 
-    def _split(self, way: Way) -> Iterator[_Passage]:
+    def _split(self, way: SignalRoute) -> Iterator[_Traversal]:
         for section, found in groupby(self._stretches_of(way), lambda each: each[0]):
             stretches = [stretch for _, stretch in found if stretch.length]
             alike = groupby(stretches, lambda stretch: stretch[1:])
-            joined = (Stretch(round(sum(each.length for each in run), 3), *values) for values, run in alike)
-            yield _Passage(section, tuple(joined))
+            joined = (TrackStretch(round(sum(each.length for each in run), 3), *values) for values, run in alike)
+            yield _Traversal(section, tuple(joined))
 
-    def _stretches_of(self, way: Way) -> Iterator[tuple[object, Stretch]]:
+    def _stretches_of(self, way: SignalRoute) -> Iterator[tuple[object, TrackStretch]]:
         """With their sections. One that the way crosses over no distance gets a point of the piece after it."""
         previous = None
         for step in way.steps:
@@ -89,11 +89,11 @@ class Resources:
             yield from ((section, each) for each in rest)
             previous = section
 
-    def _along(self, step: Step) -> list[Stretch]:
+    def _along(self, step: Step) -> list[TrackStretch]:
         track, _, direction = step.heading
         if (speed := self._speeds.ahead(step.heading)) is None:
             self.without_speed[track.name] = None
-        whole = Stretch(track.length(step.piece), speed or self._speed, track.gradient(step.piece, direction))
+        whole = TrackStretch(track.length(step.piece), speed or self._speed, track.gradient(step.piece, direction))
         if step.limit >= whole.speed:
             return [whole]
         point = min(_POINT, whole.length)
@@ -114,9 +114,9 @@ class Resources:
         return titles
 
 
-def _shared_end(ends: list[Stretch]) -> Stretch:
+def _shared_end(ends: list[TrackStretch]) -> TrackStretch:
     """Where the ways differ it is a point, at which the limit before it still holds for the tail."""
     shortest = min(each.length for each in ends)
     if len({each[1:] for each in ends}) == 1:
         return ends[0]._replace(length=shortest)
-    return Stretch(max(min(_POINT, round(shortest / 2, 3)), 0.001), max(each.speed for each in ends), 0.0)
+    return TrackStretch(max(min(_POINT, round(shortest / 2, 3)), 0.001), max(each.speed for each in ends), 0.0)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from railscript.plugin import InputError
 from railscript_railml.element import Element
-from railscript_railml.layout import Heading, Layout
+from railscript_railml.layout import Heading, TrackLayout
 from railscript_railml.limits import DOWN, UP
 from railscript_railml.names import distinct, plain_labels
 from railscript_railml.remarks import Remarks
@@ -27,7 +27,7 @@ class Step(NamedTuple):
     """The sections of the switches that lie at its start, on any track."""
 
 
-class Way(NamedTuple):
+class SignalRoute(NamedTuple):
     name: str
     steps: list[Step]
     from_rest: bool
@@ -51,8 +51,8 @@ class _Trail(NamedTuple):
             trail = trail.before
 
 
-class Finder:
-    def __init__(self, layout: Layout, variants: int, remarks: Remarks) -> None:
+class RouteFinder:
+    def __init__(self, layout: TrackLayout, variants: int, remarks: Remarks) -> None:
         self._layout, self._variants, self._remarks = layout, variants, remarks
         self._signals: dict[Heading, Element] = {}
         self._ends: dict[Heading, Element] = {}
@@ -71,7 +71,7 @@ class Finder:
             if not any(map(end.get, ("id", "name", "code"))):
                 self._names[end] = f"{heading.track.name}.{'end' if heading.direction == UP else 'begin'}"
 
-    def ways(self) -> list[Way]:
+    def ways(self) -> list[SignalRoute]:
         starts = list(self._signals.items())
         entries = [(heading._replace(direction=-heading.direction), end) for heading, end in self._ends.items()]
         starts += [(heading, end) for heading, end in entries if heading not in self._signals]
@@ -80,7 +80,9 @@ class Finder:
             for end, trails in self._from(heading).items():
                 name = f"{self._names[start]}-{self._names[end]}"
                 thinned += [name] * (len(trails) > self._variants)
-                found += [Way(name, steps, _is_dead(start), _is_dead(end)) for steps in trails[: self._variants]]
+                found += [
+                    SignalRoute(name, steps, _is_dead(start), _is_dead(end)) for steps in trails[: self._variants]
+                ]
         text = f"only the {self._variants} straightest ways are kept between {{}} of ends"
         self._remarks.about(thinned, "pair", text)
         unknown = [self._names[end] for end in self._ends.values() if end.tag.startswith("track")]

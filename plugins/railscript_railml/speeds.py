@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from railscript_railml.layout import Heading, Layout
+from railscript_railml.layout import Heading, TrackLayout
 from railscript_railml.limits import DOWN, PLAIN, UP, Profile
 from railscript_railml.remarks import Remarks
 
@@ -17,7 +17,7 @@ class _InForce(NamedTuple):
 
 
 class Speeds:
-    def __init__(self, layout: Layout, remarks: Remarks) -> None:
+    def __init__(self, layout: TrackLayout, remarks: Remarks) -> None:
         self._layout, self._remarks = layout, remarks
         self._known: dict[Heading, _InForce] = {}
 

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from functools import cached_property
 
-from railscript_railml.calendar import Calendar
+from railscript_railml.calendar import OperatingCalendar
 from railscript_railml.element import Element
 from railscript_railml.remarks import Remarks
 
@@ -71,8 +71,8 @@ class States:
         return None if lasts_longer or (on_the_day and has_hours(element)) else on_the_day
 
     @cached_property
-    def _calendar(self) -> Calendar:
-        return Calendar(self._root)
+    def _calendar(self) -> OperatingCalendar:
+        return OperatingCalendar(self._root)
 
     def _closing(self, element: Element) -> list[Element]:
         states = [each for each in element.all("states/state") if self._wanted and closes(each)]

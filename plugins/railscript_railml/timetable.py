@@ -9,26 +9,26 @@ from railscript_railml.element import DAY, Element, spell
 from railscript_railml.formations import Formation
 from railscript_railml.lengths import Survey, assumed_lengths, given_lengths, track_counts
 from railscript_railml.names import distinct, labels
-from railscript_railml.options import Options
-from railscript_railml.parts import Call
-from railscript_railml.places import USUAL_TRACKS, Places
+from railscript_railml.options import RailmlOptions
+from railscript_railml.parts import OcpCall
+from railscript_railml.places import USUAL_TRACKS, OcpPlaces
 from railscript_railml.remarks import Remarks
 from railscript_railml.states import States
-from railscript_railml.trains import Schedule, Train
+from railscript_railml.trains import DaySchedule, DayTrain
 from railscript_railml.turnarounds import declare_turnarounds
-from railscript_railml.ways import Detours, Hop, apply_dwells, hops_of, pair, time_the_ends
+from railscript_railml.ways import Detours, PlacePair, apply_dwells, hops_of, pair, time_the_ends
 
 
-def declare_timetable(root: Element, options: Options, remarks: Remarks) -> list[str]:
-    places = Places(root, remarks)
-    schedule = Schedule(root, places, options, remarks)
+def declare_timetable(root: Element, options: RailmlOptions, remarks: Remarks) -> list[str]:
+    places = OcpPlaces(root, remarks)
+    schedule = DaySchedule(root, places, options, remarks)
     overnight = schedule.trains_of_day_before() if options.evidence else []
     remarks.about([each.name for each in overnight], "train", "periods of clock times also have {} of the day before")
     trains = [*schedule.trains, *overnight]
     survey = Survey(root, places, States(root, schedule.day, options.states, remarks), remarks)
     names = _place_names(trains, places, remarks)
 
-    def titles(hops: Mapping[Hop, object]) -> list[str]:
+    def titles(hops: Mapping[PlacePair, object]) -> list[str]:
         return [f"{names[start]} -- {names[end]}" for start, end in hops]
 
     for train in trains:
@@ -48,7 +48,7 @@ def declare_timetable(root: Element, options: Options, remarks: Remarks) -> list
     remarks.about(timed, "train", f"a missing first or last time is that of a run at {speed}, in {{}}")
     reuses = declare_turnarounds(root, schedule, options.prefix, remarks) if options.turnarounds else []
     lines = ["network railml {", *_places(trains, places, names, tracks, remarks, options)]
-    sections: dict[Hop, Hop] = {}
+    sections: dict[PlacePair, PlacePair] = {}
     for hop in (hop for train in trains for hop in hops_of(train.calls)):
         sections.setdefault(pair(hop), hop)
     for key, (start, end) in sections.items():
@@ -70,11 +70,11 @@ def declare_timetable(root: Element, options: Options, remarks: Remarks) -> list
     return lines + reuses
 
 
-def _speed(train: Train, options: Options) -> float:
+def _speed(train: DayTrain, options: RailmlOptions) -> float:
     return min(options.speed, ((train.formation and train.formation.speed) or math.inf) / 3.6)
 
 
-def _place_names(trains: list[Train], places: Places, remarks: Remarks) -> dict[str, str]:
+def _place_names(trains: list[DayTrain], places: OcpPlaces, remarks: Remarks) -> dict[str, str]:
     used = dict.fromkeys(call.place for train in trains for call in train.calls)
     if places.ocps:
         stations = {place: each for place, each in places.ocps.items() if places.station_of(place) == place}
@@ -92,12 +92,12 @@ def _place_names(trains: list[Train], places: Places, remarks: Remarks) -> dict[
 
 
 def _places(
-    trains: list[Train],
-    places: Places,
+    trains: list[DayTrain],
+    places: OcpPlaces,
     names: Mapping[str, str],
-    line_tracks: Mapping[Hop, int],
+    line_tracks: Mapping[PlacePair, int],
     remarks: Remarks,
-    options: Options,
+    options: RailmlOptions,
 ) -> Iterator[str]:
     calls = defaultdict(list)
     for call in (call for train in trains for call in train.calls):
@@ -129,7 +129,7 @@ def _stock(name: str, formation: Formation) -> str:
     return f"stock {name}" + f" {{ {'; '.join(given)} }}" * bool(given)
 
 
-def _calls(calls: list[Call], names: Mapping[str, str]) -> Iterator[str]:
+def _calls(calls: list[OcpCall], names: Mapping[str, str]) -> Iterator[str]:
     # A train whose derived start lies before midnight is one of the evening.
     shift = DAY * max(0, math.ceil(-calls[0].times[-1] / DAY))
     for number, call in enumerate(calls):

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import attrs
 
 from railscript.plugin import InputError, counted, listed
-from railscript_railml.calendar import Calendar, Rule, choose_day
+from railscript_railml.calendar import OperatingCalendar, Rule, choose_day
 from railscript_railml.element import DAY, Element, by_id, in_order
 from railscript_railml.formations import Formation, Formations, coupled
 from railscript_railml.ignored import warn_of_ignored
 from railscript_railml.names import distinct, labels
-from railscript_railml.options import Options
-from railscript_railml.parts import Call, Part, Parts, order_times
-from railscript_railml.places import Places
+from railscript_railml.options import RailmlOptions
+from railscript_railml.parts import OcpCall, Part, PartReader, order_times
+from railscript_railml.places import OcpPlaces
 from railscript_railml.remarks import Remarks
 
 FEW_TRAINS, FEW_SHARE = 3, 0.1
@@ -27,16 +27,16 @@ _NOT_RAIL = re.compile(r"\b(?:(?:auto|ersatz)?buss?|sev|schienenersatzverkehr|ta
 
 
 @attrs.define(eq=False)
-class Train:
+class DayTrain:
     element: Element
-    calls: list[Call]
+    calls: list[OcpCall]
     formation: Formation | None
     name: str = ""
     parts: list[Element] = attrs.field(factory=list)
     """The trainParts that run in it on its day."""
 
 
-class _Leg(NamedTuple):
+class _PlannedPart(NamedTuple):
     """A part in its train. Its period is asked `later` days after the train starts, and its times move by `shift`."""
 
     part: Part
@@ -45,25 +45,25 @@ class _Leg(NamedTuple):
     shift: int
 
 
-_Plan = list[list[_Leg]]
-_Step = tuple[Element, list[Element]]
+_TrainPlan = list[list[_PlannedPart]]
+_PartSequence = tuple[Element, list[Element]]
 """A trainPartSequence and its trainParts."""
 
 
-class Schedule:
+class DaySchedule:
     """The trains of the chosen day."""
 
-    def __init__(self, root: Element, places: Places, options: Options, remarks: Remarks) -> None:
+    def __init__(self, root: Element, places: OcpPlaces, options: RailmlOptions, remarks: Remarks) -> None:
         self._remarks = remarks
-        self.calendar = Calendar(root)
-        self._parts, self._formations = Parts(places, self.calendar, options.scope), Formations(root, remarks)
-        self._plans: dict[Element, _Plan] = {}
+        self.calendar = OperatingCalendar(root)
+        self._parts, self._formations = PartReader(places, self.calendar, options.scope), Formations(root, remarks)
+        self._plans: dict[Element, _TrainPlan] = {}
         broken: dict[Element, InputError] = {}
         cancelled = self._plan_all(root, broken)
         total, resting, overnight = len(self._plans) + len(broken), [], []
         rules = Counter(map(_rule, self._plans.values()))
         self.day, choice, lacks = choose_day(rules, options.date, lambda day: options.evidence and self._has_night(day))
-        self.trains: list[Train] = []
+        self.trains: list[DayTrain] = []
         for element, plan in self._plans.items():
             try:
                 runs = _runs(element, plan, self.day, self._parts)
@@ -94,9 +94,9 @@ class Schedule:
         remarks.about(split, "train", "parts that do not meet run as trains of their own, in {}")
         self._warn_of_ignored(root, places)
 
-    def trains_of_day_before(self) -> list[Train]:
+    def trains_of_day_before(self) -> list[DayTrain]:
         """Those that still run at 24:00 or later, with that day's times. No train of either day shares a name."""
-        trains: list[Train] = []
+        trains: list[DayTrain] = []
         for element, plan in self._plans.items():
             try:
                 trains += _night_runs(element, plan, self.day - 1, self._parts)
@@ -145,7 +145,7 @@ class Schedule:
                 broken[element] = error
         return cancelled
 
-    def _warn_of_ignored(self, root: Element, places: Places) -> None:
+    def _warn_of_ignored(self, root: Element, places: OcpPlaces) -> None:
         parts = [part for train in self.trains for part in train.parts]
         periods = {
             leg.part.period: None for train in self.trains for step in self._plans[train.element] for leg in step
@@ -166,7 +166,7 @@ class Schedule:
         warn_of_ignored(used, self._remarks, harmless=harmless)
 
 
-def _has_doubles(trains: list[Train]) -> bool:
+def _has_doubles(trains: list[DayTrain]) -> bool:
     """Whether two paths of one train number leave the same place."""
     numbered = [train for train in trains if train.element.get("trainNumber")]
     departures = Counter(
@@ -184,7 +184,7 @@ def _is_not_rail(category: Element) -> bool:
     return any(_NOT_RAIL.search(category.get(name)) for name in ("code", "abbreviation", "name", "trainUsage"))
 
 
-def _members(root: Element, broken: dict[Element, InputError]) -> Iterator[tuple[Element, list[_Step]]]:
+def _members(root: Element, broken: dict[Element, InputError]) -> Iterator[tuple[Element, list[_PartSequence]]]:
     """Each train with its sequences of parts. Commercial trains and lone parts count only for what is left."""
     elements = root.all("timetable/trainParts/trainPart")
     known, taken = by_id(elements), set[Element]()
@@ -207,9 +207,9 @@ def _members(root: Element, broken: dict[Element, InputError]) -> Iterator[tuple
     yield from ((part, [(part, [part])]) for part in elements if part not in taken)
 
 
-def _plan(sequences: list[list[Element]], parts: Parts, formations: Formations) -> _Plan:
+def _plan(sequences: list[list[Element]], parts: PartReader, formations: Formations) -> _TrainPlan:
     """The train starts on day 0."""
-    plan: _Plan = []
+    plan: _TrainPlan = []
     latest, later, shift = None, 0, 0
     for step in sequences:
         if not (found := [parts.read(each) for each in step]):
@@ -223,16 +223,16 @@ def _plan(sequences: list[list[Element]], parts: Parts, formations: Formations) 
                 # A part after midnight without a day count has the days on which it really runs, if it has its own.
                 shift, later = shift + days, later + days * (timed.period is not plan[-1][0].part.period)
             latest = max(timed.times) + shift * DAY
-        plan.append([_Leg(part, formations.of(part.element), later, shift) for part in found])
+        plan.append([_PlannedPart(part, formations.of(part.element), later, shift) for part in found])
     return plan
 
 
-def _rule(plan: _Plan) -> Rule:
+def _rule(plan: _TrainPlan) -> Rule:
     return frozenset((leg.part.period, leg.later) for step in plan for leg in step)
 
 
-def _runs(element: Element, plan: _Plan, day: int, parts: Parts) -> list[Train]:
-    runs: list[Train] = []
+def _runs(element: Element, plan: _TrainPlan, day: int, parts: PartReader) -> list[DayTrain]:
+    runs: list[DayTrain] = []
     for step in plan:
         if not (legs := [leg for leg in step if leg.part.period is None or day + leg.later in leg.part.period]):
             continue
@@ -242,7 +242,7 @@ def _runs(element: Element, plan: _Plan, day: int, parts: Parts) -> list[Train]:
             raise stray.element.error("parts that run coupled take different ways", "put them in different trains")
         calls, formation = lead.part.calls, coupled([leg.formation for leg in legs])
         if not (runs and calls and runs[-1].calls and runs[-1].calls[-1].place == calls[0].place):
-            runs.append(Train(element, [], formation))
+            runs.append(DayTrain(element, [], formation))
         run = runs[-1]
         run.formation = max(run.formation, formation, key=lambda each: (each.length or 0) if each else -1)
         run.parts += [leg.part.element for leg in legs]
@@ -251,14 +251,14 @@ def _runs(element: Element, plan: _Plan, day: int, parts: Parts) -> list[Train]:
     return runs
 
 
-def _night_runs(element: Element, plan: _Plan, day: int, parts: Parts) -> list[Train]:
+def _night_runs(element: Element, plan: _TrainPlan, day: int, parts: PartReader) -> list[DayTrain]:
     runs = _runs(element, plan, day, parts)
     for run in runs:
         _check(run)
     return [run for run in runs if max(time for call in run.calls for time in call.times) >= DAY]
 
 
-def _append(calls: list[Call], call: Call) -> None:
+def _append(calls: list[OcpCall], call: OcpCall) -> None:
     """Two calls in a row at one place are one."""
     if calls and calls[-1].place == call.place:
         before = calls.pop()
@@ -272,7 +272,7 @@ def _append(calls: list[Call], call: Call) -> None:
     calls.append(call)
 
 
-def _check(train: Train) -> bool:
+def _check(train: DayTrain) -> bool:
     if len(train.calls) < 2 or not any(call.times for call in train.calls):
         lacking = "fewer than two places" if len(train.calls) < 2 else "no time"
         raise train.element.error(f"the {train.element.tag} has {lacking}", "add ocpTTs with their times")

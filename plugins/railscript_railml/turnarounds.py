@@ -8,27 +8,27 @@ from typing import NamedTuple
 from railscript.plugin import InputError, counted, spell_name
 from railscript_railml.element import Element, by_id, in_order, spell
 from railscript_railml.remarks import Remarks
-from railscript_railml.trains import Schedule, Train
+from railscript_railml.trains import DaySchedule, DayTrain
 
 _STANDING = ("", "timetable", "preheating", "cleaning", "standBy")
 """The missions in which stock without a train may stay at its platform."""
 
 
-class Turnaround(NamedTuple):
-    arriving: Train
-    departing: Train
+class StockLink(NamedTuple):
+    arriving: DayTrain
+    departing: DayTrain
     least: float = 0.0
 
 
 class _Duty(NamedTuple):
     """A blockPart that a train of the day runs, with the seconds that it needs before and after."""
 
-    trains: list[Train]
+    trains: list[DayTrain]
     before: float
     after: float
 
 
-def declare_turnarounds(root: Element, schedule: Schedule, prefix: str, remarks: Remarks) -> list[str]:
+def declare_turnarounds(root: Element, schedule: DaySchedule, prefix: str, remarks: Remarks) -> list[str]:
     """The trains' first and last places must have their times. Both become stops where the stock is reused."""
     lines = []
     for arriving, departing, least in find_turnarounds(root, schedule, remarks):
@@ -42,10 +42,10 @@ def declare_turnarounds(root: Element, schedule: Schedule, prefix: str, remarks:
     return lines
 
 
-def find_turnarounds(root: Element, schedule: Schedule, remarks: Remarks) -> list[Turnaround]:
+def find_turnarounds(root: Element, schedule: DaySchedule, remarks: Remarks) -> list[StockLink]:
     """Only those in which one train ends where the other later begins. `least` is at most the time between them."""
-    found: dict[tuple[Train, Train], float] = {}
-    for arriving, departing, least in _Links(root, schedule, remarks).all():
+    found: dict[tuple[DayTrain, DayTrain], float] = {}
+    for arriving, departing, least in _StockLinkFinder(root, schedule, remarks).all():
         last, first = arriving.calls[-1], departing.calls[0]
         if arriving is departing or last.place != first.place or not (last.times and first.times):
             continue
@@ -54,21 +54,21 @@ def find_turnarounds(root: Element, schedule: Schedule, remarks: Remarks) -> lis
         is_moved = min(arriving.calls[0].times, default=0) < 0
         if (wait := first.times[-1] - last.times[0]) >= 0 and not runs_on and not is_moved:
             found[arriving, departing] = max(min(least, wait), found.get((arriving, departing), 0.0))
-    return [Turnaround(*trains, least) for trains, least in found.items()]
+    return [StockLink(*trains, least) for trains, least in found.items()]
 
 
-class _Links:
-    def __init__(self, root: Element, schedule: Schedule, remarks: Remarks) -> None:
+class _StockLinkFinder:
+    def __init__(self, root: Element, schedule: DaySchedule, remarks: Remarks) -> None:
         self._root, self._schedule, self._remarks = root, schedule, remarks
         self._parts = by_id(root.peek("timetable/trainParts/trainPart"))
         self._trains = by_id(root.peek("timetable/trains/train"))
-        self._running: dict[str, list[Train]] = defaultdict(list)
+        self._running: dict[str, list[DayTrain]] = defaultdict(list)
         """By the id of a trainPart."""
         for train in schedule.trains:
             for part in train.parts:
                 self._running[part.get("id")].append(train)
 
-    def all(self) -> Iterator[Turnaround]:
+    def all(self) -> Iterator[StockLink]:
         for rostering in self._root.all("timetable/rosterings/rostering"):
             try:
                 yield from self._of_rostering(rostering)
@@ -86,7 +86,7 @@ class _Links:
         cause = error.diagnostics[0]
         self._remarks.context.warn(f"{what} is skipped: {cause.message}", hint=cause.hint, span=cause.span)
 
-    def _of_rostering(self, rostering: Element) -> Iterator[Turnaround]:
+    def _of_rostering(self, rostering: Element) -> Iterator[StockLink]:
         parts, blocks = by_id(rostering.all("blockParts/blockPart")), by_id(rostering.all("blocks/block"))
         circulations: dict[Element, list[Element]] = defaultdict(list)
         for each in rostering.all("circulations/circulation"):
@@ -123,7 +123,7 @@ class _Links:
                     chain.append(None)
         return duties
 
-    def _of_connections(self, train: Train) -> Iterator[Turnaround]:
+    def _of_connections(self, train: DayTrain) -> Iterator[StockLink]:
         """Either of the two trains may name the other."""
         for part in train.parts:
             for connection in part.peek("ocpsTT/ocpTT/connections/connection"):
@@ -139,16 +139,16 @@ class _Links:
                 at_its_end = connection in train.calls[-1].element.peek("connections/connection")
                 least = connection.duration("minConnTime")
                 for other in others:
-                    yield Turnaround(train, other, least) if at_its_end else Turnaround(other, train, least)
+                    yield StockLink(train, other, least) if at_its_end else StockLink(other, train, least)
 
-    def _of_commercial_trains(self) -> Iterator[Turnaround]:
+    def _of_commercial_trains(self) -> Iterator[StockLink]:
         """Their passengers keep their seats from one operational train to the next."""
         for train in self._trains.values():
             if train.get("type") == "commercial":
                 for first, second in pairwise(in_order(train.peek("trainPartSequence"), "sequence")):
-                    yield from (Turnaround(*pair) for pair in product(self._trains_of(first), self._trains_of(second)))
+                    yield from (StockLink(*pair) for pair in product(self._trains_of(first), self._trains_of(second)))
 
-    def _of_secondary_paths(self) -> Iterator[Turnaround]:
+    def _of_secondary_paths(self) -> Iterator[StockLink]:
         """On its days, a secondary path stands in for a stretch of the primary one with its number."""
         paths = defaultdict(list)
         for train in self._schedule.trains:
@@ -157,9 +157,9 @@ class _Links:
         for trains in paths.values():
             for first, second in product(trains, repeat=2):
                 if first.element.get("scope") != second.element.get("scope"):
-                    yield Turnaround(first, second)
+                    yield StockLink(first, second)
 
-    def _trains_of(self, step: Element) -> list[Train]:
+    def _trains_of(self, step: Element) -> list[DayTrain]:
         return [train for each in step.peek("trainPartRef") for train in self._running.get(each.get("ref"), ())]
 
     def _holds(self, circulation: Element, day: int) -> bool:
@@ -170,6 +170,6 @@ class _Links:
         return self._schedule.calendar.holds(period, self._schedule.day) is not False
 
 
-def _between(first: _Duty | None, second: _Duty | None) -> Iterator[Turnaround]:
+def _between(first: _Duty | None, second: _Duty | None) -> Iterator[StockLink]:
     if first and second:
-        yield from (Turnaround(*pair, first.after + second.before) for pair in product(first.trains, second.trains))
+        yield from (StockLink(*pair, first.after + second.before) for pair in product(first.trains, second.trains))

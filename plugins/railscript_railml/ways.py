@@ -5,37 +5,37 @@ from collections.abc import Iterator, Mapping
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from railscript_railml.parts import Call
-from railscript_railml.trains import Train
+from railscript_railml.parts import OcpCall
+from railscript_railml.trains import DayTrain
 
-Hop = tuple[str, str]
+PlacePair = tuple[str, str]
 
 _LENGTH_TOLERANCE = 0.05
 _SLOWER, _SLACK = 3, 300.0
 
 
-class Leg(NamedTuple):
+class TimedHops(NamedTuple):
     """A train's run from one given time to the next."""
 
-    hops: list[Hop]
+    hops: list[PlacePair]
     time: float
 
 
-def pair(hop: Hop) -> Hop:
+def pair(hop: PlacePair) -> PlacePair:
     return min(hop), max(hop)
 
 
-def hops_of(calls: list[Call]) -> list[Hop]:
+def hops_of(calls: list[OcpCall]) -> list[PlacePair]:
     return [(first.place, second.place) for first, second in pairwise(calls)]
 
 
-def legs_of(calls: list[Call]) -> Iterator[Leg]:
+def legs_of(calls: list[OcpCall]) -> Iterator[TimedHops]:
     timed = [number for number, call in enumerate(calls) if call.times]
     for first, last in pairwise(timed):
-        yield Leg(hops_of(calls[first : last + 1]), calls[last].times[0] - calls[first].times[-1])
+        yield TimedHops(hops_of(calls[first : last + 1]), calls[last].times[0] - calls[first].times[-1])
 
 
-def apply_dwells(calls: list[Call]) -> None:
+def apply_dwells(calls: list[OcpCall]) -> None:
     """A stop with one time gets the other from its least length, up to half the time to its neighbour's."""
     timed = [call for call in calls if call.times]
     for before, call in pairwise(timed):
@@ -45,12 +45,12 @@ def apply_dwells(calls: list[Call]) -> None:
             before.departure = before.times[0] + min(before.dwell, (call.times[0] - before.times[0]) / 2)
 
 
-def short_times(trains: list[Train]) -> dict[Hop, float]:
+def short_times(trains: list[DayTrain]) -> dict[PlacePair, float]:
     """The running time between neighbours, from the legs with the fewest hops. A leg's hops share its time equally.
 
     It is the lower quartile, since the least may be one train's wrong time.
     """
-    shares: dict[Hop, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+    shares: dict[PlacePair, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
     for train in trains:
         for hops, time in legs_of(train.calls):
             for hop in map(pair, hops) if time else ():
@@ -62,16 +62,16 @@ def short_times(trains: list[Train]) -> dict[Hop, float]:
 class Detours:
     """Finds the places between two that a train names in a row, in the ways of other trains."""
 
-    def __init__(self, trains: list[Train], lengths: Mapping[Hop, float]) -> None:
+    def __init__(self, trains: list[DayTrain], lengths: Mapping[PlacePair, float]) -> None:
         self._lengths, self._times = lengths, short_times(trains)
         self._ways = list(dict.fromkeys(tuple(call.place for call in train.calls) for train in trains))
         self._visits: dict[str, dict[int, int]] = defaultdict(dict)
         for number, way in enumerate(self._ways):
             for position, place in enumerate(way):
                 self._visits[place][number] = position
-        self._found: dict[tuple[Hop, bool], tuple[str, ...]] = {}
+        self._found: dict[tuple[PlacePair, bool], tuple[str, ...]] = {}
 
-    def fill(self, train: Train) -> list[Hop]:
+    def fill(self, train: DayTrain) -> list[PlacePair]:
         """Add the passes. Returns the hops that got some."""
         # A file that lists passing points may rightly have others in each direction.
         either_way = all(call.stops for call in train.calls[1:-1])
@@ -87,14 +87,14 @@ class Detours:
                 ):
                     filled.append(hop)
                     added.update(between)
-                    ahead += [Call(place, goal.element) for place in reversed(between)]
+                    ahead += [OcpCall(place, goal.element) for place in reversed(between)]
                     done[-1].line_tracks = frozenset()
                 else:
                     done.append(ahead.pop())
         train.calls = done
         return filled
 
-    def _between(self, hop: Hop, either_way: bool) -> tuple[str, ...]:
+    def _between(self, hop: PlacePair, either_way: bool) -> tuple[str, ...]:
         if (hop, either_way) not in self._found:
             starts, ends = self._visits[hop[0]], self._visits[hop[1]]
             found = []
@@ -106,7 +106,7 @@ class Detours:
             self._found[hop, either_way] = min(fitting, key=lambda way: (len(way), way), default=())[1:-1]
         return self._found[hop, either_way]
 
-    def _same_line(self, hop: Hop, way: tuple[str, ...]) -> bool:
+    def _same_line(self, hop: PlacePair, way: tuple[str, ...]) -> bool:
         steps, direct = [pair(each) for each in pairwise(way)], pair(hop)
         if all(each in self._lengths for each in (direct, *steps)):
             length = self._lengths[direct]
@@ -114,7 +114,7 @@ class Detours:
         return sum(self._times.get(each, 0) for each in steps) <= _SLOWER * self._times.get(direct, 0) + _SLACK
 
 
-def time_the_ends(calls: list[Call], lengths: Mapping[Hop, float], speed: float) -> bool:
+def time_the_ends(calls: list[OcpCall], lengths: Mapping[PlacePair, float], speed: float) -> bool:
     """Give the first and the last place a time, at that speed in m/s. Tells whether one had none."""
     timed = [number for number, call in enumerate(calls) if call.times]
     running = [lengths[pair(hop)] / speed for hop in hops_of(calls)]

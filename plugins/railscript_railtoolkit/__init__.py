@@ -8,17 +8,17 @@ from railscript.plugin import ImportContext, Imported, Importer, hookimpl, optio
 
 
 @attrs.frozen
-class Options:
+class RailtoolkitOptions:
     vehicles: tuple[Path, ...] = option((), help="Further files with vehicles that the formations name.")
 
 
 @hookimpl
-def railscript_importers() -> list[Importer[Options]]:
+def railscript_importers() -> list[Importer[RailtoolkitOptions]]:
     summary = "rolling stock or running paths of railtoolkit (YAML or JSON)"
-    return [Importer(name="railtoolkit", summary=summary, options=Options, read=_read)]
+    return [Importer(name="railtoolkit", summary=summary, options=RailtoolkitOptions, read=_read)]
 
 
-def _read(context: ImportContext, options: Options) -> Imported:
+def _read(context: ImportContext, options: RailtoolkitOptions) -> Imported:
     from railscript_railtoolkit.reader import read
 
     return read(context, options.vehicles)

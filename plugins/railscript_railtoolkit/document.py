@@ -28,12 +28,12 @@ class Document:
     visits: int = 0
 
 
-class Value:
+class YamlNode:
     """A mapping, a list or a scalar. `title` is what messages call it."""
 
     def __init__(self, document: Document, node: yaml.Node, title: str) -> None:
         self._document, self._node, self.title = document, node, title
-        self._entries: dict[str, tuple[Value, Value]] | None = None
+        self._entries: dict[str, tuple[YamlNode, YamlNode]] | None = None
         document.visits += 1
         if document.visits > MAX_VALUES:
             message = f"with its aliases, the file passes the limit of {MAX_VALUES:,} values"
@@ -57,20 +57,20 @@ class Value:
     def warn(self, message: str, hint: str) -> None:
         self._document.context.warn(message, hint=hint, span=self.span)
 
-    def get(self, key: str) -> "Value | None":
+    def get(self, key: str) -> "YamlNode | None":
         _, value = self.entries().get(key, (None, None))
         return None if value is None or value._node.tag.endswith(":null") else value
 
-    def __getitem__(self, key: str) -> "Value":
+    def __getitem__(self, key: str) -> "YamlNode":
         if value := self.get(key):
             return value
         near = None if key in self.entries() else closest(key, self.entries())
         raise self.error(f"{self.title} has no '{key}'", f"is '{near}' meant for it?" if near else "add it")
 
-    def entries(self) -> dict[str, tuple["Value", "Value"]]:
+    def entries(self) -> dict[str, tuple["YamlNode", "YamlNode"]]:
         """Each key with its value, those merged with << included."""
         if self._entries is None:
-            found: dict[str, tuple[Value, Value]] = {}
+            found: dict[str, tuple[YamlNode, YamlNode]] = {}
             waiting, seen = [self], set()
             while waiting:
                 if (mapping := waiting.pop())._node not in seen:
@@ -83,25 +83,25 @@ class Value:
             self._entries = found
         return self._entries
 
-    def _own_entries(self) -> dict[str, tuple["Value", "Value"]]:
+    def _own_entries(self) -> dict[str, tuple["YamlNode", "YamlNode"]]:
         if not self.is_mapping:
             raise self.error(f"{self.title} is not a mapping", "write it as lines of 'key: value'")
         own = {}
         for key_node, node in self._node.value:
-            key = Value(self._document, key_node, "a key")
+            key = YamlNode(self._document, key_node, "a key")
             if (name := key.text()) in own:
                 raise key.error(f"'{name}' is given twice", "keep one of them")
-            own[name] = key, Value(self._document, node, f"'{name}'")
+            own[name] = key, YamlNode(self._document, node, f"'{name}'")
         return own
 
-    def elements(self, title: str, least: int = 1) -> list["Value"]:
+    def elements(self, title: str, least: int = 1) -> list["YamlNode"]:
         if not isinstance(self._node, yaml.SequenceNode):
             raise self.error(f"{self.title} is not a list", "write it like [a, b], or as lines that start with -")
         if len(self._node.value) < least:
             raise self.error(f"{self.title} has too few entries", f"give at least {least}")
-        return [Value(self._document, node, title) for node in self._node.value]
+        return [YamlNode(self._document, node, title) for node in self._node.value]
 
-    def row(self, *titles: str) -> list["Value"]:
+    def row(self, *titles: str) -> list["YamlNode"]:
         cells = self.elements("", 0)
         if len(cells) != len(titles):
             hint = f"write [{', '.join(titles)}], with decimal points"
@@ -147,7 +147,7 @@ class Value:
                     self._document.context.warn(f"'{name}' is skipped", hint=f"did you mean '{near}'?", span=key.span)
 
 
-def read_documents(context: ImportContext, path: Path, skipped: Counter[str]) -> list[Value]:
+def read_documents(context: ImportContext, path: Path, skipped: Counter[str]) -> list[YamlNode]:
     data = context.read_bytes(path)
     if len(data) > MAX_BYTES:
         raise InputError(f"'{path}' is larger than the limit of {MAX_BYTES >> 20} MiB", hint="split it")
@@ -169,7 +169,7 @@ def read_documents(context: ImportContext, path: Path, skipped: Counter[str]) ->
         cause = "is nested too deeply" if isinstance(error, RecursionError) else "has an escape that is no character"
         raise InputError(f"the file {cause}", hint="is it a railtoolkit file?", span=source.line_span(1)) from None
     document = Document(context, source, skipped)
-    if found := [Value(document, node, "the file") for node in nodes if not node.tag.endswith(":null")]:
+    if found := [YamlNode(document, node, "the file") for node in nodes if not node.tag.endswith(":null")]:
         return found
     raise InputError("the file is empty", hint="name one with rolling stock or paths", span=source.line_span(1))
 

@@ -7,18 +7,18 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railscript.plugin import ImportContext, counted, listed, spell_name
-from railscript_railtoolkit.document import Value, spell
+from railscript_railtoolkit.document import YamlNode, spell
 
 MAX_POSITION = 5e6
 _FASTEST = 3600.0
 """In km/h. A higher speed stands for no limit."""
 
 
-class _Row(NamedTuple):
+class _PathRow(NamedTuple):
     position: float
-    speed: Value | None
-    resistance: Value | None
-    entry: Value
+    speed: YamlNode | None
+    resistance: YamlNode | None
+    entry: YamlNode
 
 
 class Paths:
@@ -27,7 +27,7 @@ class Paths:
         self._any = False
         self._descending: list[str] = []
 
-    def route(self, name: str, path: Value) -> list[str]:
+    def route(self, name: str, path: YamlNode) -> list[str]:
         path.skip_all_but("id", "characteristic_sections")
         lines, names = [], list[str]()
         speed, gradient = math.nan, 0.0
@@ -47,7 +47,7 @@ class Paths:
         block = textwrap.indent(rows, "    ").lstrip()
         return [*lines, f"route {spell_name(name)} {{", "  start standing", f"  block {block} {{ stop 0s }}", "}", ""]
 
-    def _rows(self, name: str, sections: Value) -> list[_Row]:
+    def _rows(self, name: str, sections: YamlNode) -> list[_PathRow]:
         given = [_row(entry) for entry in sections.elements("the section", 2)]
         rising = [row for before, row in pairwise(given) if row.position > before.position]
         falling = [row for before, row in pairwise(given) if row.position < before.position]
@@ -76,12 +76,12 @@ class Paths:
             )
 
 
-def _row(entry: Value) -> _Row:
-    speed: Value | None
-    resistance: Value | None
+def _row(entry: YamlNode) -> _PathRow:
+    speed: YamlNode | None
+    resistance: YamlNode | None
     if entry.is_mapping:
         entry.skip_all_but("position", "speed", "resistance")
         position, speed, resistance = entry["position"], entry.get("speed"), entry.get("resistance")
     else:
         position, speed, resistance = entry.row("position", "speed", "resistance")
-    return _Row(round(position.number(-MAX_POSITION, MAX_POSITION, "m"), 3), speed, resistance, entry)
+    return _PathRow(round(position.number(-MAX_POSITION, MAX_POSITION, "m"), 3), speed, resistance, entry)

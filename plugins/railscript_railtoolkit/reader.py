@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from railscript.plugin import ImportContext, Imported, InputError, listed
-from railscript_railtoolkit.document import Value, read_documents
+from railscript_railtoolkit.document import YamlNode, read_documents
 from railscript_railtoolkit.paths import Paths
 from railscript_railtoolkit.stock import Fleet
 
@@ -48,7 +48,7 @@ def read(context: ImportContext, more_vehicles: Sequence[Path]) -> Imported:
     return Imported(text="\n".join(lines) + "\n", notes=notes)
 
 
-def _kind(document: Value) -> str:
+def _kind(document: YamlNode) -> str:
     if not (document.is_mapping and document.get("schema")):
         hint = f"files of version {RELEASED} begin like: schema: https://railtoolkit.org/schema/rolling-stock.json"
         raise document.error("this is not a railtoolkit file: it has no 'schema'", hint)
@@ -61,11 +61,11 @@ def _kind(document: Value) -> str:
     return kind[1]
 
 
-def _fidelity(document: Value) -> str:
+def _fidelity(document: YamlNode) -> str:
     return given.text() if (given := document.get("model_fidelity")) else ""
 
 
-def _has_detailed_vehicles(document: Value, skipped: Counter[str]) -> bool:
+def _has_detailed_vehicles(document: YamlNode, skipped: Counter[str]) -> bool:
     """The draft's vehicles have had several layouts and force units under one version number."""
     if not (vehicles := document.get("vehicles")) or document["schema_version"].text() == RELEASED:
         return bool(vehicles)
@@ -77,12 +77,12 @@ def _has_detailed_vehicles(document: Value, skipped: Counter[str]) -> bool:
     return False
 
 
-def _entries(documents: Iterable[Value], key: str) -> list[Value]:
+def _entries(documents: Iterable[YamlNode], key: str) -> list[YamlNode]:
     return [entry for each in documents if (found := each.get(key)) for entry in found.elements(f"the {key[:-1]}")]
 
 
-def _by_id(entries: list[Value], context: ImportContext) -> Iterator[tuple[str, Value]]:
-    first: dict[str, Value] = {}
+def _by_id(entries: list[YamlNode], context: ImportContext) -> Iterator[tuple[str, YamlNode]]:
+    first: dict[str, YamlNode] = {}
     for entry in entries:
         name = entry["id"].name()
         if first.setdefault(name, entry) is entry:

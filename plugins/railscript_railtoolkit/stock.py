@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from railscript.plugin import listed, spell_name, suggest
-from railscript_railtoolkit.document import Value, spell
+from railscript_railtoolkit.document import YamlNode, spell
 from railscript_railtoolkit.vehicles import ADHESION, TOP_SPEED, Vehicle, read_vehicle
 
 MAX_VEHICLES = 1000
@@ -19,7 +19,7 @@ _ASSUMED = {
 
 
 class Fleet:
-    def __init__(self, entries: dict[str, Value], fidelities: dict[Value, str]) -> None:
+    def __init__(self, entries: dict[str, YamlNode], fidelities: dict[YamlNode, str]) -> None:
         """`fidelities` has the `model_fidelity` of each train's file."""
         self._entries, self._fidelities = entries, fidelities
         self._read: dict[str, Vehicle] = {}
@@ -34,7 +34,7 @@ class Fleet:
         self._remarks["the file has no trains, so these vehicles run alone"] = powered
         return [line for name in powered for line in self._stock(name, Counter([name]))]
 
-    def train(self, name: str, train: Value) -> list[str]:
+    def train(self, name: str, train: YamlNode) -> list[str]:
         simple, fidelity = train.get("simplified_characteristics"), self._fidelities[train]
         if simple and (fidelity == "simplified" or not (self._entries and train.get("formation"))):
             if fidelity != "simplified" and train.get("formation"):
@@ -107,7 +107,7 @@ class Fleet:
         yield from (f"railtoolkit: {remark}: {listed(names)}." for remark, names in remarks.items())
 
 
-def _simplified(name: str, given: Value) -> list[str]:
+def _simplified(name: str, given: YamlNode) -> list[str]:
     given.skip_all_but("length", "speed_limit", "acceleration", "deceleration")
     properties = [
         f"length {spell(given['length'].number(0.001, 100_000, 'm'))}m",

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import attrs
 
-from railscript_railtoolkit.document import Value
+from railscript_railtoolkit.document import YamlNode
 
 GRAVITY = 9.80665
 ADHESION = 0.2
@@ -41,7 +41,7 @@ class Vehicle:
         return force + (next_force - force) * (speed - slower) / (faster - slower)
 
 
-def read_vehicle(entry: Value) -> Vehicle:
+def read_vehicle(entry: YamlNode) -> Vehicle:
     kind = entry["vehicle_type"].choice((*_POWERED, "passenger", "freight"))
     powered = kind in _POWERED
     # Strahl's formula has no linear term.
@@ -84,13 +84,13 @@ def _expanded(constant: float, linear: float, air: float, wind: float) -> tuple[
     return constant + air * (wind / 100) ** 2, linear + 2 * air * wind / 100, air
 
 
-def _braking(value: Value) -> float:
+def _braking(value: YamlNode) -> float:
     if (rate := abs(value.number(-100, 100, "m/s2"))) < 0.001:
         raise value.error("the vehicle cannot brake", "write its rate in m/s2, like -0.4")
     return rate
 
 
-def _effort(curve: Value) -> list[tuple[float, float]]:
+def _effort(curve: YamlNode) -> list[tuple[float, float]]:
     rows = [(each, *each.row("speed", "force")) for each in curve.elements("the point")]
     points = [(round(v.number(0, 3600, "km/h"), 2), f.number(0, 1e8, "N") / 1000, each) for each, v, f in rows]
     points.sort(key=lambda point: point[0])
