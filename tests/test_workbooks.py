@@ -133,8 +133,8 @@ def test_a_table_of_calls_gives_what_the_statements_give(folder, track):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("2;B C", "2;X", "# row 4"),
-        ("07:12", "06:12", "# row 7"),
+        ("2;B C", "2;X", "c.csv:4:3"),
+        ("07:12", "06:12", "c.csv:7:5"),
         ("07:12", "soon", "row 7: arrive 'soon' is not a time"),
         ("1;B C;;;", "1;B C;23:59;;", "row 5: a train that passes has one time"),
         ("0:06;;;;TER", "0:06;;;;TGV", "row 6: the train '1' changes its stock"),

@@ -8,12 +8,13 @@ from railscript.plugin import (
     MAX_SECONDS,
     ImportContext,
     Imported,
+    ImportedRecord,
     InputError,
     InputTable,
     TableOptions,
-    spell_name,
 )
 from railscript_csv.names import warn_of_look_alikes
+from railscript_csv.records import train_record
 from railscript_csv.runs import TableCall, count_on_past_midnight, runs_of, warn_of_joined_runs
 from railscript_csv.times import TIME_HINT, time_fault, warn_of_day_fractions
 
@@ -42,7 +43,7 @@ def read_calls(context: ImportContext, options: TableOptions) -> Imported:
     tracks = [re.sub(r"^(\d+)\.0+$", r"\1", track) for track in names.get("track", [""] * len(table))]
     texts = {column: table.texts(column) for column in (*named, *timed)}
     trains: dict[str, list[TableCall]] = defaultdict(list)
-    stock: dict[str, str] = {}
+    stock_rows: dict[str, int] = {}
     respelled: list[tuple[str, str]] = []
     for row, (train, line) in enumerate(zip(names["train"], table.lines, strict=True)):
         try:
@@ -51,11 +52,13 @@ def read_calls(context: ImportContext, options: TableOptions) -> Imported:
                     raise table.error(row, column, f"'{column}' is empty, or no name", "fill it in, or remove the row")
             passes, given = _times(table, row, {column: (texts[column][row], times[column][row]) for column in timed})
             trains[train].append(TableCall(row, line, names["place"][row], tracks[row], passes, given))
-            if "stock" in names and (own := names["stock"][row]) and stock.setdefault(train, own) != own:
-                if own.casefold() != stock[train].casefold():
-                    message = f"the train '{train}' changes its stock from '{stock[train]}' to '{own}'"
+            if "stock" in names and (own := names["stock"][row]):
+                first = names["stock"][stock_rows.setdefault(train, row)]
+                if own.casefold() != first.casefold():
+                    message = f"the train '{train}' changes its stock from '{first}' to '{own}'"
                     raise table.error(row, "stock", message, "split it into two trains")
-                respelled.append((own, stock[train]))
+                if own != first:
+                    respelled.append((own, first))
         except InputError as error:
             context.report(error)
     context.stop_if_failed()
@@ -64,22 +67,22 @@ def read_calls(context: ImportContext, options: TableOptions) -> Imported:
     notes = [f"{context.path.name}: the stock '{own}' is read as '{first}'." for own, first in respelled[:1]]
     named_runs: dict[str, list[TableCall]] = {}
     numbered: list[str] = []
-    lines: list[str] = []
+    records: list[ImportedRecord] = []
     for train, calls in trains.items():
         if "date" in table.columns:
             count_on_past_midnight(calls)
         runs = runs_of(calls)
+        stock = (names["stock"][stock_rows[train]], stock_rows[train]) if train in stock_rows else None
         for number, run in enumerate(runs, 1):
             name = f"{train}.{number}" if len(runs) > 1 else train
-            own = f" stock {spell_name(stock[train])}" if train in stock else ""
-            lines += [f"train {spell_name(name)} {{{own}", *map(str, run), "}"]
+            records.append(train_record(table, name, stock, run))
             named_runs[name] = run
         if len(runs) > 1:
             numbered.append(train)
     for train in numbered[:1]:
         notes.append(f"{context.path.name}: a train that runs on several days is numbered: {train}.1, {train}.2.")
     warn_of_joined_runs(context, table, named_runs)
-    return Imported(text="\n".join([*lines, ""]), notes=notes)
+    return Imported(records=records, notes=notes)
 
 
 def _times(table: InputTable, row: int, cells: dict[str, tuple[str, float]]) -> tuple[bool, dict[str, float]]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import attrs
 
-from railscript.plugin import ImportContext, InputTable, spell_clock, spell_name
+from railscript.plugin import ImportContext, InputTable
 from railscript_csv.times import DAY
 
 _LONGEST_BREAK = 3600
@@ -21,16 +21,6 @@ class TableCall:
     passes: bool
     times: dict[str, float]
     """By their column."""
-
-    def __str__(self) -> str:
-        words = ["pass" if self.passes else "call", spell_name(self.place)]
-        if self.passes:
-            words += [f"at {spell_clock(time)}" for time in set(self.times.values())]
-        else:
-            words += [f"{column} {spell_clock(time)}" for column, time in self.times.items()]
-        if self.track:
-            words += ["track", spell_name(self.track)]
-        return f"  {' '.join(words)}  # row {self.line}"
 
 
 def count_on_past_midnight(calls: list[TableCall]) -> None:

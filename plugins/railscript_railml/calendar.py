@@ -168,7 +168,7 @@ def choose_day(rules: Mapping[Rule, int], wanted: str | None, has_night: Callabl
     choices = [day for day in days if counts[day] and weekday in (None, (day - 1) % 7)]
     if choices and not fixed:
         day = max(choices, key=counts.__getitem__)
-        searched = f" of the first {MAX_DAYS:,} days" * (max(bounds, default=0) > last)
+        searched = f" of the first {MAX_DAYS:,} days" if max(bounds, default=0) > last else ""
         busiest = "" if wanted and not bounds else f", the busiest {(wanted or 'day').lower()}{searched}"
         better = [each for each in choices if counts[each] == counts[day] and counts[each - 1] and not begins(each)]
         if better and lacks(day):
@@ -178,8 +178,10 @@ def choose_day(rules: Mapping[Rule, int], wanted: str | None, has_night: Callabl
     if not served:
         raise InputError("no train runs on any day", hint="check the file's operatingPeriods")
     nearest = [str(date.fromordinal(day)) if bounds else name(day).lower() for day in sorted(served[:7])]
-    extent = f"; in all on {len(served):,} days from {name(min(served))} to {name(max(served))}" * (len(served) > 7)
-    raise InputError(f"no train runs on {wanted}", hint=f"trains run on {listed(nearest, 7)}{extent}", option="date")
+    hint = f"trains run on {listed(nearest, 7)}"
+    if len(served) > 7:
+        hint += f"; in all on {len(served):,} days from {name(min(served))} to {name(max(served))}"
+    raise InputError(f"no train runs on {wanted}", hint=hint, option="date")
 
 
 def _trains_by_day(rules: Mapping[Rule, int], days: Iterable[int]) -> Counter[int]:

@@ -1,22 +1,23 @@
 """The length and top speed of what a trainPart runs with."""
 
-from typing import NamedTuple
+import attrs
 
+from railscript.plugin import Span
 from railscript_railml.element import Element, by_id
-from railscript_railml.names import labels
+from railscript_railml.names import labels, name_span
 from railscript_railml.remarks import Remarks
 
 _MAX_LENGTH, _MAX_SPEED = 100_000, 3600
 
 
-class Formation(NamedTuple):
+@attrs.frozen
+class Formation:
     name: str
     length: float | None
     speed: float | None
     """In km/h."""
-
-
-_UNKNOWN = Formation("", None, None)
+    element: Element = attrs.field(eq=False)
+    """For that of a train, the formationTT that names it."""
 
 
 class Formations:
@@ -32,11 +33,17 @@ class Formations:
     def of(self, part: Element) -> Formation | None:
         if not (use := part.first("formationTT")):
             return None
-        known = Formation(use.get("formationRef") or "formation", None, None)
+        known = Formation(use.get("formationRef") or "formation", None, None, use)
         # Without any formations, the file refers to those of another.
         if use.get("formationRef") and self._formations:
             known = self._formation(use.target("formationRef", self._formations, "formation"))
         return _as_given(use, known)
+
+    def declaration_span(self, formation: Formation) -> Span:
+        """The name in its `formation` element, or its formationTT if the file has none."""
+        use = formation.element
+        declared = self._formations.get(use.get("formationRef"))
+        return name_span(declared, formation.name) if declared else use.span("formationRef")
 
     def elements_of(self, parts: list[Element]) -> list[Element]:
         """The formations and vehicles that these trainParts run with."""
@@ -50,18 +57,19 @@ class Formations:
             element.read = True
             members: list[Formation | None] = []
             for each in element.all("trainOrder/vehicleRef") if self._vehicles else ():
-                vehicle = _UNKNOWN
+                vehicle = Formation("", None, None, each)
                 for relative in reversed(self._family(each)):
                     vehicle = _as_given(relative, vehicle)
                 members += [vehicle] * round(each.optional("vehicleCount", 0, 1000) or 1)
-            one = _as_given(element, (coupled(members) or _UNKNOWN)._replace(name=self._names[element]))
+            whole = coupled(members) or Formation("", None, None, element)
+            one = _as_given(element, attrs.evolve(whole, name=self._names[element]))
             length = one.length and one.length * round(element.optional("formationCount", 0, 1000) or 1)
             if (length or 0) > _MAX_LENGTH:
                 raise element.error("the formation is longer than 100 km", "give its vehicles' lengths in metres")
             if not length and any(each and each.length for each in members):
                 text = "no length is known for {}, since a vehicle lacks one"
                 self._remarks.doubt(element, text, "give the formation or all its vehicles a length")
-            self._read[element] = one._replace(length=length)
+            self._read[element] = attrs.evolve(one, length=length)
         return self._read[element]
 
     def _family(self, reference: Element) -> list[Element]:
@@ -85,14 +93,13 @@ def coupled(members: list[Formation | None]) -> Formation | None:
         return None
     lengths = [each.length for each in known if each.length]
     speed = min((each.speed for each in known if each.speed), default=None)
-    return Formation(
-        "+".join(each.name for each in known), sum(lengths) if len(lengths) == len(members) else None, speed
-    )
+    length = sum(lengths) if len(lengths) == len(members) else None
+    return Formation("+".join(each.name for each in known), length, speed, known[0].element)
 
 
 def _as_given(element: Element, otherwise: Formation) -> Formation:
     """Producers write 0 for a value that they do not know."""
     length, speed = element.optional("length", 0, _MAX_LENGTH) or 0, element.optional("speed", 0, _MAX_SPEED) or 0
     return Formation(
-        otherwise.name, length if length >= 1 else otherwise.length, speed if speed >= 1 else otherwise.speed
+        otherwise.name, length if length >= 1 else otherwise.length, speed if speed >= 1 else otherwise.speed, element
     )

@@ -1,54 +1,62 @@
 """A layout as resources, routes and a node."""
 
 import math
+from collections.abc import Callable, Iterable
+from functools import partial
 
-from railscript.plugin import counted, listed, spell_name
+from railscript.plugin import ImportedRecord, Span, counted, listed, spell_name
 from railscript_railml.element import spell
 from railscript_railml.layout import TrackLayout
-from railscript_railml.names import plain, wrapped
+from railscript_railml.names import name_span, plain
 from railscript_railml.options import RailmlOptions
 from railscript_railml.remarks import Remarks
-from railscript_railml.resources import Resources, TrackStretch
+from railscript_railml.resources import Resources, TrackResource, TrackStretch
 from railscript_railml.routes import RouteFinder, SignalRoute
 from railscript_railml.speeds import Speeds
 from railscript_railml.tracks import SWITCH_REACH
 
 MAX_NODE_ROUTES = 500
-_SIGNALLING = "signalling railml { setup 10s; sight 12s; release 6s; approach 1000m }"
+_STOCK = {"length": "200m", "speed": "160km/h", "acceleration": "0.5m/s2"}
+_SIGNALLING = {"setup": "10s", "sight": "12s", "release": "6s", "approach": "1000m"}
+
+_PlacedWord = tuple[str, Callable[[], Span]]
 
 
-def declare_infrastructure(layout: TrackLayout, options: RailmlOptions, remarks: Remarks) -> list[str]:
+def declare_infrastructure(layout: TrackLayout, options: RailmlOptions, remarks: Remarks) -> list[ImportedRecord]:
     if not (ways := RouteFinder(layout, options.variants, remarks).ways()):
         hint = "a route needs an open track with a length, and a main signal or a track end to start from"
         raise layout.tracks[0].element.error("the tracks give no route", hint)
     resources = Resources(layout, Speeds(layout, remarks), ways, round(options.speed * 3.6, 3), options.prefix)
     braking = math.floor(options.braking * 1000 + 1e-6) / 1000
-    stock = f"stock railml {{ length 200m; speed 160km/h; acceleration 0.5m/s2; braking {spell(braking)}m/s2 }}"
+    context, stock = remarks.context, _STOCK | {"braking": f"{spell(braking)}m/s2"}
+    records = [
+        # Two imports can only differ in this stock by their option.
+        _assumed("stock", stock, context.span_of("braking")),
+        _assumed("signalling", _SIGNALLING, None),
+        *resources.declarations(),
+    ]
     names = [spell_name(options.prefix + way.name) for way in ways]
-    lines = ["# Assumed: the file has neither.", stock, _SIGNALLING, "", *resources.declarations(), ""]
-    for name, way in zip(names, ways, strict=True):
-        members = resources.of(way)
-        lines += [f"route {name} {{", "  signalling railml" + _start(way, [each for _, each in members], braking)]
-        lines += [wrapped("block", [member for member, _ in members]) + " { stop 0s }" * way.to_rest, "}"]
+    routes = [(name, partial(name_span, way.start, way.name)) for name, way in zip(names, ways, strict=True)]
+    records += (_route(name, way, resources.of(way), braking) for name, way in zip(routes, ways, strict=True))
     if len(ways) <= MAX_NODE_ROUTES:
-        node = options.prefix + plain(remarks.context.normal_name(remarks.context.path.stem))
-        lines += ["", f"node {spell_name(node)} {{", wrapped("routes", names), "}"]
+        node = spell_name(options.prefix + plain(context.normal_name(context.path.stem)))
+        members = ImportedRecord("routes", *_with_commas(routes))
+        records.append(ImportedRecord("node", node, block=[members], span=context.span_of("prefix")))
     else:
         message = f"no node is declared, since its {len(ways):,} routes would pass the limit of {MAX_NODE_ROUTES}"
-        remarks.context.warn(message, hint=f"declare one with those of a station: node N {{ routes {names[0]} }}")
+        context.warn(message, hint=f"declare one with those of a station: node N {{ routes {names[0]} }}")
     remarks.note(
         f"{counted(len(ways), 'route')} over {counted(resources.sections, 'section')}, each from a main signal or "
         f"an end of the layout to the next: {listed(names, 12)}. 'railscript export' shows them all."
     )
     remarks.note(
-        f"the routes assume '{stock}' and '{_SIGNALLING}', with no overlap or flank protection. Trains stop only at "
-        "buffer stops. Declare either name again to change it."
+        f"the routes assume '{_described('stock', stock)}' and '{_described('signalling', _SIGNALLING)}', with no "
+        "overlap or flank protection. Trains stop only at buffer stops. Declare either name again to change it."
     )
     if layout.detected:
         most = max(map(len, layout.switches().values()), default=0)
-        remarks.note(
-            "sections end at detectors and main signals" + f"; the largest has {most} switches" * (most > 1) + "."
-        )
+        largest = f"; the largest has {most} switches" if most > 1 else ""
+        remarks.note(f"sections end at detectors and main signals{largest}.")
     else:
         remarks.note(
             f"there are no detectors, so sections end at main signals and up to {SWITCH_REACH:g} m from a switch."
@@ -57,14 +65,40 @@ def declare_infrastructure(layout: TrackLayout, options: RailmlOptions, remarks:
     remarks.about(list(resources.without_speed), "track", text)
     run = {step.heading.track for way in ways for step in way.steps}
     remarks.about([track.name for track in layout.tracks if track not in run], "track", "no route runs over {}")
-    return lines
+    return records
 
 
-def _start(way: SignalRoute, stretches: list[TrackStretch], braking: float) -> str:
-    """The statement that keeps a train slow enough to brake for all that follows, if it needs one."""
+def _assumed(keyword: str, properties: dict[str, str], span: Span | None) -> ImportedRecord:
+    return ImportedRecord(keyword, "railml", block=[ImportedRecord(*each) for each in properties.items()], span=span)
+
+
+def _described(keyword: str, properties: dict[str, str]) -> str:
+    """For a note."""
+    return f"{keyword} railml {{ {'; '.join(map(' '.join, properties.items()))} }}"
+
+
+def _route(name: _PlacedWord, way: SignalRoute, resources: list[TrackResource], braking: float) -> ImportedRecord:
+    block = [ImportedRecord("signalling", "railml")]
+    if start := _start(way, [each.stretch for each in resources], braking):
+        block.append(ImportedRecord("start", start))
+    members = _with_commas((each.word, each.span) for each in resources)
+    block.append(ImportedRecord("block", *members, block=[ImportedRecord("stop", "0s")] if way.to_rest else []))
+    word, span = name
+    return ImportedRecord("route", word, block=block, span=span)
+
+
+def _with_commas(names: Iterable[_PlacedWord]) -> list[str | _PlacedWord]:
+    words: list[str | _PlacedWord] = []
+    for name in names:
+        words += [",", name]
+    return words[1:]
+
+
+def _start(way: SignalRoute, stretches: list[TrackStretch], braking: float) -> str | None:
+    """The entry speed that keeps a train slow enough to brake for all that follows, if it needs one."""
     possible = 0.0 if way.to_rest else math.inf
     for length, speed, _ in reversed(stretches):
         possible = min(speed, math.sqrt(possible**2 + 2 * braking * length * 3.6**2))
     if way.from_rest or possible < 1:
-        return "; start standing"
-    return f"; start {math.floor(possible)}km/h" if possible < stretches[0].speed else ""
+        return "standing"
+    return f"{math.floor(possible)}km/h" if possible < stretches[0].speed else None

@@ -220,6 +220,7 @@ def track_counts(trains: list[DayTrain], survey: Survey) -> dict[PlacePair, int]
         # Ways that share a track, as those to different platforms do, are one.
         apart: list[frozenset[str]] = []
         for way in sorted(ways | back, key=lambda way: (len(way), sorted(way))) if ways and back else ():
-            apart += [way] * all(way.isdisjoint(other) for other in apart)
+            if all(way.isdisjoint(other) for other in apart):
+                apart.append(way)
         counts[pair(hop)] = min(max(len(apart), survey.tracks(hop)), MAX_TRACKS)
     return +counts

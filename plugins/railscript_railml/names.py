@@ -4,7 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from railscript.plugin import Span
 from railscript_railml.element import Element
+
+_NAMING = ("trainNumber", "code", "abbrevation", "abbreviation", "name", "id")
 
 
 def labels(elements: Sequence[Element], *attributes: str) -> dict[Element, str]:
@@ -23,6 +26,12 @@ def plain_labels(elements: Sequence[Element], *attributes: str) -> dict[Element,
     return dict(zip(elements, distinct(map(plain, labels(elements, *attributes).values())), strict=True))
 
 
+def name_span(element: Element, name: str) -> Span:
+    """The attribute that gave the element this name, or the start of it; or else its tag."""
+    given = [each for each in _NAMING if element.get(each) and plain(name).startswith(plain(element.get(each)))]
+    return element.span(max(given, key=lambda each: len(element.get(each)), default=""))
+
+
 def plain(name: str) -> str:
     return "_".join(re.findall(r"\w+(?:[-./]\w+)*", name)) or "_"
 
@@ -38,13 +47,3 @@ def distinct(names: Iterable[str]) -> list[str]:
         found.append(f"{name}.{seen[name]}" if seen[name] > 1 else name)
         taken.add(found[-1])
     return found
-
-
-def wrapped(keyword: str, names: Sequence[str]) -> str:
-    """An inner statement, with its list broken after commas."""
-    lines = [f"  {keyword}"]
-    for number, name in enumerate(names):
-        if number and len(lines[-1]) + len(name) > 110:
-            lines.append("   ")
-        lines[-1] += f" {name},"
-    return "\n".join(lines).removesuffix(",")

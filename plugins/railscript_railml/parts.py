@@ -5,7 +5,7 @@ from collections import Counter
 
 import attrs
 
-from railscript.plugin import format_clock
+from railscript.plugin import InputError, Span, format_clock
 from railscript_railml.calendar import OperatingCalendar, OperatingPeriod
 from railscript_railml.element import DAY, Element, in_order
 from railscript_railml.places import OcpPlaces
@@ -28,10 +28,19 @@ class OcpCall:
     distance: float | None = None
     """To the next place."""
     line_tracks: frozenset[str] = frozenset()
+    arrival_in: Element | None = None
+    departure_in: Element | None = None
+    """The `times` elements that were read. They differ where two parts of a train meet."""
 
     @property
     def times(self) -> list[float]:
         return [time for time in (self.arrival, self.departure) if time is not None]
+
+    def time_span(self, event: str) -> Span:
+        """Where its "arrival" or "departure" is given, or the other time from which that is derived."""
+        if not (times := self.arrival_in if event == "arrival" else self.departure_in):
+            return self.element.span("ocpRef")
+        return times.span(next(filter(times.get, (event, "arrival", "departure"))))
 
     def moved(self, seconds: float) -> "OcpCall":
         arrival, departure = (None if time is None else time + seconds for time in (self.arrival, self.departure))
@@ -98,6 +107,7 @@ class PartReader:
         call = OcpCall(self._places.station_of(point["ocpRef"]), point, track=track)
         if times:
             call.arrival, call.departure = self._time(times, "arrival"), self._time(times, "departure")
+            call.arrival_in = call.departure_in = times
         stop, kind = point.first("stopDescription"), point.get("ocpType")
         call.stops = kind != "pass" if kind else bool(stop or call.arrival is not None)
         call.stops &= bool(kind or stop) or call.arrival != call.departure
@@ -135,10 +145,10 @@ def order_times(calls: list[OcpCall]) -> bool:
                 setattr(call, event, time)
             if latest is not None and time < latest:
                 clocks = format_clock(time % DAY), format_clock(latest % DAY)
-                raise (call.element.first("times") or call.element).error(
+                raise InputError(
                     f"the times run backwards: the {event} at {clocks[0]} follows {clocks[1]}",
-                    "check the times, and the order of the ocpTTs",
-                    event,
+                    hint="check the times, and the order of the ocpTTs",
+                    span=call.time_span(event),
                 )
             latest = time
     return moved

@@ -21,9 +21,9 @@ def read(context: ImportContext, options: RailmlOptions) -> Imported:
     if routed and timetabled and not any(map(main_signals, tracks)):
         remarks.note("the tracks have no main signals, so they give no routes; 'only infrastructure' derives some.")
         routed = False
-    lines = declare_timetable(root, options, remarks) if timetabled else []
+    records = declare_timetable(root, options, remarks) if timetabled else []
     if routed:
-        lines += declare_infrastructure(TrackLayout(root, options, remarks), options, remarks)
+        records += declare_infrastructure(TrackLayout(root, options, remarks), options, remarks)
     if tracks and not routed:
         remarks.note(f"only the distances between places are read from its {counted(len(tracks), 'track')}.")
     if routed and timetabled:
@@ -32,4 +32,4 @@ def read(context: ImportContext, options: RailmlOptions) -> Imported:
     root.children = [each for each in root.children if each.tag != "metadata"]
     if skipped := sorted(root.unread().items(), key=lambda item: (-item[1], item[0])):
         remarks.note(f"skipped {listed([f'{tag} ({count:,})' for tag, count in skipped], 100)}.")
-    return Imported(text="\n".join(lines) + "\n", notes=remarks.notes)
+    return Imported(records=records, notes=remarks.notes)

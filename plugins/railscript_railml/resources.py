@@ -7,13 +7,14 @@ held exactly until the tail has left the section.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
-from railscript.plugin import spell_name
-from railscript_railml.element import spell
+from railscript.plugin import ImportedRecord, Span, spell_name
+from railscript_railml.element import Element, spell
 from railscript_railml.layout import TrackLayout
-from railscript_railml.names import distinct, plain_labels
+from railscript_railml.names import distinct, name_span, plain_labels
 from railscript_railml.routes import SignalRoute, Step
 from railscript_railml.speeds import Speeds
 
@@ -27,6 +28,14 @@ class TrackStretch(NamedTuple):
     length: float
     speed: float
     gradient: float
+
+
+class TrackResource(NamedTuple):
+    word: str
+    """Its name, as it is spelt."""
+    stretch: TrackStretch
+    span: partial[Span]
+    """The switch or the track that it is named after."""
 
 
 class _Traversal(NamedTuple):
@@ -46,27 +55,32 @@ class Resources:
         titles = {section: title for section, title in self._titles().items() if section in through}
         self.sections = len(titles)
         self._members: dict[_Traversal, list[int]] = {}
-        wanted: list[tuple[str, TrackStretch]] = []
-        for section, title in titles.items():
+        wanted: list[tuple[str, TrackStretch, Element]] = []
+        for section, (title, element) in titles.items():
             shared, number = _shared_end([stretches[-1] for stretches in through[section]]), len(wanted)
             own: dict[tuple[TrackStretch, int], int] = {}
             for stretches in through[section]:
                 rest = stretches[-1]._replace(length=round(stretches[-1].length - shared.length, 3))
-                before = enumerate([*stretches[:-1], *[rest] * (rest.length > 0)])
+                before = enumerate([*stretches[:-1], rest] if rest.length > 0 else stretches[:-1])
                 members = [own.setdefault((each, place), number + 1 + len(own)) for place, each in before]
                 self._members[_Traversal(section, stretches)] = [*members, number]
-            wanted += [(title, shared), *((f"{title}-{at - number}", each) for (each, _), at in own.items())]
-        self._names = [spell_name(prefix + name) for name in distinct(name for name, _ in wanted)]
-        self._stretches = [stretch for _, stretch in wanted]
+            wanted.append((title, shared, element))
+            wanted += ((f"{title}-{at - number}", each, element) for (each, _), at in own.items())
+        names = distinct(name for name, _, _ in wanted)
+        self._all = [
+            TrackResource(spell_name(prefix + name), stretch, partial(name_span, element, name))
+            for name, (_, stretch, element) in zip(names, wanted, strict=True)
+        ]
 
-    def declarations(self) -> Iterator[str]:
-        for name, (length, speed, gradient) in zip(self._names, self._stretches, strict=True):
-            slope = f"; gradient {spell(gradient)}permille" if gradient else ""
-            yield f"resource {name} {{ length {spell(length)}m; speed {spell(speed)}km/h{slope} }}"
+    def declarations(self) -> Iterator[ImportedRecord]:
+        for word, (length, speed, gradient), span in self._all:
+            block = [ImportedRecord("length", f"{spell(length)}m"), ImportedRecord("speed", f"{spell(speed)}km/h")]
+            if gradient:
+                block.append(ImportedRecord("gradient", f"{spell(gradient)}permille"))
+            yield ImportedRecord("resource", word, block=block, span=span)
 
-    def of(self, way: SignalRoute) -> list[tuple[str, TrackStretch]]:
-        members = [number for passage in self._passages[way.name] for number in self._members[passage]]
-        return [(self._names[number], self._stretches[number]) for number in members]
+    def of(self, way: SignalRoute) -> list[TrackResource]:
+        return [self._all[number] for passage in self._passages[way.name] for number in self._members[passage]]
 
     def _split(self, way: SignalRoute) -> Iterator[_Traversal]:
         for section, found in groupby(self._stretches_of(way), lambda each: each[0]):
@@ -99,19 +113,21 @@ class Resources:
         point = min(_POINT, whole.length)
         return [whole._replace(length=point, speed=step.limit), whole._replace(length=round(whole.length - point, 3))]
 
-    def _titles(self) -> dict[object, str]:
-        """After its first switch, or else its track and its number along that."""
+    def _titles(self) -> dict[object, tuple[str, Element]]:
+        """After its first switch, or else its track and its number along that. Each comes with that element."""
         switches = self._layout.switches()
         names = plain_labels([each for found in switches.values() for each in found], "name", "code")
-        titles, counts = dict[object, str](), Counter[str]()
+        by_switch = {section: (names[found[0]], found[0]) for section, found in switches.items()}
+        titles, counts = dict[object, tuple[str, Element]](), Counter[str]()
         for track in self._layout.tracks:
             for section in (self._layout.section(track, piece) for piece in range(len(track.cuts) - 1)):
                 if section not in titles:
-                    counts[track.name] += section not in switches
-                    plain = f"{track.name}.{counts[track.name]}"
-                    titles[section] = names[switches[section][0]] if section in switches else plain
-        titles |= {section: names[found[0]] for section, found in switches.items() if section not in titles}
-        return titles
+                    if section in switches:
+                        titles[section] = by_switch[section]
+                    else:
+                        counts[track.name] += 1
+                        titles[section] = f"{track.name}.{counts[track.name]}", track.element
+        return titles | by_switch
 
 
 def _shared_end(ends: list[TrackStretch]) -> TrackStretch:

@@ -29,6 +29,8 @@ class Step(NamedTuple):
 
 class SignalRoute(NamedTuple):
     name: str
+    start: Element
+    """The signal, or the end of the layout."""
     steps: list[Step]
     from_rest: bool
     to_rest: bool
@@ -79,9 +81,11 @@ class RouteFinder:
         for heading, start in starts:
             for end, trails in self._from(heading).items():
                 name = f"{self._names[start]}-{self._names[end]}"
-                thinned += [name] * (len(trails) > self._variants)
+                if len(trails) > self._variants:
+                    thinned.append(name)
                 found += [
-                    SignalRoute(name, steps, _is_dead(start), _is_dead(end)) for steps in trails[: self._variants]
+                    SignalRoute(name, start, steps, _is_dead(start), _is_dead(end))
+                    for steps in trails[: self._variants]
                 ]
         text = f"only the {self._variants} straightest ways are kept between {{}} of ends"
         self._remarks.about(thinned, "pair", text)

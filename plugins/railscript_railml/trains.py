@@ -56,7 +56,7 @@ class DaySchedule:
     def __init__(self, root: Element, places: OcpPlaces, options: RailmlOptions, remarks: Remarks) -> None:
         self._remarks = remarks
         self.calendar = OperatingCalendar(root)
-        self._parts, self._formations = PartReader(places, self.calendar, options.scope), Formations(root, remarks)
+        self._parts, self.formations = PartReader(places, self.calendar, options.scope), Formations(root, remarks)
         self._plans: dict[Element, _TrainPlan] = {}
         broken: dict[Element, InputError] = {}
         cancelled = self._plan_all(root, broken)
@@ -139,7 +139,7 @@ class DaySchedule:
             elif not any(by_rail):
                 cancelled.append(_title(element))
             try:
-                if plan := _plan(by_rail, self._parts, self._formations):
+                if plan := _plan(by_rail, self._parts, self.formations):
                     self._plans[element] = plan
             except InputError as error:
                 broken[element] = error
@@ -156,7 +156,7 @@ class DaySchedule:
             *(train.element for train in self.trains if train.element.tag == "train"),
             *parts,
             *(each for period in periods if period for each in (period.element, period.timetable) if each),
-            *self._formations.elements_of(parts),
+            *self.formations.elements_of(parts),
             *(each for name, each in places.ocps.items() if name in met),
             *root.peek("timetable/rosterings"),
         ]
@@ -220,8 +220,10 @@ def _plan(sequences: list[list[Element]], parts: PartReader, formations: Formati
                 later = shift = -int(start // DAY)
             elif latest - (start + shift * DAY) > DAY / 2:
                 days = round((latest - start) / DAY) - shift
+                shift += days
                 # A part after midnight without a day count has the days on which it really runs, if it has its own.
-                shift, later = shift + days, later + days * (timed.period is not plan[-1][0].part.period)
+                if timed.period is not plan[-1][0].part.period:
+                    later += days
             latest = max(timed.times) + shift * DAY
         plan.append([_PlannedPart(part, formations.of(part.element), later, shift) for part in found])
     return plan
@@ -263,6 +265,7 @@ def _append(calls: list[OcpCall], call: OcpCall) -> None:
     if calls and calls[-1].place == call.place:
         before = calls.pop()
         if before.times:
+            call.arrival_in, call.departure_in = before.arrival_in, call.departure_in or before.departure_in
             call.arrival, call.departure = before.times[0], call.times[-1] if call.times else before.departure
         call.stops, call.track, call.dwell = (
             call.stops or before.stops,

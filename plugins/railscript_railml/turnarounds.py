@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from railscript.plugin import InputError, counted, spell_name
+from railscript.plugin import ImportedRecord, InputError, counted, spell_name
 from railscript_railml.element import Element, by_id, in_order, spell
 from railscript_railml.remarks import Remarks
 from railscript_railml.trains import DaySchedule, DayTrain
@@ -17,35 +17,38 @@ _STANDING = ("", "timetable", "preheating", "cleaning", "standBy")
 class StockLink(NamedTuple):
     arriving: DayTrain
     departing: DayTrain
+    element: Element
+    """The one that links them."""
     least: float = 0.0
 
 
 class _Duty(NamedTuple):
     """A blockPart that a train of the day runs, with the seconds that it needs before and after."""
 
+    element: Element
     trains: list[DayTrain]
     before: float
     after: float
 
 
-def declare_turnarounds(root: Element, schedule: DaySchedule, prefix: str, remarks: Remarks) -> list[str]:
+def declare_turnarounds(root: Element, schedule: DaySchedule, prefix: str, remarks: Remarks) -> list[ImportedRecord]:
     """The trains' first and last places must have their times. Both become stops where the stock is reused."""
-    lines = []
-    for arriving, departing, least in find_turnarounds(root, schedule, remarks):
+    records = []
+    for arriving, departing, element, least in find_turnarounds(root, schedule, remarks):
         arriving.calls[-1].stops = departing.calls[0].stops = True
-        line = f"reuse {spell_name(prefix + arriving.name)} -> {spell_name(prefix + departing.name)}"
-        lines.append(f"{line} after {spell(least)}s published" if least else f"{line} published")
-    if lines:
-        remarks.note(
-            f"the file has {counted(len(lines), 'turnaround')}, in which the stock stays on its station track."
-        )
-    return lines
+        link = spell_name(prefix + arriving.name), "->", spell_name(prefix + departing.name)
+        after = ["after", f"{spell(least)}s"] if least else []
+        records.append(ImportedRecord("reuse", *link, *after, "published", span=element.span))
+    if records:
+        count = counted(len(records), "turnaround")
+        remarks.note(f"the file has {count}, in which the stock stays on its station track.")
+    return records
 
 
 def find_turnarounds(root: Element, schedule: DaySchedule, remarks: Remarks) -> list[StockLink]:
     """Only those in which one train ends where the other later begins. `least` is at most the time between them."""
-    found: dict[tuple[DayTrain, DayTrain], float] = {}
-    for arriving, departing, least in _StockLinkFinder(root, schedule, remarks).all():
+    found: dict[tuple[DayTrain, DayTrain], StockLink] = {}
+    for arriving, departing, element, least in _StockLinkFinder(root, schedule, remarks).all():
         last, first = arriving.calls[-1], departing.calls[0]
         if arriving is departing or last.place != first.place or not (last.times and first.times):
             continue
@@ -53,8 +56,10 @@ def find_turnarounds(root: Element, schedule: DaySchedule, remarks: Remarks) -> 
         # A train whose derived start lies before midnight is declared a day later.
         is_moved = min(arriving.calls[0].times, default=0) < 0
         if (wait := first.times[-1] - last.times[0]) >= 0 and not runs_on and not is_moved:
-            found[arriving, departing] = max(min(least, wait), found.get((arriving, departing), 0.0))
-    return [StockLink(*trains, least) for trains, least in found.items()]
+            link = StockLink(arriving, departing, element, min(least, wait))
+            if link.least > found.setdefault((arriving, departing), link).least:
+                found[arriving, departing] = link
+    return list(found.values())
 
 
 class _StockLinkFinder:
@@ -118,7 +123,7 @@ class _StockLinkFinder:
                 if part.get("trainPartRef"):
                     part.target("trainPartRef", self._parts, "trainPart")
                     if trains := self._running.get(part.get("trainPartRef")):
-                        chain.append(_Duty(trains, before, after))
+                        chain.append(_Duty(part, trains, before, after))
                 elif part.get("mission") not in _STANDING or part.get("startOcpRef") != part.get("endOcpRef"):
                     chain.append(None)
         return duties
@@ -139,14 +144,16 @@ class _StockLinkFinder:
                 at_its_end = connection in train.calls[-1].element.peek("connections/connection")
                 least = connection.duration("minConnTime")
                 for other in others:
-                    yield StockLink(train, other, least) if at_its_end else StockLink(other, train, least)
+                    arriving, departing = (train, other) if at_its_end else (other, train)
+                    yield StockLink(arriving, departing, connection, least)
 
     def _of_commercial_trains(self) -> Iterator[StockLink]:
         """Their passengers keep their seats from one operational train to the next."""
         for train in self._trains.values():
             if train.get("type") == "commercial":
                 for first, second in pairwise(in_order(train.peek("trainPartSequence"), "sequence")):
-                    yield from (StockLink(*pair) for pair in product(self._trains_of(first), self._trains_of(second)))
+                    for arriving, departing in product(self._trains_of(first), self._trains_of(second)):
+                        yield StockLink(arriving, departing, second)
 
     def _of_secondary_paths(self) -> Iterator[StockLink]:
         """On its days, a secondary path stands in for a stretch of the primary one with its number."""
@@ -157,7 +164,7 @@ class _StockLinkFinder:
         for trains in paths.values():
             for first, second in product(trains, repeat=2):
                 if first.element.get("scope") != second.element.get("scope"):
-                    yield StockLink(first, second)
+                    yield StockLink(first, second, second.element)
 
     def _trains_of(self, step: Element) -> list[DayTrain]:
         return [train for each in step.peek("trainPartRef") for train in self._running.get(each.get("ref"), ())]
@@ -172,4 +179,5 @@ class _StockLinkFinder:
 
 def _between(first: _Duty | None, second: _Duty | None) -> Iterator[StockLink]:
     if first and second:
-        yield from (StockLink(*pair, first.after + second.before) for pair in product(first.trains, second.trains))
+        for arriving, departing in product(first.trains, second.trains):
+            yield StockLink(arriving, departing, second.element, first.after + second.before)

@@ -41,7 +41,6 @@ class YamlNode:
         if node.tag not in _CORE_TAGS:
             raise self.error(f"the tag {node.tag} is not supported", "remove it: only plain data is read")
 
-    @property
     def span(self) -> Span:
         """At most its first line."""
         source, start = self._document.source, self._node.start_mark.index
@@ -52,10 +51,10 @@ class YamlNode:
         return isinstance(self._node, yaml.MappingNode)
 
     def error(self, message: str, hint: str | None) -> InputError:
-        return InputError(message, hint=hint, span=self.span)
+        return InputError(message, hint=hint, span=self.span())
 
     def warn(self, message: str, hint: str) -> None:
-        self._document.context.warn(message, hint=hint, span=self.span)
+        self._document.context.warn(message, hint=hint, span=self.span())
 
     def get(self, key: str) -> "YamlNode | None":
         _, value = self.entries().get(key, (None, None))
@@ -66,6 +65,10 @@ class YamlNode:
             return value
         near = None if key in self.entries() else closest(key, self.entries())
         raise self.error(f"{self.title} has no '{key}'", f"is '{near}' meant for it?" if near else "add it")
+
+    def key(self, name: str) -> "YamlNode":
+        """The key itself. It stands for a value of several lines."""
+        return self.entries()[name][0]
 
     def entries(self) -> dict[str, tuple["YamlNode", "YamlNode"]]:
         """Each key with its value, those merged with << included."""
@@ -128,7 +131,7 @@ class YamlNode:
     def number(self, least: float, most: float, unit: str = "") -> float:
         hint = f"write a plain number from {spell(least)} to {spell(most)}{f', in {unit}' if unit else ''}"
         if not _NUMBER.fullmatch(text := self.text()):
-            raise self.error(f"{self.title} is not a number", hint + ", with a decimal point" * ("," in text))
+            raise self.error(f"{self.title} is not a number", f"{hint}, with a decimal point" if "," in text else hint)
         if not least <= float(text) <= most:
             raise self.error(f"{self.title} cannot be {text}", hint)
         return float(text)
@@ -144,7 +147,7 @@ class YamlNode:
                 is_list = isinstance(value._node, yaml.SequenceNode)
                 self._document.skipped[name] += len(value._node.value) if is_list else 1
                 if near := closest(name, missing):
-                    self._document.context.warn(f"'{name}' is skipped", hint=f"did you mean '{near}'?", span=key.span)
+                    self._document.context.warn(f"'{name}' is skipped", hint=f"did you mean '{near}'?", span=key.span())
 
 
 def read_documents(context: ImportContext, path: Path, skipped: Counter[str]) -> list[YamlNode]:

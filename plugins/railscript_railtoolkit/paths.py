@@ -1,13 +1,12 @@
 """Running paths as resources and routes."""
 
-import math
-import textwrap
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from railscript.plugin import ImportContext, counted, listed, spell_name
-from railscript_railtoolkit.document import YamlNode, spell
+from railscript.plugin import ImportContext, ImportedRecord, counted, listed, spell_name
+from railscript_railtoolkit.document import YamlNode
+from railscript_railtoolkit.words import Word, amount, with_commas
 
 MAX_POSITION = 5e6
 _FASTEST = 3600.0
@@ -27,25 +26,38 @@ class Paths:
         self._any = False
         self._descending: list[str] = []
 
-    def route(self, name: str, path: YamlNode) -> list[str]:
+    def route(self, name: str, path: YamlNode) -> list[ImportedRecord]:
+        """Its resources, and then the route over them."""
         path.skip_all_but("id", "characteristic_sections")
-        lines, names = [], list[str]()
-        speed, gradient = math.nan, 0.0
+        resources: list[ImportedRecord] = []
+        members: list[Word] = []
+        speed: ImportedRecord | None = None
+        gradient: list[ImportedRecord] = []
         for row, following in pairwise(self._rows(name, path["characteristic_sections"])):
-            speed = min(row.speed.number(1, 1e9, "km/h"), _FASTEST) if row.speed else speed
-            gradient = row.resistance.number(-1000, 1000, "permille") if row.resistance else gradient
-            if math.isnan(speed):
+            if row.speed:
+                limit = min(row.speed.number(1, 1e9, "km/h"), _FASTEST)
+                speed = amount("speed", limit, "km/h", row.speed)
+            if row.resistance:
+                slope = row.resistance.number(-1000, 1000, "permille")
+                gradient = [amount("gradient", slope, "permille", row.resistance)] if slope else []
+            if speed is None:
                 raise row.entry.error("the first section has no 'speed'", "add it, in km/h")
             if length := round(abs(following.position - row.position), 3):
-                names.append(spell_name(f"{name}/{len(names) + 1}"))
-                slope = f"; gradient {spell(gradient)}permille" if gradient else ""
-                lines.append(f"resource {names[-1]} {{ length {spell(length)}m; speed {spell(speed)}km/h{slope} }}")
-        if not names:
+                resource = spell_name(f"{name}/{len(members) + 1}")
+                block = [amount("length", length, "m", following.entry), speed, *gradient]
+                resources.append(ImportedRecord("resource", resource, block=block, span=row.entry.span))
+                members.append((resource, row.entry.span))
+        if not members:
             raise path["characteristic_sections"].error("the path has no length", "give its end as the last position")
         self._any = True
-        rows = ",\n".join(", ".join(names[start : start + 6]) for start in range(0, len(names), 6))
-        block = textwrap.indent(rows, "    ").lstrip()
-        return [*lines, f"route {spell_name(name)} {{", "  start standing", f"  block {block} {{ stop 0s }}", "}", ""]
+        whole = ImportedRecord(
+            "block",
+            *with_commas([member] for member in members),
+            block=[ImportedRecord("stop", "0s")],
+            span=path.key("characteristic_sections").span,
+        )
+        start = ImportedRecord("start", "standing")
+        return [*resources, ImportedRecord("route", spell_name(name), block=[start, whole], span=path["id"].span)]
 
     def _rows(self, name: str, sections: YamlNode) -> list[_PathRow]:
         given = [_row(entry) for entry in sections.elements("the section", 2)]
@@ -56,11 +68,11 @@ class Paths:
             self._descending.append(name)
         if astray := rising if descends else falling:
             message = f"the positions of the path {name} do not {'fall' if descends else 'rise'}, so they are sorted"
-            self._context.warn(message, hint="list the sections in the order of travel", span=astray[0].entry.span)
+            self._context.warn(message, hint="list the sections in the order of travel", span=astray[0].entry.span())
         rows = sorted(given, key=lambda row: row.position, reverse=descends)
         if empty := [row for row, following in pairwise(rows) if row.position == following.position]:
             message = f"skipped {counted(len(empty), 'section')} without length in the path {name}"
-            self._context.warn(message, hint="give each position once", span=empty[0].entry.span)
+            self._context.warn(message, hint="give each position once", span=empty[0].entry.span())
         return rows
 
     def notes(self) -> Iterator[str]:

@@ -33,19 +33,19 @@ def read(context: ImportContext, more_vehicles: Sequence[Path]) -> Imported:
     fidelities = {train: _fidelity(each) for each in stock for train in _entries([each], "trains")}
     fleet, paths = Fleet(dict(_by_id(_entries(detailed, "vehicles"), context)), fidelities), Paths(context)
     trains = list(fidelities)
-    lines = fleet.single_vehicles() if stock and not trains else []
+    records = fleet.single_vehicles() if stock and not trains else []
     path_entries = [path for each in routes for path in each["paths"].elements("the path")]
     for entries, declare in ((trains, fleet.train), (path_entries, paths.route)):
         for name, entry in _by_id(entries, context):
             try:
-                lines += declare(name, entry)
+                records += declare(name, entry)
             except InputError as error:
                 context.report(error)
     context.stop_if_failed()
     notes = [*fleet.notes(), *paths.notes()]
     if left_out := [f"{name} ({count:,})" for name, count in sorted(skipped.items()) if count]:
         notes.append(f"{context.path.name}: skipped {listed(left_out, 20)}.")
-    return Imported(text="\n".join(lines) + "\n", notes=notes)
+    return Imported(records=records, notes=notes)
 
 
 def _kind(document: YamlNode) -> str:
@@ -88,5 +88,5 @@ def _by_id(entries: list[YamlNode], context: ImportContext) -> Iterator[tuple[st
         if first.setdefault(name, entry) is entry:
             yield name, entry
         else:
-            hint = f"the other is at {first[name]['id'].span}; rename one"
+            hint = f"the other is at {first[name]['id'].span()}; rename one"
             context.report(entry["id"].error(f"the id '{name}' is used twice", hint))

@@ -19,6 +19,7 @@ _COEFFICIENTS = ("base_resistance", "rolling_resistance", "air_resistance")
 
 @attrs.frozen(kw_only=True, eq=False)
 class Vehicle:
+    entry: YamlNode
     kind: str
     length: float
     empty: float
@@ -31,6 +32,10 @@ class Vehicle:
     effort: list[tuple[float, float]]
     defaults: list[str]
     """The keys that it lacks, and for which a value is assumed."""
+
+    def node(self, key: str) -> YamlNode:
+        """The value of that key, or the vehicle's id if the value is assumed."""
+        return self.entry.get(key) or self.entry["id"]
 
     def force(self, speed: float) -> float:
         """Linear between the points, and constant beyond them."""
@@ -46,7 +51,9 @@ def read_vehicle(entry: YamlNode) -> Vehicle:
     powered = kind in _POWERED
     # Strahl's formula has no linear term.
     terms = [key for key in _COEFFICIENTS if (kind, key) != ("freight", "rolling_resistance")]
-    optional = ["speed_limit", "rotation_mass", *terms, *["mass_traction", "tractive_effort"] * powered]
+    optional = ["speed_limit", "rotation_mass", *terms]
+    if powered:
+        optional += ["mass_traction", "tractive_effort"]
     entry.skip_all_but("id", "vehicle_type", "length", "mass", "load_limit", "a_braking", *optional)
     empty = entry["mass"].number(0.001, 20_000, "t")
     loaded = empty + entry.optional("load_limit", 0, 0, 20_000, "t")
@@ -64,8 +71,10 @@ def read_vehicle(entry: YamlNode) -> Vehicle:
         message = f"the result ignores the 'tractive_effort' of the {kind} vehicle {entry['id'].text()}"
         curve.warn(message, "if it is powered, make it a traction unit or a multiple unit")
         curve = None
+    assumed_effort = [(0.0, ADHESION * driving * GRAVITY)] if powered else []
     unneeded = "rolling_resistance" if driving == empty else None
     return Vehicle(
+        entry=entry,
         kind=kind,
         length=entry["length"].number(0.001, 10_000, "m"),
         empty=empty,
@@ -74,7 +83,7 @@ def read_vehicle(entry: YamlNode) -> Vehicle:
         braking=_braking(value) if (value := entry.get("a_braking")) else None,
         rotation=entry.optional("rotation_mass", 1.09 if powered else 1.06, 1, 10),
         resistance=(constant, linear, square),
-        effort=_effort(curve) if curve else [(0.0, ADHESION * driving * GRAVITY)] * powered,
+        effort=_effort(curve) if curve else assumed_effort,
         defaults=[key for key in optional if not entry.get(key) and key != unneeded],
     )
 
