@@ -46,7 +46,7 @@ def test_a_bus_holds_no_track():
     kinds = tag("categories", tag("category", id="b", code="SEV"), tag("category", id="r", name="Business Express"))
     project = load(timetable(part("1", categoryRef="r"), part("2", categoryRef="b"), within=kinds))
     assert list(project.model.trains) == ["1"]
-    assert "is a bus or a ship, of 1 trainPart: 2" in warned(project)
+    assert "of 1 trainPart whose category is a bus or a ship: 2" in warned(project)
 
 
 def test_a_reference_changes_its_period():

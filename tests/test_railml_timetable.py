@@ -125,7 +125,7 @@ def test_of_distances_that_differ_the_likeliest_counts(distances, wrong):
     project = with_distances(*distances)
     [warning] = project.warnings
     assert sections(project) == {"AB": 8000}
-    assert f"A -- B differ, from {min(distances):,} m to {max(distances):,} m; 8,000 m is taken" in warning.message
+    assert f"A -- B differ, from {min(distances):,} m to {max(distances):,} m; 8,000 m is used" in warning.message
     assert warning.span.text == f'distance="{wrong}"'
 
 

@@ -95,7 +95,7 @@ def test_a_column_is_decided_as_a_whole():
     assert times_of(holds_file("5", "0702", "958", "1015")) == list(map(seconds, ["0:05", "7:02", "9:58", "10:15"]))
     assert times_of(holds_file("1702", "1705H")) == list(map(seconds, ["17:02", "17:05:30"]))
     assert times_of(holds_file("07.02", "7.1", "8", "8.3")) == list(map(seconds, ["7:02", "7:10", "8:00", "8:30"]))
-    assert "'0772' is no clock time" in only_error(holds_file("0702", "0772")).message
+    assert "'0772' is not a clock time" in only_error(holds_file("0702", "0772")).message
 
 
 @pytest.mark.parametrize(

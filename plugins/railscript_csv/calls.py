@@ -49,7 +49,9 @@ def read_calls(context: ImportContext, options: TableOptions) -> Imported:
         try:
             for column in named:
                 if not names[column][row] and (texts[column][row] or column in ("train", "place")):
-                    raise table.error(row, column, f"'{column}' is empty, or no name", "fill it in, or remove the row")
+                    raise table.error(
+                        row, column, f"'{column}' is empty, or is not a valid name", "fill it in, or remove the row"
+                    )
             passes, given = _times(table, row, {column: (texts[column][row], times[column][row]) for column in timed})
             trains[train].append(TableCall(row, line, names["place"][row], tracks[row], passes, given))
             if "stock" in names and (own := names["stock"][row]):

@@ -12,9 +12,9 @@ def warn_of_look_alikes(
     """A table declares nothing, so a slip in a name would quietly make another train or resource."""
     if repeats := list(table.look_alikes(names)):
         later, first = repeats[0]
-        others = f" ({len(repeats) - 1:,} more names are like this)" if len(repeats) > 1 else ""
+        others = f" ({len(repeats) - 1:,} more names have this problem)" if len(repeats) > 1 else ""
         context.warn(
             f"'{names[first]}' and '{names[later]}' look alike, but count as two {column}s{others}",
-            hint="if they are one, spell them the same",
+            hint="if they are the same, spell them the same way",
             span=table.span(int((indices == later).argmax()), column),
         )

@@ -59,7 +59,7 @@ def warn_of_joined_runs(context: ImportContext, table: InputTable, runs: dict[st
     """They are not split, since one train may well shuttle or circle."""
     if joined := [(name, call) for name, run in runs.items() if (call := next(_restarts(run), None))]:
         name, call = joined[0]
-        others = f" (and so do {len(joined) - 1:,} more)" if len(joined) > 1 else ""
+        others = f" (as do {len(joined) - 1:,} more)" if len(joined) > 1 else ""
         context.warn(
             f"'{name}' seems to start again at '{call.place}' in row {call.line}{others}, but counts as one train",
             hint="if these are two runs, give each a name of its own",

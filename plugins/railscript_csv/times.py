@@ -19,14 +19,14 @@ def time_fault(text: str, time: float) -> str:
     if np.isfinite(time):
         return f"is beyond the limit of {MAX_SECONDS:,.0f} s"
     if re.fullmatch("[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
-        return "is a date without a time; a spreadsheet may have made it of a time like 7.02"
+        return "is a date without a time; a spreadsheet may have turned a time like 7.02 into this date"
     try:
         value = float(text)
     except ValueError:
         return "is not a time"
     if not np.isfinite(value):
         return "is not a finite number"
-    return "is no clock time" if text.isdecimal() else "is no clock time, or has the wrong decimal mark"
+    return "is not a clock time" if text.isdecimal() else "is not a clock time, or has the wrong decimal mark"
 
 
 def warn_of_day_fractions(context: ImportContext, table: InputTable, columns: Iterable[NDArray[np.float64]]) -> None:

@@ -140,7 +140,7 @@ def choose_day(rules: Mapping[Rule, int], wanted: str | None, has_night: Callabl
     fixed = named_date(wanted)
     if not periods:
         day = fixed or _SOME_MONDAY + (weekday or 0)
-        return day, "the trains have no operating days, so all are taken for one day", ""
+        return day, "the trains have no operating days, so all are assumed to run on one day", ""
     bounds = {day for period in periods for day in period.bounds}
     first = min(bounds, default=_SOME_MONDAY)
     # A week beyond the dates shows the periods that have no end.
@@ -180,7 +180,7 @@ def choose_day(rules: Mapping[Rule, int], wanted: str | None, has_night: Callabl
     nearest = [str(date.fromordinal(day)) if bounds else name(day).lower() for day in sorted(served[:7])]
     hint = f"trains run on {listed(nearest, 7)}"
     if len(served) > 7:
-        hint += f"; in all on {len(served):,} days from {name(min(served))} to {name(max(served))}"
+        hint += f"; in total they run on {len(served):,} days from {name(min(served))} to {name(max(served))}"
     raise InputError(f"no train runs on {wanted}", hint=hint, option="date")
 
 

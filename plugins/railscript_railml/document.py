@@ -99,7 +99,7 @@ class _ElementBuilder:
         self._count += 1
         if len(self._open) > MAX_DEPTH or self._count > MAX_ELEMENTS:
             limit = f"{MAX_ELEMENTS:,} elements" if self._count > MAX_ELEMENTS else f"{MAX_DEPTH} levels"
-            raise element.error(f"here the file passes the limit of {limit}", "export a part of it")
+            raise element.error(f"here the file exceeds the limit of {limit}", "export a part of it")
         self._open[-1].children.append(element)
         self._open.append(element)
 

@@ -132,7 +132,7 @@ class Element:
     def target(self, attribute: str, known: Mapping[str, _Referent], kind: str) -> _Referent:
         """What a reference names."""
         if (name := self[attribute]) not in known:
-            hint = suggest(name, known, f"add that {kind} to the file, or mend the reference")
+            hint = suggest(name, known, f"add that {kind} to the file, or correct the reference")
             raise self.error(f"there is no {kind} with the id '{name}'", hint, attribute)
         return known[name]
 

@@ -43,8 +43,8 @@ def declare_infrastructure(layout: TrackLayout, options: RailmlOptions, remarks:
         members = ImportedRecord("routes", *_with_commas(routes))
         records.append(ImportedRecord("node", node, block=[members], span=context.span_of("prefix")))
     else:
-        message = f"no node is declared, since its {len(ways):,} routes would pass the limit of {MAX_NODE_ROUTES}"
-        context.warn(message, hint=f"declare one with those of a station: node N {{ routes {names[0]} }}")
+        message = f"no node is declared, since its {len(ways):,} routes would exceed the limit of {MAX_NODE_ROUTES}"
+        context.warn(message, hint=f"declare a node with the routes of one station: node N {{ routes {names[0]} }}")
     remarks.note(
         f"{counted(len(ways), 'route')} over {counted(resources.sections, 'section')}, each from a main signal or "
         f"an end of the layout to the next: {listed(names, 12)}. 'railscript export' shows them all."

@@ -164,7 +164,7 @@ class TrackLayout:
                 sections.union((port.track, "cut", port.cut), (other.track, "cut", other.cut))
             else:
                 crossovers.append(port.owner.get("id") or port.owner.tag)
-        self._remarks.about(crossovers, "end", "a crossover without a track of its own has no length, at {}")
+        self._remarks.about(crossovers, "end", "the crossover at {} has no track of its own, so it has no length")
         # Some producers put one crossing on both its tracks, in place of connections.
         for places in loose.values():
             sections.union(*(point for _, point in places))

@@ -84,8 +84,8 @@ class Survey:
             if len(closed) < len(through):
                 self._remarks.left_out(track)
             else:
-                text = "trains run where the 'state' of {} leaves no track open, so one is taken to be"
-                self._remarks.doubt(track, text, "cancel these trains, or mend the state")
+                text = "trains run where the 'state' of {} leaves no track open, so one track is assumed to be open"
+                self._remarks.doubt(track, text, "cancel these trains, or correct the state")
         return max(len(through) - len(closed), 1)
 
     def _is_closed(self, track: int, hop: PlacePair) -> bool:
@@ -168,13 +168,13 @@ def _warn_of_disputes(
     remarks: Remarks,
 ) -> None:
     titles = {hop: f"{names[hop[0]]} -- {names[hop[1]]}" for hop in disputed}
-    hint = "mend the file, or give the length in 'network railml { }', like: section A -- B 8.2km"
+    hint = "correct the file, or give the length in 'network railml { }', like: section A -- B 8.2km"
     for hop, found in list(disputed.items())[:_MOST_WARNINGS]:
         length, metres = lengths[hop], [each.metres for each in found]
         _, furthest = max((abs(each - length), number) for number, each in enumerate(metres))
         message = (
             f"the trains' distances for {titles[hop]} differ, from {min(metres):,.0f} m to {max(metres):,.0f} m; "
-            f"{length:,.0f} m is taken"
+            f"{length:,.0f} m is used"
         )
         remarks.context.warn(message, hint=hint, span=found[furthest].element.span("distance"))
     if rest := list(titles.values())[_MOST_WARNINGS:]:

@@ -72,7 +72,7 @@ class Limits:
             remarks.about([name for name in known if name not in profiles], "speed profile", "skipped {}")
             return
         if len(applied) > 1:
-            remarks.about(applied, "speed profile", "the lowest limit applies, of {}")
+            remarks.about(applied, "speed profile", "the lowest limit of {} applies")
         used = [self._profiles[name] for name in applied if name in self._profiles and self._uses[name]]
         rivals = [each for each in used if each.get("influence") == "increasing" and not self._stands_alone(each["id"])]
         if len(used) + bool(self._uses[""]) > 1:

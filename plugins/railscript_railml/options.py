@@ -26,4 +26,4 @@ class RailmlOptions:
 
     def __attrs_post_init__(self) -> None:
         if not self.prefix.isprintable():
-            raise InputError("the prefix holds a control character", hint="remove it", option="prefix")
+            raise InputError("the prefix contains a control character", hint="remove it", option="prefix")

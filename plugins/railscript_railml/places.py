@@ -19,7 +19,7 @@ class OcpPlaces:
         self._remarks = remarks
         tops = {name: self._top(name) for name, each in self.ocps.items() if each.get("parentOcpRef")}
         self._stations = _joined(tops, root.peek("timetable/trainParts/trainPart")) if tops else {}
-        remarks.about(list(self._stations), "ocp", "the station that 'parentOcpRef' names stands for {}")
+        remarks.about(list(self._stations), "ocp", "merged {} into the station that 'parentOcpRef' names")
 
     def station_of(self, ocp: str) -> str:
         """Both are ids."""
@@ -33,7 +33,7 @@ class OcpPlaces:
                 return 1
             if not line_tracks:
                 text = (
-                    "the result ignores the 'operationalType' or equipment of {} without a loop, and has 2 tracks there"
+                    "the result ignores the 'operationalType' or equipment of {} without a loop, and assumes 2 tracks"
                 )
                 self._remarks.doubt(element, text, "on a single-track line, declare it: station NAME { tracks 1 }")
         return min(max(named, USUAL_TRACKS), MAX_STATION_TRACKS)

@@ -31,7 +31,7 @@ class Remarks:
 
     def warn(self) -> None:
         for closed in self._left_out.values():
-            self.note(_told("left out what is closed or not yet built, of {}", list(closed)) + ".")
+            self.note(_told("left out what is closed or not yet built in {}", list(closed)) + ".")
         for (_, text, hint), elements in self._doubts.items():
             first, attribute = next(iter(elements.items()))
             self.context.warn(_told(text, list(elements)), hint=hint, span=first.span(attribute))

@@ -62,7 +62,7 @@ class RouteFinder:
         for track in layout.tracks:
             for signal, position, direction in track.signals:
                 if self._signals.setdefault(Heading(track, track.cut_at(position), direction), signal) is not signal:
-                    remarks.doubt(signal, "skipped {} at the place of another", "keep one main signal there")
+                    remarks.doubt(signal, "skipped {} at the same position as another", "keep one main signal there")
             for direction in (DOWN, UP):
                 heading, end = Heading(track, track.end_cut(direction), direction), track.ends[direction]
                 kind = end.first("openEnd") or end.first("macroscopicNode") or end.first("bufferStop")
@@ -138,7 +138,7 @@ class RouteFinder:
         self._steps += steps
         if self._steps > MAX_STEPS:
             hint = "export a smaller area or its signals too, or add the option 'variants 1' or 'only timetable'"
-            raise InputError(f"the search for routes passes the limit of {MAX_STEPS:,} steps", hint=hint)
+            raise InputError(f"the search for routes exceeds the limit of {MAX_STEPS:,} steps", hint=hint)
 
 
 def _is_dead(end: Element) -> bool:

@@ -22,7 +22,9 @@ def declare_timetable(root: Element, options: RailmlOptions, remarks: Remarks) -
     places = OcpPlaces(root, remarks)
     schedule = DaySchedule(root, places, options, remarks)
     overnight = schedule.trains_of_day_before() if options.evidence else []
-    remarks.about([each.name for each in overnight], "train", "periods of clock times also have {} of the day before")
+    remarks.about(
+        [each.name for each in overnight], "train", "a period with clock times also includes {} from the day before"
+    )
     trains = [*schedule.trains, *overnight]
     survey = Survey(root, places, States(root, schedule.day, options.states, remarks), remarks)
     names = _place_names(trains, places, remarks)
@@ -36,7 +38,7 @@ def declare_timetable(root: Element, options: RailmlOptions, remarks: Remarks) -
     if options.infer:
         detours = Detours(trains, given)
         filled = {pair(hop): None for train in trains for hop in detours.fill(train)}
-        remarks.about(titles(filled), "run", "trains also pass the places that others name on the way, in {}")
+        remarks.about(titles(filled), "run", "added the passing points that other trains name to {}")
     assumed = assumed_lengths(trains, given, options.speed)
     lengths, tracks, speed = given | assumed, track_counts(trains, survey), f"{spell(options.speed * 3.6)} km/h"
     text = f"no length is given for {{}}, so one is assumed from the running times at {speed}"
@@ -44,7 +46,7 @@ def declare_timetable(root: Element, options: RailmlOptions, remarks: Remarks) -
     single = {hop: None for hop, count in tracks.items() if count == 1}
     remarks.about(titles(single), "section", "the file has a single track on {}")
     timed = [train.name for train in trains if time_the_ends(train.calls, lengths, _speed(train, options))]
-    remarks.about(timed, "train", f"a missing first or last time is that of a run at {speed}, in {{}}")
+    remarks.about(timed, "train", f"the first or last time of {{}} is missing, so it is estimated at {speed}")
     reuses = declare_turnarounds(root, schedule, options.prefix, remarks) if options.turnarounds else []
     parts = [
         *place_records(trains, places, names, tracks, remarks, evidence=options.evidence),
@@ -72,7 +74,7 @@ def _place_names(trains: list[DayTrain], places: OcpPlaces, remarks: Remarks) ->
         named = labels(list(stations.values()), "code", "abbrevation", "abbreviation", "name")
         names = {place: named[element] for place, element in stations.items()}
         remarks.about(
-            [name for each, name in names.items() if each not in used], "ocp", "left out {} that no train meets"
+            [name for each, name in names.items() if each not in used], "ocp", "left out {} that no train uses"
         )
         names |= {place: place for place in used if place not in names}
     else:

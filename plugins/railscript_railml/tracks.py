@@ -65,7 +65,7 @@ class Track:
         self.signals: list[tuple[Element, float, int]] = []
         for each, position in self._placed(states.in_use(main_signals(element))):
             if not (each.get("type") or each.get("function")):
-                remarks.doubt(each, "took {} without a type for a main signal", 'add type="main" or its real type')
+                remarks.doubt(each, "treated {} without a type as a main signal", 'add type="main" or its real type')
             self.signals += [(each, position, direction) for direction in _DIRECTIONS.get(each.get("dir"), ())]
             if each.get("dir") not in _DIRECTIONS:
                 remarks.doubt(each, "skipped {} without a direction", 'add dir="up" or dir="down"')

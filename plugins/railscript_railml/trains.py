@@ -76,7 +76,7 @@ class DaySchedule:
                 broken[element] = error
         _tell_of_broken(broken, total, bool(self.trains), remarks)
         if not self.trains:
-            raise root.error("every train of the file is cancelled, or is no train", "export the trains that run")
+            raise root.error("every train of the file is cancelled, or is not a train", "export the trains that run")
         self._broken = set(broken)
         names = labels(list(dict.fromkeys(train.element for train in self.trains)), *_NAMED_BY)
         for train, name in zip(self.trains, distinct(names[train.element] for train in self.trains), strict=True):
@@ -86,12 +86,12 @@ class DaySchedule:
             remarks.note(f"the calendar has few or no trains on {lacks}, so that day's night trains may be missing.")
         scopes = (+self._parts.scopes).items()
         kinds = [f"{scope or 'without a scope'} ({counted(count, 'part')})" for scope, count in scopes]
-        remarks.note(f"the times are those {listed(kinds)}.")
+        remarks.note(f"the times that are used are {listed(kinds)}.")
         remarks.about(resting, "train", "left out {} of other days")
         remarks.about(cancelled, "train", "left out {} as cancelled")
-        remarks.about(overnight, "train", "a time that goes back by over 12 hours is the next day's, in {}")
+        remarks.about(overnight, "train", "a time goes back by over 12 hours in {}, so it is read as the next day's")
         split = [names[each] for each, count in Counter(train.element for train in self.trains).items() if count > 1]
-        remarks.about(split, "train", "parts that do not meet run as trains of their own, in {}")
+        remarks.about(split, "train", "the parts of {} do not meet, so they run as separate trains")
         self._warn_of_ignored(root, places)
 
     def trains_of_day_before(self) -> list[DayTrain]:
@@ -134,7 +134,7 @@ class DaySchedule:
                 for step, parts in running
             ]
             if by_rail != [parts for _, parts in running]:
-                text = "left out the parts whose category is a bus or a ship, of {}"
+                text = "left out the parts of {} whose category is a bus or a ship"
                 self._remarks.doubt(element, text, "if they are trains, rename the category")
             elif not any(by_rail):
                 cancelled.append(_title(element))
@@ -292,7 +292,7 @@ def _tell_of_broken(broken: dict[Element, InputError], total: int, any_left: boo
         _tell_of_skipped(_title(element), error, remarks)
     if broken:
         message = f"skipped {counted(len(broken), 'broken train')} of {total:,}: {listed(list(map(_title, broken)))}"
-        context.warn(message, hint="the results lack these trains; mend them in the file")
+        context.warn(message, hint="the results do not include these trains; correct them in the file")
 
 
 def _tell_of_skipped(title: str, error: InputError, remarks: Remarks) -> None:

@@ -36,7 +36,7 @@ class YamlNode:
         self._entries: dict[str, tuple[YamlNode, YamlNode]] | None = None
         document.visits += 1
         if document.visits > MAX_VALUES:
-            message = f"with its aliases, the file passes the limit of {MAX_VALUES:,} values"
+            message = f"with its aliases, the file exceeds the limit of {MAX_VALUES:,} values"
             raise InputError(message, hint="split it into several files")
         if node.tag not in _CORE_TAGS:
             raise self.error(f"the tag {node.tag} is not supported", "remove it: only plain data is read")
@@ -64,7 +64,7 @@ class YamlNode:
         if value := self.get(key):
             return value
         near = None if key in self.entries() else closest(key, self.entries())
-        raise self.error(f"{self.title} has no '{key}'", f"is '{near}' meant for it?" if near else "add it")
+        raise self.error(f"{self.title} has no '{key}'", f"is '{near}' a misspelling of it?" if near else "add it")
 
     def key(self, name: str) -> "YamlNode":
         """The key itself. It stands for a value of several lines."""
@@ -120,7 +120,7 @@ class YamlNode:
 
     def name(self) -> str:
         if not (name := self.text()) or not name.isprintable():
-            raise self.error(f"{self.title} is empty, or holds a control character", "write a name on one line")
+            raise self.error(f"{self.title} is empty, or contains a control character", "write a name on one line")
         return name
 
     def choice(self, choices: Collection[str]) -> str:
@@ -167,9 +167,9 @@ def read_documents(context: ImportContext, path: Path, skipped: Counter[str]) ->
         raise InputError(f"this is not YAML: {error.problem}", hint=hint, span=Span(source, start, start + 1)) from None
     except yaml.reader.ReaderError as error:
         span = Span(source, error.position, error.position + 1)
-        raise InputError("YAML cannot hold this character", hint="remove it", span=span) from None
+        raise InputError("YAML does not allow this character", hint="remove it", span=span) from None
     except (RecursionError, ValueError, OverflowError) as error:
-        cause = "is nested too deeply" if isinstance(error, RecursionError) else "has an escape that is no character"
+        cause = "is nested too deeply" if isinstance(error, RecursionError) else "has an invalid escape sequence"
         raise InputError(f"the file {cause}", hint="is it a railtoolkit file?", span=source.line_span(1)) from None
     document = Document(context, source, skipped)
     if found := [YamlNode(document, node, "the file") for node in nodes if not node.tag.endswith(":null")]:

@@ -50,7 +50,7 @@ class Fleet:
         formation = train["formation"]
         members = formation.elements("the vehicle's id")
         if len(members) > MAX_VEHICLES:
-            raise formation.error(f"the train passes the limit of {MAX_VEHICLES:,} vehicles", "shorten it")
+            raise formation.error(f"the train exceeds the limit of {MAX_VEHICLES:,} vehicles", "shorten it")
         for member in members:
             if member.text() not in self._entries:
                 hint = "add it to 'vehicles', or name its file in the import: { vehicles \"wagons.yaml\" }"
@@ -96,14 +96,17 @@ class Fleet:
 
     def notes(self) -> Iterator[str]:
         if self._used:
-            yield "railtoolkit: vehicles carry their full load. Wagons resist after Strahl, and coaches after Sauthoff."
+            yield (
+                "railtoolkit: vehicles carry their full load. "
+                "The resistance of wagons follows Strahl's formula, and that of coaches Sauthoff's."
+            )
         remarks = defaultdict(list, self._remarks)
         for name in self._entries:
             if name not in self._used:
-                remarks["skipped the vehicles that no train has"].append(name)
+                remarks["skipped the vehicles that no train uses"].append(name)
                 continue
             for key in self._read[name].defaults:
-                remarks[f"{_ASSUMED.get(key, '0')} is taken for a missing {key}"].append(name)
+                remarks[f"{_ASSUMED.get(key, '0')} is assumed for a missing {key}"].append(name)
         yield from (f"railtoolkit: {remark}: {listed(names)}." for remark, names in remarks.items())
 
 
