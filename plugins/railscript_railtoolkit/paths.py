@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from railscript.plugin import ImportContext, ImportedRecord, counted, listed, spell_name
 from railscript_railtoolkit.document import YamlNode
-from railscript_railtoolkit.words import Word, amount, with_commas
+from railscript_railtoolkit.words import RecordWord, amount, with_commas
 
 MAX_POSITION = 5e6
 _FASTEST = 3600.0
@@ -30,7 +30,7 @@ class Paths:
         """Its resources, and then the route over them."""
         path.skip_all_but("id", "characteristic_sections")
         resources: list[ImportedRecord] = []
-        members: list[Word] = []
+        members: list[RecordWord] = []
         speed: ImportedRecord | None = None
         gradient: list[ImportedRecord] = []
         for row, following in pairwise(self._rows(name, path["characteristic_sections"])):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from railscript.plugin import ImportedRecord, Span
 from railscript_railtoolkit.document import YamlNode, spell
 
-Word = str | tuple[str, Callable[[], Span]]
+RecordWord = str | tuple[str, Callable[[], Span]]
 
 
 def amount(keyword: str, value: float, unit: str, node: YamlNode) -> ImportedRecord:
@@ -13,5 +13,5 @@ def amount(keyword: str, value: float, unit: str, node: YamlNode) -> ImportedRec
     return ImportedRecord(keyword, f"{spell(value)}{unit}", span=node.span)
 
 
-def with_commas(entries: Iterable[Sequence[Word]]) -> list[Word]:
+def with_commas(entries: Iterable[Sequence[RecordWord]]) -> list[RecordWord]:
     return [word for entry in entries for word in (",", *entry)][1:]
