@@ -23,7 +23,7 @@ class _Week(NamedTuple):
     """The days after a holiday, and the code for them, by rank."""
 
 
-class Period:
+class OperatingPeriod:
     """`day in period` tells whether its trains run."""
 
     def __init__(self, element: Element, timetable: Element | None) -> None:
@@ -65,10 +65,10 @@ class Period:
         return code[(day - 1) % 7] == "1"
 
 
-class _Narrowed(Period):
+class _Narrowed(OperatingPeriod):
     """A period as a trainPart's reference changes it, with dates and special services of its own."""
 
-    def __init__(self, period: Period, reference: Element) -> None:
+    def __init__(self, period: OperatingPeriod, reference: Element) -> None:
         super().__init__(period.element, period.timetable)
         self._own_days = _days(reference)
         self._own_specials = [(_days(each), _includes(each)) for each in reference.all("specialService")]
@@ -82,25 +82,25 @@ class _Narrowed(Period):
         return day in self._own_days and super().__contains__(day)
 
 
-Rule = frozenset[tuple[Period | None, int]]
+Rule = frozenset[tuple[OperatingPeriod | None, int]]
 """A train runs on a day if any of these periods holds that many days later. None always holds."""
 
 
-class Calendar:
+class OperatingCalendar:
     def __init__(self, root: Element) -> None:
         self._timetables = by_id(root.all("timetable/timetablePeriods/timetablePeriod"))
         self._elements = by_id(root.all("timetable/operatingPeriods/operatingPeriod"))
-        self._periods = {name: Period(each, self._timetable(each)) for name, each in self._elements.items()}
-        self._of_parts: dict[object, Period] = {}
+        self._periods = {name: OperatingPeriod(each, self._timetable(each)) for name, each in self._elements.items()}
+        self._of_parts: dict[object, OperatingPeriod] = {}
 
-    def of_part(self, part: Element) -> Period | None:
+    def of_part(self, part: Element) -> OperatingPeriod | None:
         """None if it runs every day. Parts that say the same get the same object."""
         whole = self._timetables.get(part.get("timetablePeriodRef")) if len(self._timetables) > 1 else None
         if not (reference := part.first("operatingPeriodRef")):
-            return self._of_parts.setdefault(whole, Period(whole, whole)) if whole else None
+            return self._of_parts.setdefault(whole, OperatingPeriod(whole, whole)) if whole else None
         period = reference.target("ref", self._periods, "operatingPeriod")
         if whole and not period.timetable:
-            period = self._of_parts.setdefault((period, whole), Period(period.element, whole))
+            period = self._of_parts.setdefault((period, whole), OperatingPeriod(period.element, whole))
         changes = [(_days(each), each.get("type")) for each in (reference, *reference.all("specialService"))]
         if changes == [(_days(None), "")]:
             return period
@@ -140,7 +140,7 @@ def choose_day(rules: Mapping[Rule, int], wanted: str | None, has_night: Callabl
     fixed = named_date(wanted)
     if not periods:
         day = fixed or _SOME_MONDAY + (weekday or 0)
-        return day, "the trains have no operating days, so all are taken for one day", ""
+        return day, "the trains have no operating days, so all are assumed to run on one day", ""
     bounds = {day for period in periods for day in period.bounds}
     first = min(bounds, default=_SOME_MONDAY)
     # A week beyond the dates shows the periods that have no end.
@@ -168,7 +168,7 @@ def choose_day(rules: Mapping[Rule, int], wanted: str | None, has_night: Callabl
     choices = [day for day in days if counts[day] and weekday in (None, (day - 1) % 7)]
     if choices and not fixed:
         day = max(choices, key=counts.__getitem__)
-        searched = f" of the first {MAX_DAYS:,} days" * (max(bounds, default=0) > last)
+        searched = f" of the first {MAX_DAYS:,} days" if max(bounds, default=0) > last else ""
         busiest = "" if wanted and not bounds else f", the busiest {(wanted or 'day').lower()}{searched}"
         better = [each for each in choices if counts[each] == counts[day] and counts[each - 1] and not begins(each)]
         if better and lacks(day):
@@ -178,8 +178,10 @@ def choose_day(rules: Mapping[Rule, int], wanted: str | None, has_night: Callabl
     if not served:
         raise InputError("no train runs on any day", hint="check the file's operatingPeriods")
     nearest = [str(date.fromordinal(day)) if bounds else name(day).lower() for day in sorted(served[:7])]
-    extent = f"; in all on {len(served):,} days from {name(min(served))} to {name(max(served))}" * (len(served) > 7)
-    raise InputError(f"no train runs on {wanted}", hint=f"trains run on {listed(nearest, 7)}{extent}", option="date")
+    hint = f"trains run on {listed(nearest, 7)}"
+    if len(served) > 7:
+        hint += f"; in total they run on {len(served):,} days from {name(min(served))} to {name(max(served))}"
+    raise InputError(f"no train runs on {wanted}", hint=hint, option="date")
 
 
 def _trains_by_day(rules: Mapping[Rule, int], days: Iterable[int]) -> Counter[int]:

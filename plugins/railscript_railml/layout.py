@@ -13,7 +13,7 @@ from railscript_railml.element import Element, by_id
 from railscript_railml.ignored import warn_of_ignored
 from railscript_railml.limits import DOWN, UP, Limits
 from railscript_railml.names import plain_labels
-from railscript_railml.options import Options
+from railscript_railml.options import RailmlOptions
 from railscript_railml.remarks import Remarks
 from railscript_railml.states import States
 from railscript_railml.tracks import Track
@@ -54,8 +54,8 @@ class _Port(NamedTuple):
     owner: Element
 
 
-class Layout:
-    def __init__(self, root: Element, options: Options, remarks: Remarks) -> None:
+class TrackLayout:
+    def __init__(self, root: Element, options: RailmlOptions, remarks: Remarks) -> None:
         states = States(root, named_date(options.date), options.states, remarks)
         elements, limits = root.all("infrastructure/tracks/track"), Limits(root, options.profiles, states, remarks)
         self._remarks, self._states = remarks, states
@@ -164,7 +164,7 @@ class Layout:
                 sections.union((port.track, "cut", port.cut), (other.track, "cut", other.cut))
             else:
                 crossovers.append(port.owner.get("id") or port.owner.tag)
-        self._remarks.about(crossovers, "end", "a crossover without a track of its own has no length, at {}")
+        self._remarks.about(crossovers, "end", "the crossover at {} has no track of its own, so it has no length")
         # Some producers put one crossing on both its tracks, in place of connections.
         for places in loose.values():
             sections.union(*(point for _, point in places))

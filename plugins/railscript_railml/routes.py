@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from railscript.plugin import InputError
 from railscript_railml.element import Element
-from railscript_railml.layout import Heading, Layout
+from railscript_railml.layout import Heading, TrackLayout
 from railscript_railml.limits import DOWN, UP
 from railscript_railml.names import distinct, plain_labels
 from railscript_railml.remarks import Remarks
@@ -27,8 +27,10 @@ class Step(NamedTuple):
     """The sections of the switches that lie at its start, on any track."""
 
 
-class Way(NamedTuple):
+class SignalRoute(NamedTuple):
     name: str
+    start: Element
+    """The signal, or the end of the layout."""
     steps: list[Step]
     from_rest: bool
     to_rest: bool
@@ -51,8 +53,8 @@ class _Trail(NamedTuple):
             trail = trail.before
 
 
-class Finder:
-    def __init__(self, layout: Layout, variants: int, remarks: Remarks) -> None:
+class RouteFinder:
+    def __init__(self, layout: TrackLayout, variants: int, remarks: Remarks) -> None:
         self._layout, self._variants, self._remarks = layout, variants, remarks
         self._signals: dict[Heading, Element] = {}
         self._ends: dict[Heading, Element] = {}
@@ -60,7 +62,7 @@ class Finder:
         for track in layout.tracks:
             for signal, position, direction in track.signals:
                 if self._signals.setdefault(Heading(track, track.cut_at(position), direction), signal) is not signal:
-                    remarks.doubt(signal, "skipped {} at the place of another", "keep one main signal there")
+                    remarks.doubt(signal, "skipped {} at the same position as another", "keep one main signal there")
             for direction in (DOWN, UP):
                 heading, end = Heading(track, track.end_cut(direction), direction), track.ends[direction]
                 kind = end.first("openEnd") or end.first("macroscopicNode") or end.first("bufferStop")
@@ -71,7 +73,7 @@ class Finder:
             if not any(map(end.get, ("id", "name", "code"))):
                 self._names[end] = f"{heading.track.name}.{'end' if heading.direction == UP else 'begin'}"
 
-    def ways(self) -> list[Way]:
+    def ways(self) -> list[SignalRoute]:
         starts = list(self._signals.items())
         entries = [(heading._replace(direction=-heading.direction), end) for heading, end in self._ends.items()]
         starts += [(heading, end) for heading, end in entries if heading not in self._signals]
@@ -79,8 +81,12 @@ class Finder:
         for heading, start in starts:
             for end, trails in self._from(heading).items():
                 name = f"{self._names[start]}-{self._names[end]}"
-                thinned += [name] * (len(trails) > self._variants)
-                found += [Way(name, steps, _is_dead(start), _is_dead(end)) for steps in trails[: self._variants]]
+                if len(trails) > self._variants:
+                    thinned.append(name)
+                found += [
+                    SignalRoute(name, start, steps, _is_dead(start), _is_dead(end))
+                    for steps in trails[: self._variants]
+                ]
         text = f"only the {self._variants} straightest ways are kept between {{}} of ends"
         self._remarks.about(thinned, "pair", text)
         unknown = [self._names[end] for end in self._ends.values() if end.tag.startswith("track")]
@@ -132,7 +138,7 @@ class Finder:
         self._steps += steps
         if self._steps > MAX_STEPS:
             hint = "export a smaller area or its signals too, or add the option 'variants 1' or 'only timetable'"
-            raise InputError(f"the search for routes passes the limit of {MAX_STEPS:,} steps", hint=hint)
+            raise InputError(f"the search for routes exceeds the limit of {MAX_STEPS:,} steps", hint=hint)
 
 
 def _is_dead(end: Element) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from railscript.plugin import ImportContext, Imported, InputError, listed
-from railscript_railtoolkit.document import Value, read_documents
+from railscript_railtoolkit.document import YamlNode, read_documents
 from railscript_railtoolkit.paths import Paths
 from railscript_railtoolkit.stock import Fleet
 
@@ -33,22 +33,22 @@ def read(context: ImportContext, more_vehicles: Sequence[Path]) -> Imported:
     fidelities = {train: _fidelity(each) for each in stock for train in _entries([each], "trains")}
     fleet, paths = Fleet(dict(_by_id(_entries(detailed, "vehicles"), context)), fidelities), Paths(context)
     trains = list(fidelities)
-    lines = fleet.single_vehicles() if stock and not trains else []
+    records = fleet.single_vehicles() if stock and not trains else []
     path_entries = [path for each in routes for path in each["paths"].elements("the path")]
     for entries, declare in ((trains, fleet.train), (path_entries, paths.route)):
         for name, entry in _by_id(entries, context):
             try:
-                lines += declare(name, entry)
+                records += declare(name, entry)
             except InputError as error:
                 context.report(error)
     context.stop_if_failed()
     notes = [*fleet.notes(), *paths.notes()]
     if left_out := [f"{name} ({count:,})" for name, count in sorted(skipped.items()) if count]:
         notes.append(f"{context.path.name}: skipped {listed(left_out, 20)}.")
-    return Imported(text="\n".join(lines) + "\n", notes=notes)
+    return Imported(records=records, notes=notes)
 
 
-def _kind(document: Value) -> str:
+def _kind(document: YamlNode) -> str:
     if not (document.is_mapping and document.get("schema")):
         hint = f"files of version {RELEASED} begin like: schema: https://railtoolkit.org/schema/rolling-stock.json"
         raise document.error("this is not a railtoolkit file: it has no 'schema'", hint)
@@ -61,11 +61,11 @@ def _kind(document: Value) -> str:
     return kind[1]
 
 
-def _fidelity(document: Value) -> str:
+def _fidelity(document: YamlNode) -> str:
     return given.text() if (given := document.get("model_fidelity")) else ""
 
 
-def _has_detailed_vehicles(document: Value, skipped: Counter[str]) -> bool:
+def _has_detailed_vehicles(document: YamlNode, skipped: Counter[str]) -> bool:
     """The draft's vehicles have had several layouts and force units under one version number."""
     if not (vehicles := document.get("vehicles")) or document["schema_version"].text() == RELEASED:
         return bool(vehicles)
@@ -77,16 +77,16 @@ def _has_detailed_vehicles(document: Value, skipped: Counter[str]) -> bool:
     return False
 
 
-def _entries(documents: Iterable[Value], key: str) -> list[Value]:
+def _entries(documents: Iterable[YamlNode], key: str) -> list[YamlNode]:
     return [entry for each in documents if (found := each.get(key)) for entry in found.elements(f"the {key[:-1]}")]
 
 
-def _by_id(entries: list[Value], context: ImportContext) -> Iterator[tuple[str, Value]]:
-    first: dict[str, Value] = {}
+def _by_id(entries: list[YamlNode], context: ImportContext) -> Iterator[tuple[str, YamlNode]]:
+    first: dict[str, YamlNode] = {}
     for entry in entries:
         name = entry["id"].name()
         if first.setdefault(name, entry) is entry:
             yield name, entry
         else:
-            hint = f"the other is at {first[name]['id'].span}; rename one"
+            hint = f"the other is at {first[name]['id'].span()}; rename one"
             context.report(entry["id"].error(f"the id '{name}' is used twice", hint))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import attrs
 
-from railscript_railtoolkit.document import Value
+from railscript_railtoolkit.document import YamlNode
 
 GRAVITY = 9.80665
 ADHESION = 0.2
@@ -19,6 +19,7 @@ _COEFFICIENTS = ("base_resistance", "rolling_resistance", "air_resistance")
 
 @attrs.frozen(kw_only=True, eq=False)
 class Vehicle:
+    entry: YamlNode
     kind: str
     length: float
     empty: float
@@ -32,6 +33,10 @@ class Vehicle:
     defaults: list[str]
     """The keys that it lacks, and for which a value is assumed."""
 
+    def node(self, key: str) -> YamlNode:
+        """The value of that key, or the vehicle's id if the value is assumed."""
+        return self.entry.get(key) or self.entry["id"]
+
     def force(self, speed: float) -> float:
         """Linear between the points, and constant beyond them."""
         after = bisect_right(self.effort, speed, key=lambda point: point[0])
@@ -41,12 +46,14 @@ class Vehicle:
         return force + (next_force - force) * (speed - slower) / (faster - slower)
 
 
-def read_vehicle(entry: Value) -> Vehicle:
+def read_vehicle(entry: YamlNode) -> Vehicle:
     kind = entry["vehicle_type"].choice((*_POWERED, "passenger", "freight"))
     powered = kind in _POWERED
     # Strahl's formula has no linear term.
     terms = [key for key in _COEFFICIENTS if (kind, key) != ("freight", "rolling_resistance")]
-    optional = ["speed_limit", "rotation_mass", *terms, *["mass_traction", "tractive_effort"] * powered]
+    optional = ["speed_limit", "rotation_mass", *terms]
+    if powered:
+        optional += ["mass_traction", "tractive_effort"]
     entry.skip_all_but("id", "vehicle_type", "length", "mass", "load_limit", "a_braking", *optional)
     empty = entry["mass"].number(0.001, 20_000, "t")
     loaded = empty + entry.optional("load_limit", 0, 0, 20_000, "t")
@@ -64,8 +71,10 @@ def read_vehicle(entry: Value) -> Vehicle:
         message = f"the result ignores the 'tractive_effort' of the {kind} vehicle {entry['id'].text()}"
         curve.warn(message, "if it is powered, make it a traction unit or a multiple unit")
         curve = None
+    assumed_effort = [(0.0, ADHESION * driving * GRAVITY)] if powered else []
     unneeded = "rolling_resistance" if driving == empty else None
     return Vehicle(
+        entry=entry,
         kind=kind,
         length=entry["length"].number(0.001, 10_000, "m"),
         empty=empty,
@@ -74,7 +83,7 @@ def read_vehicle(entry: Value) -> Vehicle:
         braking=_braking(value) if (value := entry.get("a_braking")) else None,
         rotation=entry.optional("rotation_mass", 1.09 if powered else 1.06, 1, 10),
         resistance=(constant, linear, square),
-        effort=_effort(curve) if curve else [(0.0, ADHESION * driving * GRAVITY)] * powered,
+        effort=_effort(curve) if curve else assumed_effort,
         defaults=[key for key in optional if not entry.get(key) and key != unneeded],
     )
 
@@ -84,13 +93,13 @@ def _expanded(constant: float, linear: float, air: float, wind: float) -> tuple[
     return constant + air * (wind / 100) ** 2, linear + 2 * air * wind / 100, air
 
 
-def _braking(value: Value) -> float:
+def _braking(value: YamlNode) -> float:
     if (rate := abs(value.number(-100, 100, "m/s2"))) < 0.001:
         raise value.error("the vehicle cannot brake", "write its rate in m/s2, like -0.4")
     return rate
 
 
-def _effort(curve: Value) -> list[tuple[float, float]]:
+def _effort(curve: YamlNode) -> list[tuple[float, float]]:
     rows = [(each, *each.row("speed", "force")) for each in curve.elements("the point")]
     points = [(round(v.number(0, 3600, "km/h"), 2), f.number(0, 1e8, "N") / 1000, each) for each, v, f in rows]
     points.sort(key=lambda point: point[0])

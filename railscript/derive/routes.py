@@ -21,9 +21,9 @@ _EXAMPLES = {"length": "200m", "speed": "160km/h", "acceleration": "0.5m/s2", "b
 class RouteError(InputError):
     """The stock cannot run the route. `block` is the number of the block at fault, or None if the stock is."""
 
-    def __init__(self, message: str, hint: str, block: int | None = None) -> None:
+    def __init__(self, message: str, hint: str, block: int | None = None, resource: str | None = None) -> None:
         super().__init__(message, hint=hint)
-        self.block = block
+        self.block, self.resource = block, resource
 
 
 def lacking(stock: Stock, properties: list[str], purpose: str) -> RouteError:
@@ -41,6 +41,7 @@ def stall_error(stock: Stock, where: str, gradient: float, block: int | None = N
         f"on {quoted(where)}: it stalls there",
         f"add 'effort' or lower its 'mass': at rest it pulls with {effort} kN against {needed} kN",
         block,
+        where,
     )
 
 
@@ -160,4 +161,5 @@ def _profile(route: Route, stock: Stock, way: list[UniformStretch], first: list[
             f"{quoted(route.name)} at {format_speed(entry)}, only {format_length(fault.position)} before",
             f"add a block in front, or 'start {int(fault.possible * 3.6)}km/h', or 'start standing' to the route",
             bisect_right(first, stretch) - 1,
+            names[stretch],
         ) from None

@@ -56,6 +56,11 @@ class Syntax:
         return self.words[0]
 
     @property
+    def is_typed(self) -> bool:
+        """It comes from a `.rail` text, not from an importer's record."""
+        return isinstance((self.origin or self).locate, TextLocator)
+
+    @property
     def span(self) -> Span:
         """The keyword and the arguments."""
         return self.locate(None)

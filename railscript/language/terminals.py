@@ -43,7 +43,7 @@ class Argument(NamedTuple):
         span = self.span
         if hint is None:
             hint = f"write it like: {self.usage}"
-            if span.source is self.syntax.span.source and span.line != self.syntax.span.line:
+            if self.syntax.is_typed and span.line != self.syntax.span.line:
                 hint += f" (the comma on an earlier line continues the '{self.syntax.keyword}' statement)"
         return InputError(message, span=span, hint=hint)
 

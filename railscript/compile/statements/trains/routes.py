@@ -62,7 +62,7 @@ class Routes:
                 journey = run_route(route, stock, supplement=supplement)
                 self.runs[key] = journey, journey.holds
             except RouteError as error:
-                place = asked_at if error.block is None else self.block_span(route, error.block)
+                place = asked_at if error.block is None else self._place_of_fault(route, error.block, error.resource)
                 asker = "" if error.block is None else f", and asked for at {asked_at}"
                 cause = error.diagnostics[0]
                 hint = f"{cause.hint} (the stock is declared at {self._scope.stock.place_of(stock.name)}{asker})"
@@ -85,6 +85,12 @@ class Routes:
 
     def block_span(self, route: Route, block: int) -> Span:
         return self._blocks[route.name][block].span
+
+    def _place_of_fault(self, route: Route, block: int, resource: str | None) -> Span:
+        """In an imported file, the resource has a place of its own."""
+        record = self._blocks[route.name][block]
+        name = next((each for each in record.value if each.text == resource), None)
+        return name.span if name and not record.syntax.is_typed else record.span
 
     def calls_of(self, route: Route) -> list[Call]:
         return self._calls_of[route.name][1]
