@@ -5,9 +5,11 @@ import io
 import zipfile
 import zlib
 from collections.abc import Sequence
+from functools import partial
 from pathlib import PurePosixPath
 
 from railscript.plugin import ImportContext, InputError, listed, suggest
+from railscript_gtfs.places import RowPlaces
 from railscript_gtfs.rows import Keep
 from railscript_gtfs.table import Table
 
@@ -27,6 +29,8 @@ class Feed:
         self._archive: zipfile.ZipFile | None = None
         self._decoded: dict[str, bytes] = {}
         """A file that is read twice warns of its encoding once."""
+        self.places: dict[str, RowPlaces] = {}
+        """Of each file that has been read."""
         names = self._list()
         self._members = self._locate(names)
         self._require_files(names)
@@ -38,11 +42,27 @@ class Feed:
 
     def table(self, name: str, columns: Sequence[str], optional: Sequence[str] = (), *, keep: Keep = None) -> Table:
         """`keep` chooses rows by the first of `columns`. A file that may be missing then has no rows."""
-        path = str(self._context.path / self._members.get(name, name))
-        data = self._as_utf8(path, self._bytes(self._members[name])) if self.has(name) else b""
+        data = self.data(name)
+        read_again = partial(_read_again, self._context, self._encoding, name, len(data))
         if name not in _REQUIRED and (not data or data.isspace()):
             data = ",".join(columns).encode()
-        return Table(self._context.decode(path, b""), data, columns, optional, keep)
+        file = self._context.decode(self._path(name), b"")
+        table = Table(file, data, columns, optional, keep)
+        self.places[name] = RowPlaces(file, table.header, read_again)
+        return table
+
+    def data(self, name: str) -> bytes:
+        """As UTF-8. A missing file is empty."""
+        return self._as_utf8(self._path(name), self._bytes(self._members[name])) if self.has(name) else b""
+
+    def settle_places(self) -> None:
+        """For the files that had to be decoded, since reading one again would repeat the warning of its encoding."""
+        for name, places in self.places.items():
+            if data := self._decoded.get(self._path(name)):
+                places.take_lines(data)
+
+    def _path(self, name: str) -> str:
+        return str(self._context.path / self._members.get(name, name))
 
     def _list(self) -> list[str]:
         path = self._context.path
@@ -74,7 +94,8 @@ class Feed:
 
     def _require_files(self, names: list[str]) -> None:
         missing = [name for name in _REQUIRED if not self.has(name)]
-        missing += [" or ".join(_CALENDARS)] * (not any(map(self.has, _CALENDARS)))
+        if not any(map(self.has, _CALENDARS)):
+            missing.append(" or ".join(_CALENDARS))
         if missing:
             others = [name for name in names if name not in self._members.values()]
             hint = "GTFS requires it; name the folder or zip file that holds the feed's .txt files"
@@ -115,6 +136,15 @@ class Feed:
             encoding = None if is_utf8 else self._encoding
             self._decoded[path] = self._context.decode(path, data, encoding=encoding).text.encode(errors="replace")
         return self._decoded[path]
+
+
+def _read_again(context: ImportContext, encoding: str | None, name: str, size: int) -> bytes:
+    """Empty if the file is gone or has another size, so that a message names the row and does not quote it."""
+    try:
+        data = Feed(context, encoding).data(name)
+    except InputError:
+        return b""
+    return data if len(data) == size else b""
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Mapping
 from railscript.plugin import counted, listed, spell_name
 from railscript_gtfs.hops import Pair, pair
 from railscript_gtfs.lines import Lines, count_modes
+from railscript_gtfs.network_records import USUAL_TRACKS
 from railscript_gtfs.options import Options
 from railscript_gtfs.sections import Network
 from railscript_gtfs.stations import Station
-from railscript_gtfs.text import USUAL_TRACKS
 from railscript_gtfs.timing import MOST_SHIFT
 from railscript_gtfs.trips import Schedule
 
@@ -59,7 +59,7 @@ def network_notes(network: Network, stations: Mapping[str, Station], options: Op
     if joined := sorted(each.name for each in places if each.joined):
         yield f"Stops that lie together without a parent station count as one station: {listed(joined, 3)}."
     shaped = sum(hop.shape is not None for hop in network.sections.values())
-    measures = [f"along shapes.txt for {counted(shaped, 'section')}"] * (shaped > 0)
+    measures = [f"along shapes.txt for {counted(shaped, 'section')}"] if shaped else []
     if straight := len(network.sections) - shaped:
         measures.append(f"in a straight line, which is too short on curves, for {counted(straight, 'section')}")
     yield f"Lengths are measured {listed(measures)}; 'section {first} -- {second} 4.2km' replaces one."

@@ -8,6 +8,7 @@ from railscript_gtfs.coaches import bus_notes, without_coaches
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.hops import Pair, Run, measure_hops
 from railscript_gtfs.lines import choose_lines
+from railscript_gtfs.network_records import network_record
 from railscript_gtfs.notes import day_notes, network_notes, time_notes
 from railscript_gtfs.options import Options
 from railscript_gtfs.overnight import skip_broken_of_earlier_days
@@ -17,8 +18,8 @@ from railscript_gtfs.skipped import skip_broken
 from railscript_gtfs.stations import Station, find_stations
 from railscript_gtfs.stop_times import Pattern, read_ends, read_patterns
 from railscript_gtfs.stops import Stops
-from railscript_gtfs.text import Writer, reuse_lines
 from railscript_gtfs.timing import one_call_a_station, with_running_times
+from railscript_gtfs.train_records import TrainRecords
 from railscript_gtfs.trips import Schedule, Trip, read_schedule, read_trips
 from railscript_gtfs.turnarounds import Turnarounds
 
@@ -45,15 +46,18 @@ def read_feed(context: ImportContext, options: Options) -> Imported:
     hops = measure_hops(context, feed, schedule, runs, points)
     network = infer_network(hops, points, runs, _direct(options.direct, hops))
     _check_size(runs, network)
-    writer = Writer(context, stations, network, options)
-    text, linked = writer.text(patterns), ["Stock does not wait between trips, unless 'reuse' says so."]
+    trains = TrainRecords(context, feed, stations, network, options)
+    records = [network_record(feed, patterns, stations, network, options), *trains.of(patterns)]
+    linked = ["Stock does not wait between trips, unless 'reuse' says so."]
     if options.evidence:
-        turnarounds = Turnarounds(context, feed, schedule, writer.workings)
-        text, linked = text + reuse_lines(turnarounds.pairs), list(turnarounds.notes())
+        turnarounds = Turnarounds(context, feed, schedule, trains.workings)
+        records += turnarounds.records
+        linked = list(turnarounds.notes())
+    feed.settle_places()
     return Imported(
-        text=text,
+        records=records,
         notes=[
-            *day_notes(context.path.name, schedule, lines, options, writer.of_earlier_days),
+            *day_notes(context.path.name, schedule, lines, options, trains.of_earlier_days),
             *bus_notes(lines, coaches, options),
             *network_notes(network, stations, options),
             *speed_notes(network),

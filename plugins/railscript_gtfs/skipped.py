@@ -19,7 +19,9 @@ def warn_of(context: ImportContext, faults: Mapping[str, Fault], noun: str, effe
     for names in kinds.values():
         first, quoted = faults[names[0]], listed([f"'{name[:80]}'" for name in names], 3)
         message = f"{effect} {counted(len(names), noun)} ({quoted}): {first}"
-        context.warn(message + ", and others like it" * (len(names) > 1), hint=first.hint, span=first.span)
+        if len(names) > 1:
+            message += ", and others like it"
+        context.warn(message, hint=first.hint, span=first.span)
 
 
 def _refuse(context: ImportContext, faults: Mapping[str, Fault], message: str, hint: str) -> InputError:

@@ -25,6 +25,9 @@ class Station(NamedTuple):
     """The name of the track at each of its stops that is a platform."""
     joined: bool
     """It is made of several stops that have no parent station."""
+    row: int
+    platform_rows: dict[str, int]
+    """By stop."""
 
 
 def find_stations(
@@ -49,7 +52,9 @@ def find_stations(
         members = {stop: stops[stop] for stop in group}
         point = np.mean([each.point for each in members.values()], axis=0)
         joined = len(group) > 1 and not stops[group[0]].parent
-        stations |= dict.fromkeys(group, Station(name, point, _platforms(context, members), joined))
+        platform_rows = {stop: each.platform_row for stop, each in members.items()}
+        station = Station(name, point, _platforms(context, members), joined, stops[group[0]].row, platform_rows)
+        stations |= dict.fromkeys(group, station)
     return stations
 
 

@@ -31,6 +31,7 @@ class Call(NamedTuple):
     """From the trip's first arrival, or UNTIMED."""
     departure: int
     passes: bool
+    row: int
 
 
 @attrs.define(eq=False)
@@ -41,6 +42,8 @@ class Pattern:
     """Each with its first arrival."""
     own_times: dict[str, NDArray[np.int32]] = attrs.field(factory=dict)
     """By trip, the arrivals and departures of those that do not keep the times of `calls`."""
+    own_rows: dict[str, NDArray[np.int64]] = attrs.field(factory=dict)
+    """The rows of those times."""
 
     def by_times(self) -> Iterator["Pattern"]:
         """A pattern for each set of running times."""
@@ -49,8 +52,14 @@ class Pattern:
             times = self.own_times.get(trip.id)
             trips[None if times is None else tuple(map(tuple, times.tolist()))].append((start, trip))
         for key, own in trips.items():
-            calls = [Call(call.stop, a, d, call.passes) for call, (a, d) in zip(self.calls, key or (), strict=False)]
-            yield Pattern(self.line, calls or self.calls, own)
+            calls = self.calls
+            if key:
+                rows = self.own_rows[own[0][1].id].tolist()
+                calls = [
+                    Call(call.stop, arrival, departure, call.passes, row)
+                    for call, (arrival, departure), row in zip(calls, key, rows, strict=True)
+                ]
+            yield Pattern(self.line, calls, own)
 
 
 def read_patterns(context: ImportContext, feed: Feed, schedule: Schedule, stops: pl.Series) -> list[Pattern]:
@@ -156,6 +165,7 @@ def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[Pattern]:
     calls = np.ascontiguousarray(table[:, :4])
     shapes = calls[:, 0] * 4 + (calls[:, 1] == UNTIMED) * np.int32(2) + calls[:, 3]
     instants = np.append(0, table[:, 4].cumsum()).tolist()
+    row_numbers = rows["row"].to_numpy()
     firsts = rows.with_row_index().filter(_IS_FIRST)
     bounds = pairwise([*firsts["index"], rows.height])
     patterns: dict[tuple[Line, bytes, bytes | None], tuple[Pattern, bytes]] = {}
@@ -164,9 +174,15 @@ def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[Pattern]:
         # A series needs a route with its times, and so does a trip whose times will be moved apart.
         times, is_bound = own.tobytes(), trip.windows or instants[first] < instants[end]
         if (key := (trip.line, shapes[first:end].tobytes(), times if is_bound else None)) not in patterns:
-            patterns[key] = Pattern(trip.line, [Call(stops[n], a, d, p > 0) for n, a, d, p in own.tolist()], []), times
+            stop_times = [
+                Call(stops[stop], arrives, departs, passes > 0, row)
+                for (stop, arrives, departs, passes), row in zip(
+                    own.tolist(), row_numbers[first:end].tolist(), strict=True
+                )
+            ]
+            patterns[key] = Pattern(trip.line, stop_times, []), times
         pattern, usual = patterns[key]
         pattern.trips.append((arrival, trip))
         if times != usual:
-            pattern.own_times[name] = own[:, 1:3]
+            pattern.own_times[name], pattern.own_rows[name] = own[:, 1:3], row_numbers[first:end]
     return [pattern for pattern, _ in patterns.values()]

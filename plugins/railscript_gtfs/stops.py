@@ -25,6 +25,9 @@ class Stop(NamedTuple):
     """Its id, or for a boarding area that of the platform."""
     code: str
     point: Points
+    row: int
+    """That of its station, if it has one."""
+    platform_row: int
 
 
 class Stops:
@@ -82,4 +85,6 @@ def _stop(rows: list[dict[str, Any]], top: str, stations: Collection[str]) -> St
         platform="" if platform["stop_id"] == top and top in stations else platform["stop_id"],
         code=platform["platform_code"],
         point=on_earth(position["north"], position["east"]),
+        row=rows[-1]["row"],
+        platform_row=platform["row"],
     )

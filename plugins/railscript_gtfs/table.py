@@ -2,24 +2,21 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-import attrs
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from railscript.plugin import InputError, Source, Span, closest, listed
+from railscript_gtfs.places import LONGEST_LINE, cell_span, excerpt, line_starts
 from railscript_gtfs.rows import Header, Keep, UnreadableRow, count_lines, pieces
 
 MAX_LINES = 30_000_000
 _MOST_LINES_ABOVE_HEADER = 50
-_LONGEST_LINE = 50_000
 _LONGEST_VALUE = 80
 
 
@@ -49,19 +46,6 @@ class Fault(NamedTuple):
         return InputError(str(self), span=self.span, hint=self.hint)
 
 
-@attrs.frozen(eq=False)
-class _Line(Source):
-    """One line that knows its number, so that a message need not decode the whole of a large file."""
-
-    number: int = 1
-
-    def line_of(self, offset: int) -> int:
-        return self.number
-
-    def line_span(self, line: int) -> Span:
-        return Span(self, 0, len(self.text))
-
-
 _OVERLONG = Check(pl.col("overlong"), "", "it has more cells than the header", "put a cell with a comma in quotes")
 
 
@@ -74,10 +58,10 @@ class Table:
         if len(data) > MAX_LINES and count_lines(data) > MAX_LINES:
             message = f"{self.name} has more than the limit of {MAX_LINES:,} lines"
             raise InputError(message, hint="cut the feed down to the routes that you need")
-        self._header = self._find_header(columns, optional)
-        given = list(self._header.positions)
+        self.header = self._find_header(columns, optional)
+        given = list(self.header.positions)
         try:
-            kept = list(pieces(data, self._header, keep))
+            kept = list(pieces(data, self.header, keep))
         except UnreadableRow as error:
             hint = 'close the quote, or write a quote inside a cell as ""'
             raise Fault(self, error.row, "", "a quote is never closed, or a line is broken", hint).error() from None
@@ -99,19 +83,12 @@ class Table:
             raise fault.error()
 
     def span(self, row: int, column: str = "") -> Span:
-        start = int(self._line_ends[row - 2]) + 1 if row > 1 else 0
-        text = self._data[start : start + _LONGEST_LINE].partition(b"\n")[0].decode(errors="replace").rstrip("\r")
-        line = _Line(self._file.name, text, self._file.origin, row)
-        if column and (position := self._header.positions.get(column)) is not None:
-            delimiter = self._header.delimiter
-            cells = re.finditer(rf'(?:^|{delimiter}) *("(?:[^"]|"")*"|[^{delimiter}]*)', text)
-            if cell := next(islice(cells, position, None), None):
-                return Span(line, *cell.span(1))
-        return line.line_span(row)
+        line = excerpt(self._file, self._data, self._line_starts, row)
+        return cell_span(line, self.header, column) if column else line.line_span(row)
 
     @cached_property
-    def _line_ends(self) -> NDArray[np.intp]:
-        return np.flatnonzero(np.frombuffer(self._data, np.uint8) == ord("\n"))
+    def _line_starts(self) -> NDArray[np.intp]:
+        return line_starts(self._data)
 
     def _faults(self, frame: pl.DataFrame, key: str, checks: Sequence[Check]) -> Iterator[tuple[str, Fault]]:
         first = pl.coalesce(pl.when(check.failed).then(number) for number, check in enumerate(checks))
@@ -126,7 +103,7 @@ class Table:
         stream = io.BytesIO(self._data)
         candidates = []
         for row in range(1, _MOST_LINES_ABOVE_HEADER + 2):
-            line = stream.readline(_LONGEST_LINE)
+            line = stream.readline(LONGEST_LINE)
             for delimiter in ",;\t" if line.strip() else "":
                 text = line.decode(errors="replace").replace("\r", "")
                 cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))

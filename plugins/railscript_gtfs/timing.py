@@ -22,7 +22,8 @@ def one_call_a_station(calls: list[Call], stations: Mapping[str, Station]) -> li
             call.arrival if last.arrival == UNTIMED else last.arrival,
             max(last.departure, call.departure),
         )
-        merged[-1] = Call(last.stop, arrival, departure, last.passes and call.passes and arrival == departure)
+        passes = last.passes and call.passes and arrival == departure
+        merged[-1] = last._replace(arrival=arrival, departure=departure, passes=passes)
     return merged
 
 

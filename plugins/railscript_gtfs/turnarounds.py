@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from railscript.plugin import ImportContext, InputError, counted, format_duration, listed
+from railscript.plugin import ImportContext, ImportedRecord, InputError, counted, format_duration, listed, spell_name
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import whole
 from railscript_gtfs.trips import DAY, Schedule, Trip
@@ -33,13 +33,16 @@ class Working(NamedTuple):
 
 class Turnarounds:
     def __init__(self, context: ImportContext, feed: Feed, schedule: Schedule, workings: Sequence[Working]) -> None:
-        self.pairs: list[tuple[str, str]] = []
+        self.records: list[ImportedRecord] = []
         self._schedule, self._workings = schedule, workings
         self._unused: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
         """The names of what holds no track, by its noun and the reason."""
         arrived, formed = set(), set()
+        rows: dict[tuple[int, int], int] = {}
+        for link, row in self._linked(context, feed):
+            rows.setdefault(link, row)
         # Where a train splits or joins, the shortest wait counts, whatever the order of the rows.
-        linked = sorted(self._linked(context, feed), key=lambda link: (self._wait(*link), link))
+        linked = sorted(rows, key=lambda link: (self._wait(*link), link))
         for first, second in dict.fromkeys([*linked, *self._in_blocks()]):
             trains = workings[first].train, workings[second].train
             if workings[first].last != workings[second].first:
@@ -49,12 +52,17 @@ class Turnarounds:
             elif first in arrived or second in formed:
                 self._leave(*trains, "of a train that has another, as where trains split or join")
             else:
-                self.pairs.append(trains)
+                if (first, second) in rows:
+                    place = feed.places["transfers.txt"].of(rows[first, second])
+                else:
+                    place = feed.places["trips.txt"].of(workings[second].trip.row, "block_id")
+                arriving, departing = map(spell_name, trains)
+                self.records.append(ImportedRecord("reuse", arriving, "->", departing, "published", span=place))
                 arrived.add(first)
                 formed.add(second)
 
     def notes(self) -> Iterator[str]:
-        if not (self.pairs or self._unused):
+        if not (self.records or self._unused):
             yield "The feed links no trips, so stock does not wait at its last station, unless 'reuse' says so."
             return
         others = [
@@ -62,7 +70,7 @@ class Turnarounds:
             for (noun, why), names in self._unused.items()
         ]
         ignored = f" No track is held for {', or '.join(others)}." if others else ""
-        yield f"block_id and linked trips give {counted(len(self.pairs), 'turnaround')}.{ignored}"
+        yield f"block_id and linked trips give {counted(len(self.records), 'turnaround')}.{ignored}"
 
     def _wait(self, first: int, second: int) -> int:
         return self._workings[second].departure - self._workings[first].arrival
@@ -85,7 +93,8 @@ class Turnarounds:
             if trip.block and trip.windows:
                 self._unused["trip", "with a block_id in frequencies.txt"][trip.id] = None
 
-    def _linked(self, context: ImportContext, feed: Feed) -> Iterator[tuple[int, int]]:
+    def _linked(self, context: ImportContext, feed: Feed) -> Iterator[tuple[tuple[int, int], int]]:
+        """Each link with its row."""
         links = _read_links(context, feed)
         if not links:
             return
@@ -93,7 +102,7 @@ class Turnarounds:
         of_trip: dict[str, list[int]] = defaultdict(list)
         for number, each in enumerate(self._workings):
             of_trip[each.trip.id].append(number)
-        for arriving, departing, kind in links:
+        for arriving, departing, kind, row in links:
             if arriving not in known or departing not in known:
                 self._leave(arriving, departing, "with a trip that is not in trips.txt")
             elif arriving not in trips or departing not in trips:
@@ -109,7 +118,7 @@ class Turnarounds:
             elif found := [
                 link for link in product(of_trip[arriving], of_trip[departing]) if 0 <= self._wait(*link) < DAY / 2
             ]:
-                yield from found
+                yield from ((link, row) for link in found)
             else:
                 self._leave(arriving, departing, _why_apart(self._wait(of_trip[arriving][0], of_trip[departing][0])))
 
@@ -120,8 +129,8 @@ def _why_apart(wait: int) -> str:
     return "to a train of the next day" if wait < -DAY / 2 else "to a train that leaves before the first arrives"
 
 
-def _read_links(context: ImportContext, feed: Feed) -> list[tuple[str, str, int | None]]:
-    """The rows that link two trips, or may be meant to, with their transfer_type."""
+def _read_links(context: ImportContext, feed: Feed) -> list[tuple[str, str, int | None, int]]:
+    """The rows that link two trips, or may be meant to, with their transfer_type and their number."""
     if not feed.has("transfers.txt"):
         return []
     try:
@@ -135,6 +144,6 @@ def _read_links(context: ImportContext, feed: Feed) -> list[tuple[str, str, int 
     unknown = (pl.col("transfer_type") != "") & ~kind.is_in(_NOT_LINKED).fill_null(False)
     return (
         table.frame.filter(kind.is_in(_LINKED) | (names_trips & unknown))
-        .select("from_trip_id", "to_trip_id", kind)
+        .select("from_trip_id", "to_trip_id", kind, "row")
         .rows()
     )
