@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import railscript
 from gtfs_feeds import TWO_TRIPS, WEEK, edited, feed, load, notes, times
 from helpers import ROOT, column, holds_of
-from railscript_gtfs.stop_times import Call
+from railscript_gtfs.stop_times import StopTime
 from railscript_gtfs.timing import with_running_times
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -80,7 +80,7 @@ def test_stops_in_the_same_minute_are_moved_apart(calls, expected):
 @given(st.lists(st.sampled_from([0, 0, 60, 300]), min_size=3, max_size=15).filter(lambda steps: len(steps) % 2))
 def test_spread_times_stay_in_order_and_near_the_feeds(steps):
     before = [0, *accumulate(steps)]
-    calls = [Call("", *both, False, 0) for both in zip(before[::2], before[1::2], strict=True)]
+    calls = [StopTime("", *both, False, 0) for both in zip(before[::2], before[1::2], strict=True)]
     after = [time for call in with_running_times(calls) or calls for time in (call.arrival, call.departure)]
     assert all(a < b for a, b in zip(after[1::2], after[2::2], strict=False))
     assert after == sorted(after) == pytest.approx(before, abs=30)

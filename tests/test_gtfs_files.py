@@ -95,9 +95,9 @@ def test_rows_in_pieces_against_the_csv_module(seed, monkeypatch):
         a, _, c, *rest = [*row, "", "", ""]
         expected += [(c, a, line, any(rest))] * (line > 1 and bool(a or c))
         line = parsed.line_num + 1
-    pieces = rows.pieces(text.encode(), rows.Header(",", 3, {"c": 2, "a": 0}, 1, 6))
+    pieces = rows.pieces(text.encode(), rows.ColumnLayout(",", 3, {"c": 2, "a": 0}, 1, 6))
     assert [row for piece in pieces for row in piece.fill_null("").rows() if row[0] or row[1]] == expected
-    pieces = rows.pieces(text.encode(), rows.Header(",", 3, {"c": 2, "a": 0}, 1, 6), "7".__eq__)
+    pieces = rows.pieces(text.encode(), rows.ColumnLayout(",", 3, {"c": 2, "a": 0}, 1, 6), "7".__eq__)
     assert [row for piece in pieces for row in piece.fill_null("").rows()] == [row for row in expected if row[0] == "7"]
 
 

@@ -1,10 +1,10 @@
 """`import gtfs`: one service day of a GTFS Schedule feed, with the network that its trains imply."""
 
 from railscript.plugin import ImportContext, Imported, Importer, hookimpl
-from railscript_gtfs.options import Options
+from railscript_gtfs.options import GtfsOptions
 
 
-def _read(context: ImportContext, options: Options) -> Imported:
+def _read(context: ImportContext, options: GtfsOptions) -> Imported:
     # Imported here, so that only files with a feed pay for polars and networkx.
     from railscript_gtfs.reader import read_feed
 
@@ -12,6 +12,6 @@ def _read(context: ImportContext, options: Options) -> Imported:
 
 
 @hookimpl
-def railscript_importers() -> list[Importer[Options]]:
+def railscript_importers() -> list[Importer[GtfsOptions]]:
     summary = "one day's trains from a GTFS feed (a folder or a zip), with the network that they imply"
-    return [Importer(name="gtfs", summary=summary, options=Options, read=_read)]
+    return [Importer(name="gtfs", summary=summary, options=GtfsOptions, read=_read)]

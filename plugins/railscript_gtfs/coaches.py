@@ -4,18 +4,20 @@ from collections import Counter
 from collections.abc import Iterator
 
 from railscript.plugin import InputError, counted, listed
-from railscript_gtfs.lines import Lines
+from railscript_gtfs.lines import FeedRoutes
 from railscript_gtfs.modes import mode_of
-from railscript_gtfs.options import Options
+from railscript_gtfs.options import GtfsOptions
 from railscript_gtfs.road import REPLACEMENT_BUS
-from railscript_gtfs.stop_times import Pattern
-from railscript_gtfs.trips import Schedule
+from railscript_gtfs.stop_times import TripPattern
+from railscript_gtfs.trips import DaySchedule
 
 _COACH_STOP = "StopPoint:OCECar "
 """SNCF has a stop for each kind of vehicle at a station."""
 
 
-def without_coaches(patterns: list[Pattern], schedule: Schedule, options: Options) -> tuple[list[Pattern], int]:
+def without_coaches(
+    patterns: list[TripPattern], schedule: DaySchedule, options: GtfsOptions
+) -> tuple[list[TripPattern], int]:
     """Also takes their trips out of the schedule, and counts them."""
     if REPLACEMENT_BUS in options.codes():
         return patterns, 0
@@ -33,7 +35,7 @@ def without_coaches(patterns: list[Pattern], schedule: Schedule, options: Option
     return trains, coaches
 
 
-def bus_notes(lines: Lines, coaches: int, options: Options) -> Iterator[str]:
+def bus_notes(lines: FeedRoutes, coaches: int, options: GtfsOptions) -> Iterator[str]:
     back = _types(options, REPLACEMENT_BUS)
     if names := lines.named_as_buses:
         routes = f"{counted(len(names), 'route')} ({listed(names, 3)})"
@@ -48,5 +50,5 @@ def bus_notes(lines: Lines, coaches: int, options: Options) -> Iterator[str]:
         yield f"Left out as buses, by their stops: {counted(coaches, 'trip')}. '{back}' takes them in."
 
 
-def _types(options: Options, *more: int) -> str:
+def _types(options: GtfsOptions, *more: int) -> str:
     return f"types {', '.join([*options.types, *map(str, more)])}"

@@ -34,7 +34,7 @@ class Day(NamedTuple):
         return _spelled(self.date)
 
 
-class Calendar:
+class ServiceCalendar:
     def __init__(self, feed: Feed, services: pl.Series) -> None:
         wanted = set(services).__contains__
         weekly = feed.table("calendar.txt", ("service_id", *_WEEKDAYS, "start_date", "end_date"), keep=wanted)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from railscript_gtfs.hops import Hop, Pair, Run, pair
+from railscript_gtfs.hops import CallSequence, StationHop, StationPair, pair
 from railscript_gtfs.speeds import HIGH_SPEED, TOP_SPEED
 
 LEAST_TIME_OF_EXPRESS = 0.5
@@ -13,11 +13,11 @@ LEAST_FAST_LINE = 20_000.0
 """Metres. On less, times that are rounded to the minute say too little of the speed."""
 
 
-class Evidence:
-    def __init__(self, runs: Sequence[Run], hops: Mapping[Pair, Hop]) -> None:
+class StoppingClues:
+    def __init__(self, runs: Sequence[CallSequence], hops: Mapping[StationPair, StationHop]) -> None:
         self._runs, self._hops = runs, hops
         self._calling: dict[str, set[int]] = defaultdict(set)
-        self._hopping: dict[Pair, set[int]] = defaultdict(set)
+        self._hopping: dict[StationPair, set[int]] = defaultdict(set)
         self._next: dict[str, set[str]] = defaultdict(set)
         self._turns: set[tuple[str, str, str]] = set()
         for number, run in enumerate(runs):
@@ -30,7 +30,7 @@ class Evidence:
         fast = (key for key, hop in hops.items() if is_high_speed(hop))
         self._high_speed = {number for key in fast for number in self._hopping[key]}
 
-    def has_high_speed_train(self, ends: Pair) -> bool:
+    def has_high_speed_train(self, ends: StationPair) -> bool:
         """One of the trains of the hop averages a high speed somewhere."""
         return not self._high_speed.isdisjoint(self._hopping[pair(*ends)])
 
@@ -38,11 +38,11 @@ class Evidence:
         """Some train calls at the three in a row."""
         return (before, at, after) in self._turns or (after, at, before) in self._turns
 
-    def locals_of(self, ends: Pair) -> set[int]:
+    def locals_of(self, ends: StationPair) -> set[int]:
         """The runs that call at both, and at others between them. One that closes a ring does not count."""
         return (self._calling[ends[0]] & self._calling[ends[1]]) - self._hopping[pair(*ends)]
 
-    def way_of_local(self, ends: Pair) -> float:
+    def way_of_local(self, ends: StationPair) -> float:
         """The length of a local's way, if the train without a stop is slow enough to take it too, and else 0."""
         lengths, hop = [], self._hops.get(pair(*ends))
         for run in (self._runs[number] for number in self.locals_of(ends)):
@@ -56,10 +56,10 @@ class Evidence:
         return bool((self._next[first] & self._next[second]) - {start})
 
 
-def is_high_speed(hop: Hop) -> bool:
+def is_high_speed(hop: StationHop) -> bool:
     return is_timed(hop) and hop.length > HIGH_SPEED * hop.time
 
 
-def is_timed(hop: Hop) -> bool:
+def is_timed(hop: StationHop) -> bool:
     """Its time says how fast its line is. One that no train could keep is a mistake."""
     return LEAST_FAST_LINE <= hop.length <= TOP_SPEED * hop.time

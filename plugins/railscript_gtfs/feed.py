@@ -11,7 +11,7 @@ from pathlib import PurePosixPath
 from railscript.plugin import ImportContext, InputError, listed, suggest
 from railscript_gtfs.places import RowPlaces
 from railscript_gtfs.rows import Keep
-from railscript_gtfs.table import Table
+from railscript_gtfs.table import FeedTable
 
 MAX_MEMBER_BYTES = 2**30
 MAX_ARCHIVE_BYTES = 2**31
@@ -40,14 +40,14 @@ class Feed:
     def has(self, name: str) -> bool:
         return name in self._members
 
-    def table(self, name: str, columns: Sequence[str], optional: Sequence[str] = (), *, keep: Keep = None) -> Table:
+    def table(self, name: str, columns: Sequence[str], optional: Sequence[str] = (), *, keep: Keep = None) -> FeedTable:
         """`keep` chooses rows by the first of `columns`. A file that may be missing then has no rows."""
         data = self.data(name)
         read_again = partial(_read_again, self._context, self._encoding, name, len(data))
         if name not in _REQUIRED and (not data or data.isspace()):
             data = ",".join(columns).encode()
         file = self._context.decode(self._path(name), b"")
-        table = Table(file, data, columns, optional, keep)
+        table = FeedTable(file, data, columns, optional, keep)
         self.places[name] = RowPlaces(file, table.header, read_again)
         return table
 

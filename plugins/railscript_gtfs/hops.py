@@ -14,10 +14,10 @@ from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import among, degrees, invalid, placeholder, repeated, whole
 from railscript_gtfs.geometry import Curve, Points, distance, on_earth
 from railscript_gtfs.skipped import warn_of
-from railscript_gtfs.stop_times import UNTIMED, Call
+from railscript_gtfs.stop_times import UNTIMED, StopTime
 from railscript_gtfs.strays import mended
 from railscript_gtfs.table import Check, Fault
-from railscript_gtfs.trips import Schedule, Trip
+from railscript_gtfs.trips import DaySchedule, Trip
 
 NEAR_SHAPE = 300.0
 """A station further from a shape than this is not on it."""
@@ -25,11 +25,11 @@ _LEAP = 20_000.0
 _MOST_FITS = 5_000_000
 """Stops times shape points, which bounds the memory for fitting one to the other."""
 
-Pair = tuple[str, str]
+StationPair = tuple[str, str]
 
 
-class Hop(NamedTuple):
-    ends: Pair
+class StationHop(NamedTuple):
+    ends: StationPair
     length: float
     shape: Curve | None
     """From the first end to the second."""
@@ -46,15 +46,15 @@ class Hop(NamedTuple):
         is_leap = shape.length > _LEAP and shape.longest_step > max(_LEAP, 0.75 * shape.length)
         return None if is_leap else shape
 
-    def reversed(self) -> "Hop":
+    def reversed(self) -> "StationHop":
         return self._replace(ends=self.ends[::-1], shape=self.shape and self.shape.reversed())
 
 
-class Run(NamedTuple):
+class CallSequence(NamedTuple):
     """The trips that call at the same stations, with the calls of one of them."""
 
     stations: tuple[str, ...]
-    calls: list[Call]
+    calls: list[StopTime]
     trips: list[Trip]
 
     def time(self, first: int, last: int) -> int:
@@ -63,15 +63,19 @@ class Run(NamedTuple):
         return 0 if UNTIMED in (departure, arrival) else arrival - departure
 
 
-def pair(first: str, second: str) -> Pair:
+def pair(first: str, second: str) -> StationPair:
     return (first, second) if first < second else (second, first)
 
 
 def measure_hops(
-    context: ImportContext, feed: Feed, schedule: Schedule, runs: Sequence[Run], points: Mapping[str, Points]
-) -> dict[Pair, Hop]:
+    context: ImportContext,
+    feed: Feed,
+    schedule: DaySchedule,
+    runs: Sequence[CallSequence],
+    points: Mapping[str, Points],
+) -> dict[StationPair, StationHop]:
     """Each takes the shape with the most trips that fits it. shape_dist_traveled has no unit, so it is not used."""
-    hops: dict[Pair, Hop] = {}
+    hops: dict[StationPair, StationHop] = {}
     uses: Counter[tuple[str, tuple[str, ...]]] = Counter()
     users: dict[str, Trip] = {}
     for run in runs:
@@ -79,7 +83,7 @@ def measure_hops(
         for index, (start, end) in enumerate(pairwise(run.stations)):
             time = run.time(index, index + 1)
             if (hop := hops.get(key := pair(start, end))) is None:
-                hops[key] = Hop((start, end), distance(points[start], points[end]), None, rail, time)
+                hops[key] = StationHop((start, end), distance(points[start], points[end]), None, rail, time)
             elif (rail and not hop.rail) or 0 < time < (hop.time or math.inf):
                 hops[key] = hop._replace(rail=rail or hop.rail, time=min(filter(None, (time, hop.time)), default=0))
         uses.update((trip.shape, run.stations) for trip in run.trips if trip.shape)
@@ -98,13 +102,13 @@ def measure_hops(
 
 def _measure_along_shapes(
     context: ImportContext,
-    hops: dict[Pair, Hop],
-    drawn: Sequence[tuple[str, Run]],
+    hops: dict[StationPair, StationHop],
+    drawn: Sequence[tuple[str, CallSequence]],
     shapes: Mapping[str, Points],
     points: Mapping[str, Points],
 ) -> None:
-    shortened: dict[Pair, str] = {}
-    refused: dict[Pair, str] = {}
+    shortened: dict[StationPair, str] = {}
+    refused: dict[StationPair, str] = {}
     for name, run in drawn:
         keys = [pair(*ends) for ends in pairwise(run.stations)]
         if all(hops[key].shape for key in keys):
@@ -131,11 +135,11 @@ def _measure_along_shapes(
             context.warn(f"{message}: {listed([f'({each})' for each in found.values()], 3)}", hint=hint)
 
 
-def _described(shape: str, ends: Pair, piece: Curve) -> str:
+def _described(shape: str, ends: StationPair, piece: Curve) -> str:
     return f"'{shape[:80]}' has {piece.length / 1000:,.1f} km on {' -- '.join(ends)}"
 
 
-def _most_times(run: Run) -> list[int]:
+def _most_times(run: CallSequence) -> list[int]:
     """For each hop, the time between the nearest calls that have one."""
     timed = [number for number, call in enumerate(run.calls) if call.arrival != UNTIMED]
     return [max(1, run.time(first, last)) for first, last in pairwise(timed) for _ in range(first, last)]

@@ -5,46 +5,46 @@ from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from railscript_gtfs.evidence import Evidence
+from railscript_gtfs.evidence import StoppingClues
 from railscript_gtfs.geometry import Points, turn
-from railscript_gtfs.hops import Hop, Pair, pair
+from railscript_gtfs.hops import StationHop, StationPair, pair
 from railscript_gtfs.line_speeds import LineSpeeds
 
 SHARPEST_TURN = 120
 """Degrees. A train that changed its direction by more at a station would have to stop there."""
 
 
-class Way(NamedTuple):
+class SectionChain(NamedTuple):
     stations: list[str]
     length: float
 
 
 class Laid:
-    def __init__(self, points: Mapping[str, Points], evidence: Evidence, speeds: LineSpeeds) -> None:
+    def __init__(self, points: Mapping[str, Points], evidence: StoppingClues, speeds: LineSpeeds) -> None:
         self._points, self._evidence, self._speeds = points, evidence, speeds
         self.neighbours: dict[str, dict[str, float]] = {name: {} for name in points}
-        self.sections: dict[Pair, Hop] = {}
+        self.sections: dict[StationPair, StationHop] = {}
 
-    def add(self, hop: Hop) -> list[str]:
+    def add(self, hop: StationHop) -> list[str]:
         start, end = hop.ends
         self.sections[pair(start, end)] = hop
         self.neighbours[start][end] = self.neighbours[end][start] = hop.length
         return [start, end]
 
-    def allows(self, hop: Hop, way: Way, whole: float) -> bool:
+    def allows(self, hop: StationHop, way: SectionChain, whole: float) -> bool:
         """The hop, if it is `whole` metres long in all, is not too fast for that part of it."""
         steps = [self.sections[pair(*step)] for step in pairwise(way.stations)]
         return self._speeds.allow(hop, steps, whole)
 
-    def search(self, hop: Hop, most: float, allowed: Callable[[str], bool]) -> dict[str, Way]:
+    def search(self, hop: StationHop, most: float, allowed: Callable[[str], bool]) -> dict[str, SectionChain]:
         """The best ways from the start of the hop, up to that length, by allowed stations.
 
         This is Dijkstra's search, in which the next step also depends on the last one.
         """
-        ways: dict[str, Way] = {}
+        ways: dict[str, SectionChain] = {}
         is_allowed: dict[str, bool] = {}
         start, may_turn = hop.ends[0], hop.drawn is not None
-        queue = [(0.0, Way([start], 0.0))]
+        queue = [(0.0, SectionChain([start], 0.0))]
         while queue:
             cost, way = heapq.heappop(queue)
             if (last := way.stations[-1]) in ways:
@@ -60,7 +60,7 @@ class Laid:
                 if not may_turn and last != start and self._turns_back(way.stations[-2], last, name):
                     continue
                 if (step := self._speeds.cost(hop, self.sections[pair(last, name)])) is not None:
-                    heapq.heappush(queue, (cost + step, Way([*way.stations, name], way.length + length)))
+                    heapq.heappush(queue, (cost + step, SectionChain([*way.stations, name], way.length + length)))
         del ways[start]
         return ways
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from railscript_gtfs.evidence import LEAST_FAST_LINE, Evidence, is_timed
-from railscript_gtfs.hops import Hop, Pair, pair
+from railscript_gtfs.evidence import LEAST_FAST_LINE, StoppingClues, is_timed
+from railscript_gtfs.hops import StationHop, StationPair, pair
 from railscript_gtfs.speeds import HIGH_SPEED, KMH, MAIN_LINE_SPEED, TOP_SPEED, credible_speed, cruising_speed
 
 _ROUNDING = 30.0
@@ -16,14 +16,14 @@ _CRAWL = 30 * KMH
 
 
 class LineSpeeds:
-    def __init__(self, hops: Mapping[Pair, Hop], evidence: Evidence) -> None:
+    def __init__(self, hops: Mapping[StationPair, StationHop], evidence: StoppingClues) -> None:
         self._known = {key: cruising_speed(hop.length, hop.time) for key, hop in hops.items() if hop.time}
         self._high_speed = {key for key in hops if evidence.has_high_speed_train(key)}
 
-    def is_fast(self, section: Hop) -> bool:
+    def is_fast(self, section: StationHop) -> bool:
         return section.length >= LEAST_FAST_LINE and self._speed(section) > HIGH_SPEED
 
-    def allow(self, hop: Hop, sections: Sequence[Hop], whole: float) -> bool:
+    def allow(self, hop: StationHop, sections: Sequence[StationHop], whole: float) -> bool:
         """Whether the hop can keep its time on those sections, as a part of a way that is `whole` metres long."""
         if hop.length > TOP_SPEED * hop.time:
             return True
@@ -36,7 +36,7 @@ class LineSpeeds:
         )
         return least_time <= sum(each.length for each in sections) / cruising_speed(whole, hop.time + _ROUNDING)
 
-    def cost(self, hop: Hop, section: Hop) -> float | None:
+    def cost(self, hop: StationHop, section: StationHop) -> float | None:
         """Of that section on the hop's way, or None. Fast trains choose fast lines, and slow trains slow ones."""
         if not is_timed(hop) or not (known := self._speed(section)):
             return section.length
@@ -48,7 +48,7 @@ class LineSpeeds:
         is_ordinary = pair(*hop.ends) not in self._high_speed and not hop.drawn
         return None if is_ordinary and own < _TOO_SLOW_SHARE * known else section.length * known / own
 
-    def record(self, hop: Hop, stations: Sequence[str], length: float) -> None:
+    def record(self, hop: StationHop, stations: Sequence[str], length: float) -> None:
         """An ordinary express shows that a line allows more than its locals do."""
         if is_timed(hop) and pair(*hop.ends) not in self._high_speed:
             speed = min(cruising_speed(length, hop.time), MAIN_LINE_SPEED)
@@ -56,7 +56,7 @@ class LineSpeeds:
                 key = pair(*step)
                 self._known[key] = max(speed, self._known.get(key, 0.0))
 
-    def part(self, hop: Hop, part: Hop, whole: float) -> Hop:
+    def part(self, hop: StationHop, part: StationHop, whole: float) -> StationHop:
         """A part of the hop, with the time in which it would be run at the hop's speed."""
         if not hop.time or not part.length:
             return part
@@ -66,5 +66,5 @@ class LineSpeeds:
             self._high_speed.add(key)
         return part._replace(time=hop.time - (whole - part.length) / speed)
 
-    def _speed(self, section: Hop) -> float:
+    def _speed(self, section: StationHop) -> float:
         return self._known.get(pair(*section.ends), 0.0)

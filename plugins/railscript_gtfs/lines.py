@@ -10,34 +10,34 @@ from railscript.plugin import ImportContext, InputError, listed, suggest
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import among, dangling, invalid, repeated, whole
 from railscript_gtfs.modes import MODES, mode_of
-from railscript_gtfs.options import Options
+from railscript_gtfs.options import GtfsOptions
 from railscript_gtfs.road import REPLACEMENT_BUS, is_named_as_bus
 from railscript_gtfs.skipped import warn_of
-from railscript_gtfs.table import Table
+from railscript_gtfs.table import FeedTable
 
 _NAMES = ("route_id", "route_short_name", "route_long_name")
 _ON_RAILS = pl.col("code").is_in(MODES["rail"] | MODES["metro"] | MODES["monorail"] | MODES["tram"])
 
 
-class Line(NamedTuple):
+class FeedRoute(NamedTuple):
     id: str
     name: str
     mode: str
 
 
-class Lines(NamedTuple):
-    chosen: dict[str, Line]
+class FeedRoutes(NamedTuple):
+    chosen: dict[str, FeedRoute]
     left_out: dict[str, str]
     """The mode of each other one."""
     named_as_buses: list[str]
     """The names of the routes among those that only their name shows to be buses."""
-    of_trips: dict[str, Line]
+    of_trips: dict[str, FeedRoute]
     """For the wanted trips whose mode is not that of their route."""
     trips_left_out: dict[str, int]
     """The route_type of the other trips of chosen routes."""
 
 
-def choose_lines(context: ImportContext, feed: Feed, trips: Table, options: Options) -> Lines:
+def choose_lines(context: ImportContext, feed: Feed, trips: FeedTable, options: GtfsOptions) -> FeedRoutes:
     table = feed.table("routes.txt", ("route_id", "route_type"), ("agency_id", *_NAMES[1:]))
     every = table.frame.with_columns(code=whole("route_type"))
     no_code = invalid(pl.col("code").is_null(), "route_type", "a code", "write 2 for rail, 1 for metro or 3 for bus")
@@ -66,7 +66,7 @@ def choose_lines(context: ImportContext, feed: Feed, trips: Table, options: Opti
         strays = table.faults(routes, "route_id", [dangling("agency_id", ["", *agencies["agency_id"]], "agency.txt")])
         warn_of(context, strays, "route", "found no agency for")
     chosen = {
-        route: Line(route, short or long or route, mode_of(code))
+        route: FeedRoute(route, short or long or route, mode_of(code))
         for route, short, long, code in routes.select(*_NAMES, "code").rows()
     }
     others = every.filter(~among("route_id", chosen)).select("route_id", "code")
@@ -75,7 +75,7 @@ def choose_lines(context: ImportContext, feed: Feed, trips: Table, options: Opti
         hint = f"take them in like this: types {', '.join(options.types)}, {typed['code'][0]}"
         message = "in trips.txt, all trips of the chosen routes have another type, by trip_route_type or their name"
         raise InputError(message, hint=hint, option="types")
-    return Lines(
+    return FeedRoutes(
         chosen,
         {route: mode_of(code) for route, code in others.rows()},
         [short or long for route, short, long in named.select(_NAMES).rows() if route not in chosen],
@@ -84,7 +84,7 @@ def choose_lines(context: ImportContext, feed: Feed, trips: Table, options: Opti
     )
 
 
-def _own_types(context: ImportContext, trips: Table, routes: pl.DataFrame) -> pl.DataFrame:
+def _own_types(context: ImportContext, trips: FeedTable, routes: pl.DataFrame) -> pl.DataFrame:
     """The id, route and code of all trips of each route in which some trip has a type of its own."""
     given, is_bus = pl.col("trip_route_type") != "", is_named_as_bus(short_name="trip_short_name")
     marked = trips.frame.filter(given | is_bus)
@@ -131,7 +131,7 @@ def _of_agencies(
     return routes.filter(among("agency_id", ids))
 
 
-def _no_route(name: str, routes: pl.DataFrame, elsewhere: pl.DataFrame, options: Options) -> InputError:
+def _no_route(name: str, routes: pl.DataFrame, elsewhere: pl.DataFrame, options: GtfsOptions) -> InputError:
     if elsewhere.is_empty():
         known = list(dict.fromkeys(cell for row in routes.select(_NAMES).rows() for cell in row if cell))
         hint = suggest(name, known, f"its ids include {listed(routes['route_id'].to_list(), 12)}")

@@ -5,17 +5,21 @@ from itertools import pairwise
 
 from railscript.plugin import ImportedRecord, spell_name
 from railscript_gtfs.feed import Feed
-from railscript_gtfs.hops import Pair, pair
-from railscript_gtfs.options import Options
-from railscript_gtfs.sections import Network
-from railscript_gtfs.stations import Station, unused
-from railscript_gtfs.stop_times import Call, Pattern
+from railscript_gtfs.hops import StationPair, pair
+from railscript_gtfs.options import GtfsOptions
+from railscript_gtfs.sections import InferredNetwork
+from railscript_gtfs.stations import FeedStation, unused
+from railscript_gtfs.stop_times import StopTime, TripPattern
 
 USUAL_TRACKS = 2
 
 
 def network_record(
-    feed: Feed, patterns: Sequence[Pattern], stations: Mapping[str, Station], network: Network, options: Options
+    feed: Feed,
+    patterns: Sequence[TripPattern],
+    stations: Mapping[str, FeedStation],
+    network: InferredNetwork,
+    options: GtfsOptions,
 ) -> ImportedRecord:
     """Its parts are in the order in which trains meet them."""
     steps = _steps(patterns, stations, network)
@@ -33,16 +37,18 @@ def network_record(
     return ImportedRecord("network", "gtfs", block=parts)
 
 
-def _steps(patterns: Sequence[Pattern], stations: Mapping[str, Station], network: Network) -> dict[Pair, int]:
+def _steps(
+    patterns: Sequence[TripPattern], stations: Mapping[str, FeedStation], network: InferredNetwork
+) -> dict[StationPair, int]:
     """Each section in one direction, with the row of the first stop time that a train reaches over it."""
-    runs: dict[tuple[str, ...], list[Call]] = {}
+    runs: dict[tuple[str, ...], list[StopTime]] = {}
     for pattern in patterns:
         runs.setdefault(tuple(stations[call.stop].name for call in pattern.calls), pattern.calls)
-    hops: dict[Pair, int] = {}
+    hops: dict[StationPair, int] = {}
     for run in sorted(runs, key=len, reverse=True):
         for hop, call in zip(pairwise(run), runs[run][1:], strict=True):
             hops.setdefault(hop, call.row)
-    steps: dict[Pair, int] = {}
+    steps: dict[StationPair, int] = {}
     for hop, row in hops.items():
         for start, end in pairwise(network.ways[hop]):
             if (end, start) not in steps:
@@ -50,7 +56,7 @@ def _steps(patterns: Sequence[Pattern], stations: Mapping[str, Station], network
     return steps
 
 
-def _tracks(station: Station, options: Options) -> list[ImportedRecord]:
+def _tracks(station: FeedStation, options: GtfsOptions) -> list[ImportedRecord]:
     tracks = sorted(set(station.platforms.values()), key=lambda track: (len(track), track))
     if options.keep_platforms and tracks:
         if len(tracks) < USUAL_TRACKS:

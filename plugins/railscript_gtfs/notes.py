@@ -3,17 +3,17 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from railscript.plugin import counted, listed, spell_name
-from railscript_gtfs.hops import Pair, pair
-from railscript_gtfs.lines import Lines, count_modes
+from railscript_gtfs.hops import StationPair, pair
+from railscript_gtfs.lines import FeedRoutes, count_modes
 from railscript_gtfs.network_records import USUAL_TRACKS
-from railscript_gtfs.options import Options
-from railscript_gtfs.sections import Network
-from railscript_gtfs.stations import Station
+from railscript_gtfs.options import GtfsOptions
+from railscript_gtfs.sections import InferredNetwork
+from railscript_gtfs.stations import FeedStation
 from railscript_gtfs.timing import MOST_SHIFT
-from railscript_gtfs.trips import Schedule
+from railscript_gtfs.trips import DaySchedule
 
 
-def day_notes(feed: str, schedule: Schedule, lines: Lines, options: Options, earlier: int) -> Iterator[str]:
+def day_notes(feed: str, schedule: DaySchedule, lines: FeedRoutes, options: GtfsOptions, earlier: int) -> Iterator[str]:
     trips = [trip for trip in schedule.trips.values() if trip.runs_today and trip.id not in schedule.broken]
     size = f"{counted(sum(trip.trains for trip in trips), 'train')} on {counted(len({t.line for t in trips}), 'route')}"
     choice = ""
@@ -41,7 +41,7 @@ def day_notes(feed: str, schedule: Schedule, lines: Lines, options: Options, ear
         )
 
 
-def network_notes(network: Network, stations: Mapping[str, Station], options: Options) -> Iterator[str]:
+def network_notes(network: InferredNetwork, stations: Mapping[str, FeedStation], options: GtfsOptions) -> Iterator[str]:
     first, second = map(spell_name, min(network.sections))
     places = {station.name: station for station in stations.values()}.values()
     larger = sorted(each.name for each in places if len(set(each.platforms.values())) > USUAL_TRACKS)
@@ -72,7 +72,7 @@ def network_notes(network: Network, stations: Mapping[str, Station], options: Op
         yield f"No train calls at both ends of these sections, which rest on positions alone: {_sections(unseen)}."
 
 
-def time_notes(spread: int, options: Options) -> Iterator[str]:
+def time_notes(spread: int, options: GtfsOptions) -> Iterator[str]:
     if not options.evidence:
         yield (
             "Where the feed has one time for a stop, the train stands for the station's 'dwell' before it: 0 s, unless "
@@ -85,5 +85,5 @@ def time_notes(spread: int, options: Options) -> Iterator[str]:
         )
 
 
-def _sections(pairs: Collection[Pair]) -> str:
+def _sections(pairs: Collection[StationPair]) -> str:
     return listed([" -- ".join(ends) for ends in pairs], 3)

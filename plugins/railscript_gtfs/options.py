@@ -10,7 +10,7 @@ from railscript_gtfs.modes import DEFAULT_MODES, MODES
 
 
 @attrs.frozen
-class Options:
+class GtfsOptions:
     date: str | None = option(None, help="The service day, like 2026-03-04. Default: the first with the most trains.")
     types: tuple[str, ...] = option(DEFAULT_MODES, help=f"Any of {', '.join(MODES)}, or codes of route_type.")
     routes: tuple[str, ...] = option((), help="Only these routes, by id, short name or long name.")

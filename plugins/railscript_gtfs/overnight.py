@@ -7,10 +7,10 @@ import polars as pl
 from railscript.plugin import ImportContext
 from railscript_gtfs.fields import among
 from railscript_gtfs.skipped import warn_of
-from railscript_gtfs.trips import DAY, Schedule, Trip
+from railscript_gtfs.trips import DAY, DaySchedule, Trip
 
 
-def without_finished(rows: pl.DataFrame, schedule: Schedule) -> pl.DataFrame:
+def without_finished(rows: pl.DataFrame, schedule: DaySchedule) -> pl.DataFrame:
     """Takes the trips of earlier days that end before the chosen one out of the timed rows and the schedule."""
     earlier = {name: trip for name, trip in schedule.trips.items() if not trip.runs_today}
     if not earlier:
@@ -35,7 +35,7 @@ def departures(trip: Trip, timetabled: int) -> Iterator[int]:
         yield from range(start, start + headway * trains, headway)
 
 
-def skip_broken_of_earlier_days(context: ImportContext, schedule: Schedule) -> None:
+def skip_broken_of_earlier_days(context: ImportContext, schedule: DaySchedule) -> None:
     """They do not count against `max-skipped`."""
     broken = {name: fault for name, fault in schedule.broken.items() if not schedule.trips[name].runs_today}
     warn_of(context, broken, "trip", "of earlier days, skipped")

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railscript.plugin import Source, Span
-from railscript_gtfs.rows import Header
+from railscript_gtfs.rows import ColumnLayout
 
 LONGEST_LINE = 50_000
 
@@ -42,7 +42,7 @@ def excerpt(file: Source, data: bytes, starts: NDArray[np.intp], row: int) -> So
     return _Excerpt(file.name, text, file.origin, row)
 
 
-def cell_span(line: Source, header: Header, column: str) -> Span:
+def cell_span(line: Source, header: ColumnLayout, column: str) -> Span:
     """The whole line, if it has no such cell."""
     if (position := header.positions.get(column)) is not None:
         cells = re.finditer(rf'(?:^|{header.delimiter}) *("(?:[^"]|"")*"|[^{header.delimiter}]*)', line.text)
@@ -54,7 +54,7 @@ def cell_span(line: Source, header: Header, column: str) -> Span:
 class RowPlaces:
     """Places that outlive the file's bytes. The first one that is needed reads the file again, for all of them."""
 
-    def __init__(self, file: Source, header: Header, read_again: Callable[[], bytes]) -> None:
+    def __init__(self, file: Source, header: ColumnLayout, read_again: Callable[[], bytes]) -> None:
         self._file, self._header, self._read_again = file, header, read_again
         self._rows: set[int] = set()
         self._lines: dict[int, Source] = {}

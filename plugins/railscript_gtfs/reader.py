@@ -6,27 +6,27 @@ from itertools import pairwise
 from railscript.plugin import ImportContext, Imported, InputError, suggest
 from railscript_gtfs.coaches import bus_notes, without_coaches
 from railscript_gtfs.feed import Feed
-from railscript_gtfs.hops import Pair, Run, measure_hops
+from railscript_gtfs.hops import CallSequence, StationPair, measure_hops
 from railscript_gtfs.lines import choose_lines
 from railscript_gtfs.network_records import network_record
 from railscript_gtfs.notes import day_notes, network_notes, time_notes
-from railscript_gtfs.options import Options
+from railscript_gtfs.options import GtfsOptions
 from railscript_gtfs.overnight import skip_broken_of_earlier_days
 from railscript_gtfs.section_notes import speed_notes
-from railscript_gtfs.sections import Network, infer_network
+from railscript_gtfs.sections import InferredNetwork, infer_network
 from railscript_gtfs.skipped import skip_broken
-from railscript_gtfs.stations import Station, find_stations
-from railscript_gtfs.stop_times import Pattern, read_ends, read_patterns
-from railscript_gtfs.stops import Stops
+from railscript_gtfs.stations import FeedStation, find_stations
+from railscript_gtfs.stop_times import TripPattern, read_ends, read_patterns
+from railscript_gtfs.stops import FeedStops
 from railscript_gtfs.timing import one_call_a_station, with_running_times
 from railscript_gtfs.train_records import TrainRecords
-from railscript_gtfs.trips import Schedule, Trip, read_schedule, read_trips
+from railscript_gtfs.trips import DaySchedule, Trip, read_schedule, read_trips
 from railscript_gtfs.turnarounds import Turnarounds
 
 MAX_CALLS = 10_000_000
 
 
-def read_feed(context: ImportContext, options: Options) -> Imported:
+def read_feed(context: ImportContext, options: GtfsOptions) -> Imported:
     feed = Feed(context, options.encoding)
     trips = read_trips(feed)
     lines = choose_lines(context, feed, trips, options)
@@ -72,10 +72,10 @@ def _departure(timed: tuple[int, Trip]) -> tuple[int, str]:
 
 
 def _calls_at_stations(
-    context: ImportContext, feed: Feed, schedule: Schedule, options: Options
-) -> tuple[list[Pattern], Mapping[str, Station], int]:
+    context: ImportContext, feed: Feed, schedule: DaySchedule, options: GtfsOptions
+) -> tuple[list[TripPattern], Mapping[str, FeedStation], int]:
     """The usable patterns, the station of each stop, and the number of coaches. All other trips are broken."""
-    table = Stops(feed)
+    table = FeedStops(feed)
     patterns, coaches = without_coaches(read_patterns(context, feed, schedule, table.ids), schedule, options)
     stops, faults = table.read(context, dict.fromkeys(call.stop for pattern in patterns for call in pattern.calls))
     for pattern in patterns if faults else ():
@@ -92,7 +92,7 @@ def _calls_at_stations(
     return _sound(patterns, schedule), stations, coaches
 
 
-def _merged(pattern: Pattern, stations: Mapping[str, Station]) -> Iterator[Pattern]:
+def _merged(pattern: TripPattern, stations: Mapping[str, FeedStation]) -> Iterator[TripPattern]:
     """With one call at each station. Where that joins two, trips with their own times get patterns of their own."""
     if one_call_a_station(pattern.calls, stations) == pattern.calls:
         yield pattern
@@ -102,19 +102,19 @@ def _merged(pattern: Pattern, stations: Mapping[str, Station]) -> Iterator[Patte
         yield part
 
 
-def _sound(patterns: list[Pattern], schedule: Schedule) -> list[Pattern]:
+def _sound(patterns: list[TripPattern], schedule: DaySchedule) -> list[TripPattern]:
     return [pattern for pattern in patterns if pattern.trips[0][1].id not in schedule.broken]
 
 
-def _runs(patterns: list[Pattern], stations: Mapping[str, Station]) -> list[Run]:
-    runs: dict[tuple[str, ...], Run] = {}
+def _runs(patterns: list[TripPattern], stations: Mapping[str, FeedStation]) -> list[CallSequence]:
+    runs: dict[tuple[str, ...], CallSequence] = {}
     for pattern in patterns:
         names = tuple(stations[call.stop].name for call in pattern.calls)
-        runs.setdefault(names, Run(names, pattern.calls, [])).trips.extend(trip for _, trip in pattern.trips)
+        runs.setdefault(names, CallSequence(names, pattern.calls, [])).trips.extend(trip for _, trip in pattern.trips)
     return list(runs.values())
 
 
-def _direct(given: Sequence[str], hops: Collection[Pair]) -> set[Pair]:
+def _direct(given: Sequence[str], hops: Collection[StationPair]) -> set[StationPair]:
     known = {" -- ".join(ends): hop for hop in hops for ends in (hop, hop[::-1])}
     names = [" -- ".join(part.strip() for part in name.split("--")) for name in given]
     for name in names:
@@ -124,7 +124,7 @@ def _direct(given: Sequence[str], hops: Collection[Pair]) -> set[Pair]:
     return {known[name] for name in names}
 
 
-def _check_size(runs: Sequence[Run], network: Network) -> None:
+def _check_size(runs: Sequence[CallSequence], network: InferredNetwork) -> None:
     calls = 0
     for run in runs:
         places = 1 + sum(len(network.ways[hop]) - 1 for hop in pairwise(run.stations))

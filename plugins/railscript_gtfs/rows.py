@@ -16,7 +16,7 @@ _QUOTE, _LINE_FEED, _RETURN = b'"\n\r'
 Keep = Callable[[str], bool] | None
 
 
-class Header(NamedTuple):
+class ColumnLayout(NamedTuple):
     delimiter: str
     width: int
     positions: dict[str, int]
@@ -37,7 +37,7 @@ def count_lines(data: bytes) -> int:
     return sum(int(np.count_nonzero(octets[start : start + PIECE_BYTES] == _LINE_FEED)) for start in starts)
 
 
-def pieces(data: bytes, header: Header, keep: Keep = None) -> Iterator[pl.DataFrame]:
+def pieces(data: bytes, header: ColumnLayout, keep: Keep = None) -> Iterator[pl.DataFrame]:
     """The wanted columns, the line of each `row`, and whether it is `overlong`. Short rows are filled up.
 
     `keep` chooses rows by the first of these columns.
@@ -69,7 +69,9 @@ def _kept(keys: pl.Series, keep: Callable[[str], bool]) -> NDArray[np.intp]:
     return np.flatnonzero(wanted.repeat(lengths.to_numpy()))
 
 
-def _chosen(piece: bytes, header: Header, row: int, keep: Callable[[str], bool]) -> tuple[pl.DataFrame, int] | None:
+def _chosen(
+    piece: bytes, header: ColumnLayout, row: int, keep: Callable[[str], bool]
+) -> tuple[pl.DataFrame, int] | None:
     """The kept rows, and the line after the piece. None unless each line is plainly a row."""
     if _QUOTE in piece:
         return None
@@ -96,7 +98,7 @@ def _read(piece: bytes, delimiter: str, width: int, positions: list[int]) -> pl.
         return None
 
 
-def _regular(piece: bytes, header: Header, row: int) -> pl.DataFrame | None:
+def _regular(piece: bytes, header: ColumnLayout, row: int) -> pl.DataFrame | None:
     """The quick way, where each line is a row and each quote is in its place."""
     octets = np.frombuffer(piece if piece.endswith(b"\n") else piece + b"\n", np.uint8)
     line_ends = octets == _LINE_FEED
@@ -125,7 +127,7 @@ def _regular(piece: bytes, header: Header, row: int) -> pl.DataFrame | None:
     )
 
 
-def _row_by_row(data: bytes, start: int, end: int, header: Header, first: int) -> tuple[pl.DataFrame, int, int]:
+def _row_by_row(data: bytes, start: int, end: int, header: ColumnLayout, first: int) -> tuple[pl.DataFrame, int, int]:
     """Reads on past `end` to finish a row. Also returns where the next piece begins, and its line."""
     stream = io.BytesIO(data)
     stream.seek(start)
@@ -150,6 +152,6 @@ def _row_by_row(data: bytes, start: int, end: int, header: Header, first: int) -
     return _frame(rows, header), start, row
 
 
-def _frame(rows: Sequence[tuple[object, ...]], header: Header) -> pl.DataFrame:
+def _frame(rows: Sequence[tuple[object, ...]], header: ColumnLayout) -> pl.DataFrame:
     schema = pl.Schema({**dict.fromkeys(header.positions, pl.String()), "row": pl.Int64(), "overlong": pl.Boolean()})
     return pl.DataFrame(rows, schema, orient="row")

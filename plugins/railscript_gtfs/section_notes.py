@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from railscript.plugin import counted, listed
-from railscript_gtfs.hops import Hop
-from railscript_gtfs.sections import Network
+from railscript_gtfs.hops import StationHop
+from railscript_gtfs.sections import InferredNetwork
 from railscript_gtfs.speeds import KMH, TOP_SPEED
 
 _WALKING_SPEED = 5 * KMH
@@ -12,7 +12,7 @@ _SHORTEST_SECTION = 100.0
 _ROUNDING = 60.0
 
 
-def speed_notes(network: Network) -> Iterator[str]:
+def speed_notes(network: InferredNetwork) -> Iterator[str]:
     if network.fast:
         names = [" -- ".join(key) for key in sorted(network.fast, key=lambda key: -network.sections[key].length)]
         yield (
@@ -26,10 +26,10 @@ def speed_notes(network: Network) -> Iterator[str]:
         )
 
 
-def _is_odd(hop: Hop) -> bool:
+def _is_odd(hop: StationHop) -> bool:
     too_short = hop.length < min(_SHORTEST_SECTION, _WALKING_SPEED * hop.time)
     return hop.time > 0 and (too_short or hop.length > TOP_SPEED * (hop.time + _ROUNDING))
 
 
-def _described(hop: Hop) -> str:
+def _described(hop: StationHop) -> str:
     return f"{' -- '.join(sorted(hop.ends))} ({hop.length:,.0f} m in {hop.time:,.0f} s)"

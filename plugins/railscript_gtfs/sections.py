@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railscript_gtfs.evidence import Evidence, is_high_speed
+from railscript_gtfs.evidence import StoppingClues, is_high_speed
 from railscript_gtfs.geometry import Curve, Points, distance
-from railscript_gtfs.hops import NEAR_SHAPE, Hop, Pair, Run, pair
-from railscript_gtfs.laid import Laid, Way
+from railscript_gtfs.hops import NEAR_SHAPE, CallSequence, StationHop, StationPair, pair
+from railscript_gtfs.laid import Laid, SectionChain
 from railscript_gtfs.line_speeds import LineSpeeds
 
 # How much longer than a hop its way over other sections may be.
@@ -31,22 +31,25 @@ _COARSE_STEP = 2_000.0
 _MOST_ROUNDS = 10
 
 
-class Network(NamedTuple):
-    sections: dict[Pair, Hop]
-    ways: dict[Pair, list[str]]
+class InferredNetwork(NamedTuple):
+    sections: dict[StationPair, StationHop]
+    ways: dict[StationPair, list[str]]
     """The stations from one stop to the next, with both. Each hop is here in both directions."""
-    fast: frozenset[Pair] = frozenset()
+    fast: frozenset[StationPair] = frozenset()
     """The sections whose trains are too fast for the sections beside them."""
 
 
 def infer_network(
-    hops: Mapping[Pair, Hop], points: Mapping[str, Points], runs: Sequence[Run], direct: Collection[Pair]
-) -> Network:
+    hops: Mapping[StationPair, StationHop],
+    points: Mapping[str, Points],
+    runs: Sequence[CallSequence],
+    direct: Collection[StationPair],
+) -> InferredNetwork:
     """`direct` are the hops that are sections whatever lies beside them."""
     sections, ways = dict(hops), {key: list(key) for key in hops}
-    evidence = Evidence(runs, hops)
+    evidence = StoppingClues(runs, hops)
     speeds = LineSpeeds(hops, evidence)
-    fast: set[Pair] = set()
+    fast: set[StationPair] = set()
     for _ in range(_MOST_ROUNDS):
         laying, steps = _Laying(points, evidence, speeds), {}
         for key in sorted(sections, key=lambda key: (max(sections[key].length, evidence.way_of_local(key)), key)):
@@ -61,7 +64,9 @@ def infer_network(
             break
     used = {pair(*step) for way in ways.values() for step in pairwise(way)}
     both_ways = ways | {(end, start): way[::-1] for (start, end), way in ways.items()}
-    return Network({key: hop for key, hop in sections.items() if key in used}, both_ways, frozenset(fast & used))
+    return InferredNetwork(
+        {key: hop for key, hop in sections.items() if key in used}, both_ways, frozenset(fast & used)
+    )
 
 
 def _joined(parts: list[list[str]]) -> list[str]:
@@ -73,12 +78,12 @@ def _joined(parts: list[list[str]]) -> list[str]:
 
 
 class _Laying:
-    def __init__(self, points: Mapping[str, Points], evidence: Evidence, speeds: LineSpeeds) -> None:
+    def __init__(self, points: Mapping[str, Points], evidence: StoppingClues, speeds: LineSpeeds) -> None:
         self._points, self._evidence, self._speeds = points, evidence, speeds
         self.laid = Laid(points, evidence, speeds)
-        self.fast: set[Pair] = set()
+        self.fast: set[StationPair] = set()
 
-    def lay(self, hop: Hop) -> list[str]:
+    def lay(self, hop: StationHop) -> list[str]:
         """The stations on its way."""
         if pair(*hop.ends) in self.laid.sections:
             return list(hop.ends)
@@ -93,14 +98,14 @@ class _Laying:
             self.fast |= {key for step in pairwise(stations) if (key := pair(*step)) not in old}
         return stations
 
-    def _lay_in_parts(self, hop: Hop, *, too_fast: bool) -> list[str] | None:
+    def _lay_in_parts(self, hop: StationHop, *, too_fast: bool) -> list[str] | None:
         if found := self._first_part(hop, too_fast):
             return found[0][:-1] + self.lay(found[1])
         if self.laid.neighbours[hop.ends[1]] and (found := self._first_part(hop.reversed(), too_fast)):
             return (found[0][:-1] + self.lay(found[1]))[::-1]
         return self._between_own_termini(hop)
 
-    def _whole_way(self, hop: Hop) -> Way | None:
+    def _whole_way(self, hop: StationHop) -> SectionChain | None:
         (start, end), points = hop.ends, self._points
         if shape := hop.drawn:
             most = _most_on_shape(hop)
@@ -119,7 +124,7 @@ class _Laying:
 
         return self.laid.search(hop, most, is_beside).get(end)
 
-    def _first_part(self, hop: Hop, too_fast: bool) -> tuple[list[str], Hop] | None:
+    def _first_part(self, hop: StationHop, too_fast: bool) -> tuple[list[str], StationHop] | None:
         """The way to the furthest station that the hop passes on known sections, and the hop from there on.
 
         A fast train leaves the known sections at the end of a fast one. One that is `too_fast` for the rest has to.
@@ -159,20 +164,20 @@ class _Laying:
                 whole <= DETOUR_IN_PART * hop.length or all(map(is_passed, way.stations[1:]))
             )
             if is_direct and self.laid.allows(hop, way, whole):
-                return way.stations, self._speeds.part(hop, Hop((last, end), length, rest, hop.rail), whole)
+                return way.stations, self._speeds.part(hop, StationHop((last, end), length, rest, hop.rail), whole)
         return None
 
-    def _ends_fast(self, way: Way) -> bool:
+    def _ends_fast(self, way: SectionChain) -> bool:
         return self._speeds.is_fast(self.laid.sections[pair(*way.stations[-2:])])
 
-    def _may_finish(self, hop: Hop, way: Way) -> bool:
+    def _may_finish(self, hop: StationHop, way: SectionChain) -> bool:
         """On the section from the end of that way to the end of the hop."""
         length = way.length + self.laid.neighbours[way.stations[-1]][hop.ends[1]]
         if hop.drawn and length > _most_on_shape(hop):
             return False
-        return self.laid.allows(hop, Way([*way.stations, hop.ends[1]], length), length)
+        return self.laid.allows(hop, SectionChain([*way.stations, hop.ends[1]], length), length)
 
-    def _between_own_termini(self, hop: Hop) -> list[str] | None:
+    def _between_own_termini(self, hop: StationHop) -> list[str] | None:
         """A long run, like that of a car train, may have a terminus of its own beside a line at each end."""
         if hop.length < LEAST_RUN_BETWEEN_TERMINI or not hop.rail or hop.drawn:
             return None
@@ -188,15 +193,15 @@ class _Laying:
         (first_gap, first), (last_gap, last) = nearest(start, end), nearest(end, start)
         if max(first_gap, last_gap) > NEAR_TERMINUS * hop.length:
             return None
-        way = self._whole_way(Hop((first, last), distance(points[first], points[last]), None, hop.rail))
+        way = self._whole_way(StationHop((first, last), distance(points[first], points[last]), None, hop.rail))
         if not way or not self.laid.allows(hop, way, whole := first_gap + way.length + last_gap):
             return None
         for ends, gap in (((start, first), first_gap), ((last, end), last_gap)):
-            self.laid.add(self._speeds.part(hop, Hop(ends, gap, None, hop.rail), whole))
+            self.laid.add(self._speeds.part(hop, StationHop(ends, gap, None, hop.rail), whole))
         return [start, *way.stations, end]
 
 
-def _most_on_shape(hop: Hop) -> float:
+def _most_on_shape(hop: StationHop) -> float:
     """Long steps of the shape are no better than straight lines."""
     coarse = hop.shape.length_in_steps_over(_COARSE_STEP) if hop.shape else 0.0
     return DETOUR_ON_SHAPE * (hop.length - coarse) + DETOUR * coarse + NEAR_SHAPE

@@ -10,15 +10,15 @@ import numpy as np
 
 from railscript.plugin import ImportContext
 from railscript_gtfs.geometry import Points, distance
-from railscript_gtfs.lines import Line
-from railscript_gtfs.stops import Stop
+from railscript_gtfs.lines import FeedRoute
+from railscript_gtfs.stops import FeedStop
 
 MAX_PLATFORMS = 200
 SAME_NAME_WITHIN = 500.0
 SAME_PLACE_WITHIN = 100.0
 
 
-class Station(NamedTuple):
+class FeedStation(NamedTuple):
     name: str
     point: Points
     platforms: dict[str, str]
@@ -31,8 +31,8 @@ class Station(NamedTuple):
 
 
 def find_stations(
-    context: ImportContext, stops: Mapping[str, Stop], runs: Sequence[tuple[Line, tuple[str, ...]]]
-) -> dict[str, Station]:
+    context: ImportContext, stops: Mapping[str, FeedStop], runs: Sequence[tuple[FeedRoute, tuple[str, ...]]]
+) -> dict[str, FeedStation]:
     """The station of each stop. `runs` are the distinct sequences of stops."""
     visits: dict[str, set[int]] = defaultdict(set)
     for number, (_, run) in enumerate(runs):
@@ -47,13 +47,13 @@ def find_stations(
         mode, line = "/".join(sorted({each.mode for each in own})), min(each.name for each in own)
         key = stops[group[0]].parent or group[0]
         labels.append((_plain(context, title) or "stop", mode, _plain(context, line), _plain(context, key)))
-    stations: dict[str, Station] = {}
+    stations: dict[str, FeedStation] = {}
     for name, group in zip(_unique(labels), groups, strict=True):
         members = {stop: stops[stop] for stop in group}
         point = np.mean([each.point for each in members.values()], axis=0)
         joined = len(group) > 1 and not stops[group[0]].parent
         platform_rows = {stop: each.platform_row for stop, each in members.items()}
-        station = Station(name, point, _platforms(context, members), joined, stops[group[0]].row, platform_rows)
+        station = FeedStation(name, point, _platforms(context, members), joined, stops[group[0]].row, platform_rows)
         stations |= dict.fromkeys(group, station)
     return stations
 
@@ -86,7 +86,7 @@ def _groups(stops: Iterable[str], pairs: Iterable[tuple[str, str]]) -> list[list
     return sorted(sorted(members) for stop, members in group.items() if stop == members[0])
 
 
-def _by_parent(stops: Mapping[str, Stop], lines: Mapping[str, set[Line]]) -> Iterator[tuple[str, str]]:
+def _by_parent(stops: Mapping[str, FeedStop], lines: Mapping[str, set[FeedRoute]]) -> Iterator[tuple[str, str]]:
     """A metro below a railway station has tracks of its own, unless the two share a stop."""
     first: dict[tuple[str, str], str] = {}
     for stop, own in lines.items():
@@ -95,8 +95,8 @@ def _by_parent(stops: Mapping[str, Stop], lines: Mapping[str, set[Line]]) -> Ite
 
 
 def _by_position(
-    stops: Mapping[str, Stop],
-    lines: Mapping[str, set[Line]],
+    stops: Mapping[str, FeedStop],
+    lines: Mapping[str, set[FeedRoute]],
     visits: Mapping[str, set[int]],
     steps: set[tuple[str, str]],
 ) -> Iterator[tuple[str, str]]:
@@ -144,7 +144,7 @@ def _unique(labels: list[tuple[str, str, str, str]]) -> Iterator[str]:
         yield unused(each[0] if part == 0 or (part, each[1]) == (1, "rail") else f"{each[0]} ({each[part]})", taken)
 
 
-def _platforms(context: ImportContext, members: Mapping[str, Stop]) -> dict[str, str]:
+def _platforms(context: ImportContext, members: Mapping[str, FeedStop]) -> dict[str, str]:
     """A lone stop without a code stands for its whole station, and so does one beside platforms with codes."""
     codes = {stop: _plain(context, each.code) for stop, each in members.items() if each.platform}
     if not any(codes.values()) and len({members[stop].platform for stop in codes}) > 1:

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from railscript.plugin import ImportContext
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import TIME_HINT, among, dangling, invalid, repeated, seconds, whole
-from railscript_gtfs.lines import Line
+from railscript_gtfs.lines import FeedRoute
 from railscript_gtfs.overnight import without_finished
 from railscript_gtfs.skipped import warn_of
-from railscript_gtfs.table import Check, Table
-from railscript_gtfs.trips import DAY, Schedule, Trip
+from railscript_gtfs.table import Check, FeedTable
+from railscript_gtfs.trips import DAY, DaySchedule, Trip
 
 UNTIMED = -1
 _COLUMNS = ("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence")
@@ -25,7 +25,7 @@ _ARRIVAL, _DEPARTURE, _TRIP = pl.col("arrival"), pl.col("departure"), pl.col("tr
 _IS_FIRST, _IS_LAST = _TRIP.ne_missing(_TRIP.shift()), _TRIP.ne_missing(_TRIP.shift(-1))
 
 
-class Call(NamedTuple):
+class StopTime(NamedTuple):
     stop: str
     arrival: int
     """From the trip's first arrival, or UNTIMED."""
@@ -35,9 +35,9 @@ class Call(NamedTuple):
 
 
 @attrs.define(eq=False)
-class Pattern:
-    line: Line
-    calls: list[Call]
+class TripPattern:
+    line: FeedRoute
+    calls: list[StopTime]
     trips: list[tuple[int, Trip]]
     """Each with its first arrival."""
     own_times: dict[str, NDArray[np.int32]] = attrs.field(factory=dict)
@@ -45,7 +45,7 @@ class Pattern:
     own_rows: dict[str, NDArray[np.int64]] = attrs.field(factory=dict)
     """The rows of those times."""
 
-    def by_times(self) -> Iterator["Pattern"]:
+    def by_times(self) -> Iterator["TripPattern"]:
         """A pattern for each set of running times."""
         trips = defaultdict(list)
         for start, trip in self.trips:
@@ -56,13 +56,13 @@ class Pattern:
             if key:
                 rows = self.own_rows[own[0][1].id].tolist()
                 calls = [
-                    Call(call.stop, arrival, departure, call.passes, row)
+                    StopTime(call.stop, arrival, departure, call.passes, row)
                     for call, (arrival, departure), row in zip(calls, key, rows, strict=True)
                 ]
-            yield Pattern(self.line, calls, own)
+            yield TripPattern(self.line, calls, own)
 
 
-def read_patterns(context: ImportContext, feed: Feed, schedule: Schedule, stops: pl.Series) -> list[Pattern]:
+def read_patterns(context: ImportContext, feed: Feed, schedule: DaySchedule, stops: pl.Series) -> list[TripPattern]:
     others = set(schedule.table.frame["trip_id"].to_list()).difference(schedule.trips)
     table = feed.table(
         "stop_times.txt", _COLUMNS, ("pickup_type", "drop_off_type"), keep=lambda trip: trip not in others
@@ -138,7 +138,7 @@ def _checks(stops: pl.Series) -> list[Check]:
     ]
 
 
-def _warn_of_midnight(context: ImportContext, table: Table, rows: pl.DataFrame) -> None:
+def _warn_of_midnight(context: ImportContext, table: FeedTable, rows: pl.DataFrame) -> None:
     checks = [
         Check(
             pl.col(end) != pl.col(f"given_{end}"),
@@ -151,7 +151,7 @@ def _warn_of_midnight(context: ImportContext, table: Table, rows: pl.DataFrame) 
     warn_of(context, table.faults(rows, "trip_id", checks), "trip", "read times as the next day's in")
 
 
-def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[Pattern]:
+def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[TripPattern]:
     stops = rows["stop_id"].unique(maintain_order=True).to_list()
     start = pl.when(_IS_FIRST).then(_ARRIVAL).forward_fill()
     closed = (whole("pickup_type") == 1) & (whole("drop_off_type") == 1) & _ARRIVAL.eq_missing(_DEPARTURE)
@@ -168,19 +168,19 @@ def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[Pattern]:
     row_numbers = rows["row"].to_numpy()
     firsts = rows.with_row_index().filter(_IS_FIRST)
     bounds = pairwise([*firsts["index"], rows.height])
-    patterns: dict[tuple[Line, bytes, bytes | None], tuple[Pattern, bytes]] = {}
+    patterns: dict[tuple[FeedRoute, bytes, bytes | None], tuple[TripPattern, bytes]] = {}
     for (name, arrival), (first, end) in zip(firsts.select(_TRIP, _ARRIVAL).rows(), bounds, strict=True):
         trip, own = trips[name], calls[first:end]
         # A series needs a route with its times, and so does a trip whose times will be moved apart.
         times, is_bound = own.tobytes(), trip.windows or instants[first] < instants[end]
         if (key := (trip.line, shapes[first:end].tobytes(), times if is_bound else None)) not in patterns:
             stop_times = [
-                Call(stops[stop], arrives, departs, passes > 0, row)
+                StopTime(stops[stop], arrives, departs, passes > 0, row)
                 for (stop, arrives, departs, passes), row in zip(
                     own.tolist(), row_numbers[first:end].tolist(), strict=True
                 )
             ]
-            patterns[key] = Pattern(trip.line, stop_times, []), times
+            patterns[key] = TripPattern(trip.line, stop_times, []), times
         pattern, usual = patterns[key]
         pattern.trips.append((arrival, trip))
         if times != usual:

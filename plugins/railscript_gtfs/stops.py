@@ -16,7 +16,7 @@ _STATION, _BOARDING_AREA = 1, 4
 _POSITION_HINT = "give stop_lat and stop_lon in degrees, like 48.2 and 16.37"
 
 
-class Stop(NamedTuple):
+class FeedStop(NamedTuple):
     parent: str
     """The id of its station, or ''."""
     name: str
@@ -30,13 +30,13 @@ class Stop(NamedTuple):
     platform_row: int
 
 
-class Stops:
+class FeedStops:
     def __init__(self, feed: Feed) -> None:
         optional = ("stop_name", "location_type", "parent_station", "platform_code")
         self._table = feed.table("stops.txt", ("stop_id", "stop_lat", "stop_lon"), optional)
         self.ids = self._table.frame["stop_id"]
 
-    def read(self, context: ImportContext, used: Collection[str]) -> tuple[dict[str, Stop], dict[str, Fault]]:
+    def read(self, context: ImportContext, used: Collection[str]) -> tuple[dict[str, FeedStop], dict[str, Fault]]:
         """Those that can be used, and the faults of the others."""
         table, wanted = self._table, set(used)
         for _ in ("platforms", "stations"):
@@ -73,13 +73,13 @@ class Stops:
         return stops, {name: faults[name] for name in used if name not in stops}
 
 
-def _stop(rows: list[dict[str, Any]], top: str, stations: Collection[str]) -> Stop | None:
+def _stop(rows: list[dict[str, Any]], top: str, stations: Collection[str]) -> FeedStop | None:
     """From the stop's own row and those of its parents, of which `top` is the last."""
     placed = (row for row in rows if None not in (row["north"], row["east"]))
     if (position := next(placed, None)) is None:
         return None
     platform = rows[1] if rows[0]["kind"] == _BOARDING_AREA and len(rows) > 1 else rows[0]
-    return Stop(
+    return FeedStop(
         parent=top if top in stations else "",
         name=next((row["stop_name"] for row in reversed(rows) if row["stop_name"]), top),
         platform="" if platform["stop_id"] == top and top in stations else platform["stop_id"],

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from railscript.plugin import InputError, Source, Span, closest, listed
 from railscript_gtfs.places import LONGEST_LINE, cell_span, excerpt, line_starts
-from railscript_gtfs.rows import Header, Keep, UnreadableRow, count_lines, pieces
+from railscript_gtfs.rows import ColumnLayout, Keep, UnreadableRow, count_lines, pieces
 
 MAX_LINES = 30_000_000
 _MOST_LINES_ABOVE_HEADER = 50
@@ -29,7 +29,7 @@ class Check(NamedTuple):
 
 
 class Fault(NamedTuple):
-    table: "Table"
+    table: "FeedTable"
     row: int
     column: str
     cause: str
@@ -49,7 +49,7 @@ class Fault(NamedTuple):
 _OVERLONG = Check(pl.col("overlong"), "", "it has more cells than the header", "put a cell with a comma in quotes")
 
 
-class Table:
+class FeedTable:
     """`frame` has the columns, trimmed and never null, and `row`. Rows that agree in all of them count once."""
 
     def __init__(self, file: Source, data: bytes, columns: Sequence[str], optional: Sequence[str], keep: Keep) -> None:
@@ -98,7 +98,7 @@ class Table:
             check = checks[cells["check"]]
             yield value, Fault(self, cells["row"], check.column, check.cause.format_map(cells), check.hint)
 
-    def _find_header(self, columns: Sequence[str], optional: Sequence[str]) -> Header:
+    def _find_header(self, columns: Sequence[str], optional: Sequence[str]) -> ColumnLayout:
         """The first line that names all `columns`. Spreadsheets may have changed the delimiter or added a title."""
         stream = io.BytesIO(self._data)
         candidates = []
@@ -113,7 +113,9 @@ class Table:
                     if twice := [name for name in wanted if names.count(name) > 1]:
                         raise Fault(self, row, "", f"the column '{twice[0]}' is there twice", "remove one").error()
                     width = max(number for number, name in enumerate(names, 1) if name)
-                    return Header(delimiter, width, {name: names.index(name) for name in wanted}, row, stream.tell())
+                    return ColumnLayout(
+                        delimiter, width, {name: names.index(name) for name in wanted}, row, stream.tell()
+                    )
                 candidates.append((row, names))
             if not line.endswith(b"\n"):
                 break

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from itertools import groupby, pairwise
 
-from railscript_gtfs.stations import Station
-from railscript_gtfs.stop_times import UNTIMED, Call
+from railscript_gtfs.stations import FeedStation
+from railscript_gtfs.stop_times import UNTIMED, StopTime
 
 MOST_SHIFT = 30
 """Seconds by which a time that is rounded to the minute may be off."""
 
 
-def one_call_a_station(calls: list[Call], stations: Mapping[str, Station]) -> list[Call]:
+def one_call_a_station(calls: list[StopTime], stations: Mapping[str, FeedStation]) -> list[StopTime]:
     """Some feeds give the arrival and the departure a row each."""
     merged = calls[:1]
     for earlier, call in pairwise(calls):
@@ -27,7 +27,7 @@ def one_call_a_station(calls: list[Call], stations: Mapping[str, Station]) -> li
     return merged
 
 
-def with_running_times(calls: list[Call]) -> list[Call] | None:
+def with_running_times(calls: list[StopTime]) -> list[StopTime] | None:
     """Stops that share one time are spread around it. None if every run takes time already.
 
     The first departure stays, and so does the last arrival, unless the two are the same.

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from railscript.plugin import ImportContext, ImportedRecord, ImportedRows, Span, spell_clock, spell_name
 from railscript_gtfs.feed import Feed
-from railscript_gtfs.options import Options
+from railscript_gtfs.options import GtfsOptions
 from railscript_gtfs.overnight import departures
 from railscript_gtfs.route_records import CallRecords
-from railscript_gtfs.sections import Network
-from railscript_gtfs.stations import Station, printable, unused
-from railscript_gtfs.stop_times import UNTIMED, Pattern
+from railscript_gtfs.sections import InferredNetwork
+from railscript_gtfs.stations import FeedStation, printable, unused
+from railscript_gtfs.stop_times import UNTIMED, TripPattern
 from railscript_gtfs.trips import DAY, Trip
 from railscript_gtfs.turnarounds import Working
 
@@ -33,7 +33,12 @@ class _TripTrain(NamedTuple):
 
 class TrainRecords:
     def __init__(
-        self, context: ImportContext, feed: Feed, stations: Mapping[str, Station], network: Network, options: Options
+        self,
+        context: ImportContext,
+        feed: Feed,
+        stations: Mapping[str, FeedStation],
+        network: InferredNetwork,
+        options: GtfsOptions,
     ) -> None:
         self._context, self._stations, self._evidence = context, stations, options.evidence
         self._trips = feed.places["trips.txt"]
@@ -47,7 +52,7 @@ class TrainRecords:
         """The trains that have been declared, without those of frequencies.txt."""
         self.of_earlier_days = 0
 
-    def of(self, patterns: Sequence[Pattern]) -> list[ImportedRecord]:
+    def of(self, patterns: Sequence[TripPattern]) -> list[ImportedRecord]:
         """`patterns` are in the order in which they are to appear."""
         self._names = {self._context.normal_name(trip.id) for pattern in patterns for _, trip in pattern.trips}
         self._stems = {match[1] for name in self._names if (match := re.fullmatch(r"(.*)\.[0-9]+", name))}
@@ -64,10 +69,10 @@ class TrainRecords:
             records += self._trains_on(route, pattern)
         return records
 
-    def _ends(self, pattern: Pattern) -> tuple[str, str]:
+    def _ends(self, pattern: TripPattern) -> tuple[str, str]:
         return self._stations[pattern.calls[0].stop].name, self._stations[pattern.calls[-1].stop].name
 
-    def _trains_on(self, route: str, pattern: Pattern) -> Iterator[ImportedRecord]:
+    def _trains_on(self, route: str, pattern: TripPattern) -> Iterator[ImportedRecord]:
         ends = self._ends(pattern)
         by_days_before: dict[int, list[_TripTrain]] = defaultdict(list)
         for start, trip in pattern.trips:
@@ -97,11 +102,11 @@ class TrainRecords:
         self.of_earlier_days += 1
         return unused(f"{name} ({'day' if days_before == 1 else f'{days_before} days'} before)", self._names)
 
-    def _published(self, pattern: Pattern) -> tuple[str, ...]:
+    def _published(self, pattern: TripPattern) -> tuple[str, ...]:
         return ("published", _TYPICAL.get(pattern.line.mode, "rail")) if self._evidence else ()
 
     def _timetables(
-        self, route: str, pattern: Pattern, days_before: int, trains: list[_TripTrain]
+        self, route: str, pattern: TripPattern, days_before: int, trains: list[_TripTrain]
     ) -> Iterator[ImportedRecord]:
         """Columns have one shape, so the trains with times of their own get a second timetable."""
         stock = ("with", self._stock) if self._stock else ()
@@ -116,7 +121,7 @@ class TrainRecords:
             rows = ImportedRows([train.name for train in part], times, span=places)
             yield ImportedRecord(*words, block=rows, span=self._trips.of(part[0].trip.row))
 
-    def _own_times(self, pattern: Pattern, trains: list[_TripTrain]) -> NDArray[np.float64]:
+    def _own_times(self, pattern: TripPattern, trains: list[_TripTrain]) -> NDArray[np.float64]:
         given = np.array([pattern.own_times[train.trip.id] for train in trains])
         given = given[:, self._calls.have_cells(pattern.calls)]
         starts = np.array([train.start for train in trains], float)
@@ -125,7 +130,7 @@ class TrainRecords:
         times[given[..., 0] == given[..., 1], 0] = np.nan
         return times
 
-    def _series(self, name: str, trip: Trip, route: str, pattern: Pattern) -> ImportedRecord:
+    def _series(self, name: str, trip: Trip, route: str, pattern: TripPattern) -> ImportedRecord:
         start, headway, trains = trip.windows[0]
         block = [ImportedRecord("route", route)]
         if self._stock:

@@ -9,20 +9,20 @@ import attrs
 import polars as pl
 
 from railscript.plugin import ImportContext, InputError
-from railscript_gtfs.days import MOST_DAYS_BEFORE, Calendar, Day
+from railscript_gtfs.days import MOST_DAYS_BEFORE, Day, ServiceCalendar
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import TIME_HINT, among, dangling, invalid, repeated, seconds, whole
-from railscript_gtfs.lines import Line, Lines
-from railscript_gtfs.options import Options
+from railscript_gtfs.lines import FeedRoute, FeedRoutes
+from railscript_gtfs.options import GtfsOptions
 from railscript_gtfs.skipped import skip_broken, warn_of
-from railscript_gtfs.table import Check, Fault, Table
+from railscript_gtfs.table import Check, Fault, FeedTable
 
 DAY = 86_400
 MAX_TRAINS = 1_000_000
 MAX_TRAINS_PER_WINDOW = 100_000
 
 
-class Window(NamedTuple):
+class Frequency(NamedTuple):
     """A row of frequencies.txt."""
 
     start: int
@@ -33,9 +33,9 @@ class Window(NamedTuple):
 class Trip(NamedTuple):
     id: str
     row: int
-    line: Line
+    line: FeedRoute
     shape: str
-    windows: list[Window]
+    windows: list[Frequency]
     block: str = ""
     runs_today: bool = True
     days_before: tuple[int, ...] = ()
@@ -47,19 +47,19 @@ class Trip(NamedTuple):
 
 
 @attrs.frozen
-class Schedule:
+class DaySchedule:
     day: Day
     trips: dict[str, Trip]
     """With those of earlier days."""
     broken: dict[str, Fault]
     """Those of `trips` that cannot be used. Each later step adds to them."""
-    table: Table
+    table: FeedTable
 
     def fault(self, trip: Trip, column: str, cause: str, hint: str) -> Fault:
         return Fault(self.table, trip.row, column, cause, hint)
 
 
-def read_trips(feed: Feed) -> Table:
+def read_trips(feed: Feed) -> FeedTable:
     optional = ("shape_id", "trip_route_type", "trip_short_name", "block_id")
     return feed.table("trips.txt", ("trip_id", "route_id", "service_id"), optional)
 
@@ -67,13 +67,13 @@ def read_trips(feed: Feed) -> Table:
 def read_schedule(
     context: ImportContext,
     feed: Feed,
-    table: Table,
-    lines: Lines,
-    options: Options,
+    table: FeedTable,
+    lines: FeedRoutes,
+    options: GtfsOptions,
     read_ends: Callable[[Feed, set[str]], Mapping[str, tuple[int, int]]],
-) -> Schedule:
+) -> DaySchedule:
     wanted = table.frame.filter(~among("route_id", lines.left_out), ~among("trip_id", lines.trips_left_out))
-    calendar = Calendar(feed, wanted["service_id"].unique())
+    calendar = ServiceCalendar(feed, wanted["service_id"].unique())
     checks = [
         dangling("route_id", lines.chosen, "routes.txt"),
         dangling("service_id", calendar.services, "calendar.txt or calendar_dates.txt"),
@@ -112,7 +112,7 @@ def read_schedule(
     unprintable = ~pl.col("trip_id").str.contains(r"^[^\p{Cc}\u2028\u2029]+$")
     no_name = Check(unprintable, "trip_id", "trip_id is empty, or holds a control character", "give the trip an id")
     broken |= table.faults(table.frame.filter(among("trip_id", trips)), "trip_id", [no_name, repeated("trip_id")])
-    schedule = Schedule(day, trips, broken, table)
+    schedule = DaySchedule(day, trips, broken, table)
     spellings = Counter(map(context.normal_name, trips))
     for trip in trips.values():
         if spellings[context.normal_name(trip.id)] > 1:
@@ -121,14 +121,14 @@ def read_schedule(
     return schedule
 
 
-def _last_arrival(windows: list[Window], departure: int, arrival: int) -> int:
+def _last_arrival(windows: list[Frequency], departure: int, arrival: int) -> int:
     latest = max((start + headway * (trains - 1) for start, headway, trains in windows), default=departure)
     return latest + arrival - departure
 
 
 def _read_windows(
     context: ImportContext, feed: Feed, known: pl.Series, wanted: pl.Series
-) -> tuple[dict[str, list[Window]], dict[str, Fault]]:
+) -> tuple[dict[str, list[Frequency]], dict[str, Fault]]:
     table = feed.table("frequencies.txt", ("trip_id", "start_time", "end_time", "headway_secs"))
     unknown = dangling("trip_id", known, "trips.txt")
     strays = table.faults(table.frame.filter(unknown.failed), "trip_id", [unknown])
@@ -153,7 +153,7 @@ def _read_windows(
         Check(pl.col("trains") > MAX_TRAINS_PER_WINDOW, "headway_secs", too_many, "check the times and the headway"),
     ]
     faults = table.faults(rows, "trip_id", checks)
-    windows: dict[str, list[Window]] = defaultdict(list)
+    windows: dict[str, list[Frequency]] = defaultdict(list)
     for name, *values in rows.filter(~among("trip_id", faults)).select("trip_id", start, headway, "trains").rows():
-        windows[name].append(Window(*values))
+        windows[name].append(Frequency(*values))
     return windows, faults

@@ -10,7 +10,7 @@ import polars as pl
 from railscript.plugin import ImportContext, ImportedRecord, InputError, counted, format_duration, listed, spell_name
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import whole
-from railscript_gtfs.trips import DAY, Schedule, Trip
+from railscript_gtfs.trips import DAY, DaySchedule, Trip
 
 LONGEST_WAIT = 3600
 """Stock that waits longer is taken to leave the platform."""
@@ -32,7 +32,7 @@ class Working(NamedTuple):
 
 
 class Turnarounds:
-    def __init__(self, context: ImportContext, feed: Feed, schedule: Schedule, workings: Sequence[Working]) -> None:
+    def __init__(self, context: ImportContext, feed: Feed, schedule: DaySchedule, workings: Sequence[Working]) -> None:
         self.records: list[ImportedRecord] = []
         self._schedule, self._workings = schedule, workings
         self._unused: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
