@@ -18,7 +18,7 @@ LazySpan = Callable[[], Span]
 
 
 @attrs.frozen(eq=False)
-class _Excerpt(Source):
+class _NumberedLine(Source):
     """One line that knows its number, so that a message need not decode the whole of a large file."""
 
     number: int = 1
@@ -34,12 +34,12 @@ def line_starts(data: bytes) -> NDArray[np.intp]:
     return np.append(0, np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1)
 
 
-def excerpt(file: Source, data: bytes, starts: NDArray[np.intp], row: int) -> Source:
+def numbered_line(file: Source, data: bytes, starts: NDArray[np.intp], row: int) -> Source:
     """It is empty if the data has no such line."""
     start = int(starts[row - 1]) if row <= len(starts) else len(data)
     end = int(starts[row]) if row < len(starts) else len(data)
     text = data[start : min(end, start + LONGEST_LINE)].decode(errors="replace").rstrip("\r\n")
-    return _Excerpt(file.name, text, file.origin, row)
+    return _NumberedLine(file.name, text, file.origin, row)
 
 
 def cell_span(line: Source, header: ColumnLayout, column: str) -> Span:
@@ -71,7 +71,7 @@ class RowPlaces:
     def take_lines(self, data: bytes) -> None:
         """Those of the places that have been given out."""
         starts = line_starts(data)
-        self._lines = {row: excerpt(self._file, data, starts, row) for row in self._rows}
+        self._lines = {row: numbered_line(self._file, data, starts, row) for row in self._rows}
 
     def _span(self, row: int, column: str) -> Span:
         if row not in self._lines:

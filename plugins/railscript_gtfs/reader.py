@@ -16,7 +16,7 @@ from railscript_gtfs.section_notes import speed_notes
 from railscript_gtfs.sections import InferredNetwork, infer_network
 from railscript_gtfs.skipped import skip_broken
 from railscript_gtfs.stations import FeedStation, find_stations
-from railscript_gtfs.stop_times import TripPattern, read_ends, read_patterns
+from railscript_gtfs.stop_times import StopTimesFile, TripPattern, read_patterns
 from railscript_gtfs.stops import FeedStops
 from railscript_gtfs.timing import one_call_a_station, with_running_times
 from railscript_gtfs.train_records import TrainRecords
@@ -30,8 +30,9 @@ def read_feed(context: ImportContext, options: GtfsOptions) -> Imported:
     feed = Feed(context, options.encoding)
     trips = read_trips(feed)
     lines = choose_lines(context, feed, trips, options)
-    schedule = read_schedule(context, feed, trips, lines, options, read_ends)
-    patterns, stations, coaches = _calls_at_stations(context, feed, schedule, options)
+    stop_times = StopTimesFile(feed, trips)
+    schedule = read_schedule(context, feed, trips, lines, options, stop_times.ends)
+    patterns, stations, coaches = _calls_at_stations(context, feed, stop_times, schedule, options)
     skip_broken_of_earlier_days(context, schedule)
     today = sum(trip.runs_today for trip in schedule.trips.values())
     skip_broken(context, schedule.broken, today, f"on {schedule.day}", options.max_skipped)
@@ -72,11 +73,11 @@ def _departure(timed: tuple[int, Trip]) -> tuple[int, str]:
 
 
 def _calls_at_stations(
-    context: ImportContext, feed: Feed, schedule: DaySchedule, options: GtfsOptions
+    context: ImportContext, feed: Feed, stop_times: StopTimesFile, schedule: DaySchedule, options: GtfsOptions
 ) -> tuple[list[TripPattern], Mapping[str, FeedStation], int]:
     """The usable patterns, the station of each stop, and the number of coaches. All other trips are broken."""
     table = FeedStops(feed)
-    patterns, coaches = without_coaches(read_patterns(context, feed, schedule, table.ids), schedule, options)
+    patterns, coaches = without_coaches(read_patterns(context, stop_times, schedule, table.ids), schedule, options)
     stops, faults = table.read(context, dict.fromkeys(call.stop for pattern in patterns for call in pattern.calls))
     for pattern in patterns if faults else ():
         if fault := next((faults[call.stop] for call in pattern.calls if call.stop in faults), None):

@@ -1,7 +1,7 @@
 """stop_times.txt: the calls of the day's trips. Trips with the same calls share a pattern."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from railscript_gtfs.trips import DAY, DaySchedule, Trip
 
 UNTIMED = -1
 _COLUMNS = ("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence")
+_OPTIONAL = ("pickup_type", "drop_off_type")
 _ARRIVAL, _DEPARTURE, _TRIP = pl.col("arrival"), pl.col("departure"), pl.col("trip_id")
 _IS_FIRST, _IS_LAST = _TRIP.ne_missing(_TRIP.shift()), _TRIP.ne_missing(_TRIP.shift(-1))
 
@@ -62,17 +63,44 @@ class TripPattern:
             yield TripPattern(self.line, calls, own)
 
 
-def read_patterns(context: ImportContext, feed: Feed, schedule: DaySchedule, stops: pl.Series) -> list[TripPattern]:
-    others = set(schedule.table.frame["trip_id"].to_list()).difference(schedule.trips)
-    table = feed.table(
-        "stop_times.txt", _COLUMNS, ("pickup_type", "drop_off_type"), keep=lambda trip: trip not in others
-    )
+class StopTimesFile:
+    """Choosing the day may need the times of its trips already. The file, which is the largest, is then read once."""
+
+    def __init__(self, feed: Feed, trips: FeedTable) -> None:
+        self._feed, self._known = feed, trips.frame["trip_id"]
+        self._last: tuple[set[str], FeedTable, pl.DataFrame] | None = None
+
+    def read(self, trips: Collection[str]) -> tuple[FeedTable, pl.DataFrame]:
+        """The timed rows of those trips, and of any that trips.txt lacks."""
+        if self._last is None or not self._last[0].issuperset(trips):
+            # The earlier rows must be freed before the file is read again.
+            self._last = None
+            others = set(self._known.to_list()).difference(trips)
+            table = self._feed.table("stop_times.txt", _COLUMNS, _OPTIONAL, keep=lambda trip: trip not in others)
+            self._last = set(trips), table, _timed(table.frame)
+        read, table, rows = self._last
+        return table, rows.filter(~among("trip_id", read.difference(trips)))
+
+    def ends(self, trips: set[str]) -> dict[str, tuple[int, int]]:
+        """The first departure and last arrival of those trips. Their faults are left to `read_patterns`."""
+        ends = self.read(trips)[1].group_by("trip_id").agg(_DEPARTURE.min(), _ARRIVAL.max()).drop_nulls()
+        return {name: (first, last) for name, first, last in ends.rows() if name in trips}
+
+    def close(self) -> None:
+        self._last = None
+
+
+def read_patterns(
+    context: ImportContext, file: StopTimesFile, schedule: DaySchedule, stops: pl.Series
+) -> list[TripPattern]:
+    table, rows = file.read(schedule.trips)
+    file.close()
     unknown = dangling("trip_id", schedule.trips, "trips.txt")
-    strays = table.faults(table.frame.filter(unknown.failed), "trip_id", [unknown])
+    strays = table.faults(rows.filter(unknown.failed).sort("row"), "trip_id", [unknown])
     warn_of(context, strays, "unknown trip", "skipped the stop times of")
-    rows = _timed(table.frame.filter(~unknown.failed, ~among("trip_id", schedule.broken)))
+    rows = rows.filter(~unknown.failed, ~among("trip_id", schedule.broken))
     rows = without_finished(rows, schedule)
-    for name in _missing(schedule.trips, [*rows["trip_id"].unique(), *schedule.broken]):
+    for name in _missing(schedule.trips, [*rows["trip_id"].unique().to_list(), *schedule.broken]):
         cause, hint = (
             f"the trip '{name}' has no row in stop_times.txt",
             "add its stops, and check that the file is whole",
@@ -82,13 +110,6 @@ def read_patterns(context: ImportContext, feed: Feed, schedule: DaySchedule, sto
     rows = rows.filter(~among("trip_id", schedule.broken))
     _warn_of_midnight(context, table, rows)
     return _patterns(rows, schedule.trips)
-
-
-def read_ends(feed: Feed, trips: set[str]) -> dict[str, tuple[int, int]]:
-    """The first departure and last arrival of those trips. Their faults are left to `read_patterns`."""
-    rows = _timed(feed.table("stop_times.txt", _COLUMNS, keep=trips.__contains__).frame)
-    ends = rows.group_by("trip_id").agg(_DEPARTURE.min(), _ARRIVAL.max()).drop_nulls()
-    return {name: (first, last) for name, first, last in ends.rows()}
 
 
 def _missing(names: Iterable[str], found: Iterable[str]) -> list[str]:
@@ -163,7 +184,7 @@ def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[TripPattern]:
     )
     table = columns.cast(pl.Int32).to_numpy()
     calls = np.ascontiguousarray(table[:, :4])
-    shapes = calls[:, 0] * 4 + (calls[:, 1] == UNTIMED) * np.int32(2) + calls[:, 3]
+    shapes = np.column_stack([calls[:, 0], calls[:, 1] == UNTIMED, calls[:, 3]])
     instants = np.append(0, table[:, 4].cumsum()).tolist()
     row_numbers = rows["row"].to_numpy()
     firsts = rows.with_row_index().filter(_IS_FIRST)

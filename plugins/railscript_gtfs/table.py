@@ -12,7 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from railscript.plugin import InputError, Source, Span, closest, listed
-from railscript_gtfs.places import LONGEST_LINE, cell_span, excerpt, line_starts
+from railscript_gtfs.places import LONGEST_LINE, cell_span, numbered_line, line_starts
 from railscript_gtfs.rows import ColumnLayout, Keep, UnreadableRow, count_lines, pieces
 
 MAX_LINES = 30_000_000
@@ -83,7 +83,7 @@ class FeedTable:
             raise fault.error()
 
     def span(self, row: int, column: str = "") -> Span:
-        line = excerpt(self._file, self._data, self._line_starts, row)
+        line = numbered_line(self._file, self._data, self._line_starts, row)
         return cell_span(line, self.header, column) if column else line.line_span(row)
 
     @cached_property

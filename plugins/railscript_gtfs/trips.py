@@ -70,7 +70,7 @@ def read_schedule(
     table: FeedTable,
     lines: FeedRoutes,
     options: GtfsOptions,
-    read_ends: Callable[[Feed, set[str]], Mapping[str, tuple[int, int]]],
+    read_ends: Callable[[set[str]], Mapping[str, tuple[int, int]]],
 ) -> DaySchedule:
     wanted = table.frame.filter(~among("route_id", lines.left_out), ~among("trip_id", lines.trips_left_out))
     calendar = ServiceCalendar(feed, wanted["service_id"].unique())
@@ -91,7 +91,7 @@ def read_schedule(
     def nights(services: set[str]) -> int:
         if not options.evidence:
             return 0
-        ends = read_ends(feed, {row[0] for service in services & rows.keys() for row in rows[service]})
+        ends = read_ends({row[0] for service in services & rows.keys() for row in rows[service]})
         return max((_last_arrival(windows.get(name, []), *times) // DAY for name, times in ends.items()), default=0)
 
     sizes = {name: sum(trains.get(row[0], 1) for row in rows[name]) for name in rows}
