@@ -74,9 +74,14 @@ class _Declaration(NamedTuple):
     every: float | None
     size: int
 
+    @property
+    def start(self) -> float:
+        """The time of its first train, from the midnight of the study's day."""
+        return self.way.at - DAY * self.way.days_before
+
     def trains(self) -> tuple[list[str], list[float]]:
         """Their names and times."""
-        at = self.way.at - DAY * self.way.days_before
+        at = self.start
         if self.every is None:
             return [self.name.text], [at]
         numbers = range(self.size)
@@ -247,6 +252,8 @@ def _past_a_limit(declarations: list[_Declaration], holds_of: Callable[[Itinerar
 def _movements(train: _Declaration) -> list[Movement]:
     if not (itinerary := train.way.itinerary):
         return []
+    if train.every is None:
+        return [Movement(train.name.text, train.start, itinerary.timing, itinerary.row)]
     return [Movement(name, at, itinerary.timing, itinerary.row) for name, at in zip(*train.trains(), strict=True)]
 
 
