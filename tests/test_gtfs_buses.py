@@ -27,7 +27,7 @@ def test_the_type_of_a_trip_overrides_that_of_its_route(kind, first, second, exp
 
 def test_the_note_counts_them_and_its_types_bring_them_back():
     files = two_trips("", 3)
-    assert "on all days: 1 bus. 'types rail, metro, monorail, 3' takes them in" in notes(load(files))
+    assert "on all days: 1 bus. 'types rail, metro, monorail, 3' includes them" in notes(load(files))
     assert trains(files, "types rail, metro, monorail, 3") == {"one", "two"}
     assert trains(files, "types bus") == {"two"}
 
@@ -39,7 +39,7 @@ def test_a_type_that_is_no_code_gets_a_warning():
 
 
 def test_a_route_whose_trips_are_all_buses_is_explained():
-    with pytest.raises(railscript.InputError, match="all trips of the chosen routes have another type") as raised:
+    with pytest.raises(railscript.InputError, match="all trips of the chosen routes another type") as raised:
         load(two_trips(3, 3))
     assert "types rail, metro, monorail, 3" in str(raised.value)
 
@@ -63,7 +63,7 @@ def test_a_route_may_be_named_as_a_bus(title, is_bus):
     files["trips"] = files["trips"].replace("r,daily,two", "s,daily,two")
     project = load(files)
     assert ("two" not in project.model.trains) == is_bus
-    assert (f"by their names: 1 route ({title})" in notes(project)) == is_bus
+    assert (f"buses are left out: 1 route ({title})" in notes(project)) == is_bus
     assert trains(files, "types rail, 714") == {"one", "two"}
 
 
@@ -75,5 +75,5 @@ def test_a_coach_is_known_by_its_stops():
     project = load(files)
     assert set(project.model.trains) == {"one"}
     assert "1 train on 1 route" in notes(project)
-    assert "by their stops: 1 trip" in notes(project)
+    assert "coach stops are left out: 1 trip" in notes(project)
     assert trains(files, "types rail, 714") == {"one", "two"}

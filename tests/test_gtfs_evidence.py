@@ -48,7 +48,7 @@ SPLIT = {"t": "A 07:00, C 07:15", "p": "C 07:18, D 07:27", "q": "C 07:21, B 07:3
 def test_of_a_split_or_join_the_shortest_wait_counts_and_the_other_is_named(rows, unused):
     project = load(feed(SPLIT, transfers=LINKS + "".join(f"{row},4\n" for row in rows.split())))
     assert reuses(project) == [("t", "p")]
-    assert f"1 link of a train that has another, as where trains split or join ({unused})" in notes(project)
+    assert f"1 link of a train that already has one, such as where trains split or join ({unused})" in notes(project)
 
 
 def test_a_link_goes_before_a_block_and_one_that_both_give_counts_once():
@@ -166,7 +166,7 @@ def test_a_broken_trip_of_the_day_before_is_only_a_warning():
     files = feed(NIGHT, calendar=WEEK + "daily,1,1,1,1,1,1,1,20260302,20260329\ntue,0,1,0,0,0,0,0,20260302,20260329\n")
     files = edited(edited(files, "trips", "daily,night", "tue,night"), "stop_times", "24:10:00,C", "24:10:00,Z")
     [warning] = load(files, "date 2026-03-04; max-skipped 0%").warnings
-    assert "of earlier days" in warning.message
+    assert "earlier-day trip" in warning.message
 
 
 @pytest.mark.parametrize("seed", range(10))

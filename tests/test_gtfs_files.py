@@ -198,7 +198,7 @@ def test_more_than_a_few_broken_trips_stop_the_import():
         (edited(feed(), "calendar", "20260329", "20260230"), "", "calendar.txt row 2: end_date '20260230'"),
         (edited(feed(), "calendar", "20260329", "20260301"), "", "before start_date"),
         (edited(feed(), "calendar", "daily,1", "daily,yes"), "", "monday 'yes'"),
-        (feed(calendar=WEEK + "daily,0,0,0,0,0,0,0,20260302,20260329\n"), "", "run on no day"),
+        (feed(calendar=WEEK + "daily,0,0,0,0,0,0,0,20260302,20260329\n"), "", "no day of service"),
         (feed(calendar_dates=DATES + "daily,20260304,3\n"), "", "calendar_dates.txt row 2: exception_type"),
         (feed(calendar_dates=DATES + "daily,20260304,1\ndaily,20260304,2\n"), "", "calendar_dates.txt row 3"),
         (feed(), "date 2026-04-02", "2026-03-28 and 2026-03-29 (28 days in all"),

@@ -80,7 +80,7 @@ def test_all_trains_of_a_line_share_its_sections(trips):
 
 
 def test_a_section_that_no_train_attests_is_named():
-    assert "positions alone: B -- C" in notes(load(feed({"one": "ABD", "two": "ACD"})))
+    assert "no train calls at both ends: B -- C" in notes(load(feed({"one": "ABD", "two": "ACD"})))
 
 
 def test_an_express_follows_its_local_round_a_bay():

@@ -30,7 +30,7 @@ def without_coaches(
         for _, trip in pattern.trips:
             del schedule.trips[trip.id]
     if coaches and not any(trip.runs_today for trip in schedule.trips.values()):
-        hint = f"choose another date or other routes, or take them in with: {_types(options, REPLACEMENT_BUS)}"
+        hint = f"choose another date or other routes, or include them with: {_types(options, REPLACEMENT_BUS)}"
         raise InputError(f"all trips on {schedule.day} call only at coach stops", hint=hint)
     return trains, coaches
 
@@ -39,15 +39,15 @@ def bus_notes(lines: FeedRoutes, coaches: int, options: GtfsOptions) -> Iterator
     back = _types(options, REPLACEMENT_BUS)
     if names := lines.named_as_buses:
         routes = f"{counted(len(names), 'route')} ({listed(names, 3)})"
-        yield f"Left out as buses, by their names: {routes}. '{back}' takes them in."
+        yield f"Routes whose names show that they are buses are left out: {routes}. '{back}' includes them."
     if codes := Counter(lines.trips_left_out.values()):
         counts = listed([f"{count:,} {mode_of(code)}" for code, count in codes.most_common()])
         yield (
-            f"Trips left out of the chosen routes by their own type or name, on all days: {counts}. "
-            f"'{_types(options, *sorted(codes))}' takes them in."
+            f"Some trips of the chosen routes are left out by their own type or name, on all days: {counts}. "
+            f"'{_types(options, *sorted(codes))}' includes them."
         )
     if coaches:
-        yield f"Left out as buses, by their stops: {counted(coaches, 'trip')}. '{back}' takes them in."
+        yield f"Trips that call only at coach stops are left out: {counted(coaches, 'trip')}. '{back}' includes them."
 
 
 def _types(options: GtfsOptions, *more: int) -> str:

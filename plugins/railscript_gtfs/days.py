@@ -65,12 +65,14 @@ class ServiceCalendar:
         origin, counts = self._trains_by_day(trains)
         served = np.flatnonzero(counts) + origin
         if not len(served):
-            raise InputError(f"by {self._files}, the chosen routes run on no day", hint="check the feed's calendar")
+            raise InputError(
+                f"the chosen routes have no day of service in {self._files}", hint="check the feed's calendar"
+            )
         day = origin + int(counts.argmax()) if date is None else (date - _EPOCH).days
         if day not in served:
             nearest = np.sort(served[np.abs(served - day).argsort(kind="stable")[:_NEAREST_LISTED]])
             raise InputError(
-                f"by {self._files}, the chosen routes have no service on {_spelled(_date(day))}",
+                f"the chosen routes have no service on {_spelled(_date(day))} in {self._files}",
                 hint=f"the nearest dates with service are {listed([str(_date(each)) for each in nearest])} "
                 f"({counted(len(served), 'day')} in all, from {_date(served[0])} to {_date(served[-1])})",
                 option="date",

@@ -93,7 +93,7 @@ def measure_hops(
         if name not in shapes and name not in faults:
             cause, hint = f"shape_id '{name}' has no line in shapes.txt", "correct it, or add the shape's points"
             faults[name] = schedule.fault(trip, "shape_id", cause, hint)
-    warn_of(context, faults, "shape", "measured without")
+    warn_of(context, faults, "shape", "could not use")
     by_stations = {run.stations: run for run in runs}
     drawn = [(name, by_stations[stations]) for (name, stations), _ in uses.most_common() if name in shapes]
     _measure_along_shapes(context, hops, drawn, shapes, points)
@@ -127,11 +127,11 @@ def _measure_along_shapes(
                 shortened[key] = f"{_described(name, key, piece)}, now {hops[key].length / 1000:,.1f} km"
     for found, effect in (
         (shortened, "left out points that lie far off the line or double back"),
-        (refused, "passed over shapes that are too long for the running time"),
+        (refused, "ignored shapes that are too long for the running time"),
     ):
         if found:
             message = f"shapes.txt: {effect}, between {counted(len(found), 'pair')} of stops"
-            hint = "mend the shape, or give the section's length in 'network gtfs'"
+            hint = "correct the shape, or give the section's length in 'network gtfs'"
             context.warn(f"{message}: {listed([f'({each})' for each in found.values()], 3)}", hint=hint)
 
 

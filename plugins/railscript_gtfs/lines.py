@@ -72,8 +72,8 @@ def choose_lines(context: ImportContext, feed: Feed, trips: FeedTable, options: 
     others = every.filter(~among("route_id", chosen)).select("route_id", "code")
     typed = typed.filter(among("route_id", chosen))
     if 0 < typed.filter(~is_wanted).height == trips.frame.filter(among("route_id", chosen)).height:
-        hint = f"take them in like this: types {', '.join(options.types)}, {typed['code'][0]}"
-        message = "in trips.txt, all trips of the chosen routes have another type, by trip_route_type or their name"
+        hint = f"include them like this: types {', '.join(options.types)}, {typed['code'][0]}"
+        message = "trips.txt gives all trips of the chosen routes another type, through trip_route_type or their name"
         raise InputError(message, hint=hint, option="types")
     return FeedRoutes(
         chosen,
@@ -90,7 +90,7 @@ def _own_types(context: ImportContext, trips: FeedTable, routes: pl.DataFrame) -
     marked = trips.frame.filter(given | is_bus)
     hint = "write 2 for rail or 3 for bus, or leave it empty"
     no_code = invalid(given & whole("trip_route_type").is_null(), "trip_route_type", "a code", hint)
-    warn_of(context, trips.faults(marked, "trip_id", [no_code]), "trip", "took the route's type for")
+    warn_of(context, trips.faults(marked, "trip_id", [no_code]), "trip", "used the route's type for")
     codes = routes.select("route_id", "code").unique("route_id", keep="first")
     rows = trips.frame.filter(among("route_id", marked["route_id"].unique()))
     own = pl.coalesce(whole("trip_route_type"), pl.when(is_bus & _ON_RAILS).then(REPLACEMENT_BUS), "code")
@@ -125,7 +125,7 @@ def _of_agencies(
         # The routes of a feed's only agency need not name it.
         found |= set(routes["agency_id"]) if agencies.height == 1 else set()
         if found.isdisjoint(routes["agency_id"]):
-            message = f"in routes.txt, the agency '{name}' has no route of the chosen types"
+            message = f"the agency '{name}' has no route of the chosen types in routes.txt"
             raise InputError(message, hint="name another agency, or add to 'types'", option="agencies")
         ids |= found
     return routes.filter(among("agency_id", ids))

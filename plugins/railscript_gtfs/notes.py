@@ -19,7 +19,7 @@ def day_notes(feed: str, schedule: DaySchedule, lines: FeedRoutes, options: Gtfs
     choice = ""
     if options.date is None:
         which = " whose day before is in the calendar" if schedule.day.is_later else ""
-        ties = f" (the first of {schedule.day.as_busy + 1:,} as busy{which})" if schedule.day.as_busy else ""
+        ties = f" (the first of {schedule.day.as_busy + 1:,} equally busy days{which})" if schedule.day.as_busy else ""
         choice = f", the busiest day{ties}; 'date' chooses another"
     yield f"{feed}: {size} run on {schedule.day}{choice}. The next day's trains are not included."
     if schedule.day.lacks:
@@ -27,7 +27,7 @@ def day_notes(feed: str, schedule: DaySchedule, lines: FeedRoutes, options: Gtfs
     if not options.evidence:
         yield "Trains of the day before are left out, even after midnight."
     elif earlier:
-        yield f"Trains of earlier days that run past its midnight ({earlier:,}) count in periods of clock times."
+        yield f"Trains of earlier days that run into this day ({earlier:,}) count only in periods with clock times."
     if schedule.broken:
         broken = len(schedule.broken)
         yield f"Broken trips are missing from the results: {broken:,} of {len(trips) + broken:,}."
@@ -51,9 +51,14 @@ def network_notes(network: InferredNetwork, stations: Mapping[str, FeedStation],
     else:
         yield (
             "GTFS has no tracks or signals, and no freight or empty trains. Unless the study says otherwise, a section "
-            "is double track with one block each way, so conflicts and loads mostly show that the real line has more."
+            "is double track with one block each way, so conflicts and high loads mostly mean that the real line "
+            "has more tracks or blocks."
         )
-    use = "Trains keep to the feed's platforms" if options.keep_platforms else "'keep-platforms true' keeps the feed's"
+    use = (
+        "Trains keep to the feed's platforms"
+        if options.keep_platforms
+        else "With 'keep-platforms true', trains keep to the feed's platforms"
+    )
     least = "at least " if options.evidence else ""
     yield f"A station has {least}{USUAL_TRACKS} tracks{counts}; 'station {first} {{ tracks 4 }}' changes that. {use}."
     if joined := sorted(each.name for each in places if each.joined):
@@ -69,7 +74,7 @@ def network_notes(network: InferredNetwork, stations: Mapping[str, FeedStation],
             f"The option 'direct {spell_name(' -- '.join(passing[0]))}' gives such a run a line of its own."
         )
     if unseen := sorted(network.sections.keys() - network.ways.keys()):
-        yield f"No train calls at both ends of these sections, which rest on positions alone: {_sections(unseen)}."
+        yield f"These sections are inferred from positions, as no train calls at both ends: {_sections(unseen)}."
 
 
 def time_notes(spread: int, options: GtfsOptions) -> Iterator[str]:

@@ -38,6 +38,6 @@ def departures(trip: Trip, timetabled: int) -> Iterator[int]:
 def skip_broken_of_earlier_days(context: ImportContext, schedule: DaySchedule) -> None:
     """They do not count against `max-skipped`."""
     broken = {name: fault for name, fault in schedule.broken.items() if not schedule.trips[name].runs_today}
-    warn_of(context, broken, "trip", "of earlier days, skipped")
+    warn_of(context, broken, "earlier-day trip", "skipped")
     for name in broken:
         del schedule.trips[name], schedule.broken[name]

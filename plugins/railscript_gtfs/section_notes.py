@@ -16,7 +16,7 @@ def speed_notes(network: InferredNetwork) -> Iterator[str]:
     if network.fast:
         names = [" -- ".join(key) for key in sorted(network.fast, key=lambda key: -network.sections[key].length)]
         yield (
-            "These sections are taken to be lines of their own, such as high-speed lines, because their trains are "
+            "These sections are assumed to be lines of their own, such as high-speed lines, because their trains are "
             f"too fast for the sections of the trains that stop on the way: {listed(names, 12)}."
         )
     if odd := [_described(hop) for _, hop in sorted(network.sections.items()) if _is_odd(hop)]:

@@ -38,6 +38,6 @@ def skip_broken(
     if len(broken) >= trips:
         raise _refuse(context, broken, f"trips.txt has no usable trip {whose}", "check the feed, and the options")
     if len(broken) > (max(FEW_TRIPS, FEW_SHARE * trips) if most is None else round(most * trips, 6)):
-        hint = f"mend the feed, or skip them with: max-skipped {-(-100 * len(broken) // trips)}%"
+        hint = f"correct the feed, or skip them with: max-skipped {-(-100 * len(broken) // trips)}%"
         raise _refuse(context, broken, f"too many trips {whose} are broken: {len(broken):,} of {trips:,}", hint)
     warn_of(context, broken, "trip", "skipped")

@@ -169,7 +169,7 @@ def _warn_of_midnight(context: ImportContext, table: FeedTable, rows: pl.DataFra
         )
         for end in ("arrival", "departure")
     ]
-    warn_of(context, table.faults(rows, "trip_id", checks), "trip", "read times as the next day's in")
+    warn_of(context, table.faults(rows, "trip_id", checks), "trip", "moved times to the next day in")
 
 
 def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[TripPattern]:

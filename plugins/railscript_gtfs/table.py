@@ -12,7 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from railscript.plugin import InputError, Source, Span, closest, listed
-from railscript_gtfs.places import LONGEST_LINE, cell_span, numbered_line, line_starts
+from railscript_gtfs.places import LONGEST_LINE, cell_span, line_starts, numbered_line
 from railscript_gtfs.rows import ColumnLayout, Keep, UnreadableRow, count_lines, pieces
 
 MAX_LINES = 30_000_000

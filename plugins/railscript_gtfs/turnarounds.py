@@ -50,7 +50,7 @@ class Turnarounds:
             elif self._wait(first, second) > LONGEST_WAIT:
                 self._leave(*trains, _TOO_LONG)
             elif first in arrived or second in formed:
-                self._leave(*trains, "of a train that has another, as where trains split or join")
+                self._leave(*trains, "of a train that already has one, such as where trains split or join")
             else:
                 if (first, second) in rows:
                     place = feed.places["transfers.txt"].of(rows[first, second])
