@@ -3,23 +3,23 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from railscript.plugin import counted, listed, spell_name
-from railscript_gtfs.hops import Pair, pair
-from railscript_gtfs.lines import Lines, count_modes
-from railscript_gtfs.options import Options
-from railscript_gtfs.sections import Network
-from railscript_gtfs.stations import Station
-from railscript_gtfs.text import USUAL_TRACKS
+from railscript_gtfs.hops import StationPair, pair
+from railscript_gtfs.lines import FeedRoutes, count_modes
+from railscript_gtfs.network_records import USUAL_TRACKS
+from railscript_gtfs.options import GtfsOptions
+from railscript_gtfs.sections import InferredNetwork
+from railscript_gtfs.stations import FeedStation
 from railscript_gtfs.timing import MOST_SHIFT
-from railscript_gtfs.trips import Schedule
+from railscript_gtfs.trips import DaySchedule
 
 
-def day_notes(feed: str, schedule: Schedule, lines: Lines, options: Options, earlier: int) -> Iterator[str]:
+def day_notes(feed: str, schedule: DaySchedule, lines: FeedRoutes, options: GtfsOptions, earlier: int) -> Iterator[str]:
     trips = [trip for trip in schedule.trips.values() if trip.runs_today and trip.id not in schedule.broken]
     size = f"{counted(sum(trip.trains for trip in trips), 'train')} on {counted(len({t.line for t in trips}), 'route')}"
     choice = ""
     if options.date is None:
         which = " whose day before is in the calendar" if schedule.day.is_later else ""
-        ties = f" (the first of {schedule.day.as_busy + 1:,} as busy{which})" if schedule.day.as_busy else ""
+        ties = f" (the first of {schedule.day.as_busy + 1:,} equally busy days{which})" if schedule.day.as_busy else ""
         choice = f", the busiest day{ties}; 'date' chooses another"
     yield f"{feed}: {size} run on {schedule.day}{choice}. The next day's trains are not included."
     if schedule.day.lacks:
@@ -27,7 +27,7 @@ def day_notes(feed: str, schedule: Schedule, lines: Lines, options: Options, ear
     if not options.evidence:
         yield "Trains of the day before are left out, even after midnight."
     elif earlier:
-        yield f"Trains of earlier days that run past its midnight ({earlier:,}) count in periods of clock times."
+        yield f"Trains of earlier days that run into this day ({earlier:,}) count only in periods with clock times."
     if schedule.broken:
         broken = len(schedule.broken)
         yield f"Broken trips are missing from the results: {broken:,} of {len(trips) + broken:,}."
@@ -41,7 +41,7 @@ def day_notes(feed: str, schedule: Schedule, lines: Lines, options: Options, ear
         )
 
 
-def network_notes(network: Network, stations: Mapping[str, Station], options: Options) -> Iterator[str]:
+def network_notes(network: InferredNetwork, stations: Mapping[str, FeedStation], options: GtfsOptions) -> Iterator[str]:
     first, second = map(spell_name, min(network.sections))
     places = {station.name: station for station in stations.values()}.values()
     larger = sorted(each.name for each in places if len(set(each.platforms.values())) > USUAL_TRACKS)
@@ -51,15 +51,20 @@ def network_notes(network: Network, stations: Mapping[str, Station], options: Op
     else:
         yield (
             "GTFS has no tracks or signals, and no freight or empty trains. Unless the study says otherwise, a section "
-            "is double track with one block each way, so conflicts and loads mostly show that the real line has more."
+            "is double track with one block each way, so conflicts and high loads mostly mean that the real line "
+            "has more tracks or blocks."
         )
-    use = "Trains keep to the feed's platforms" if options.keep_platforms else "'keep-platforms true' keeps the feed's"
+    use = (
+        "Trains keep to the feed's platforms"
+        if options.keep_platforms
+        else "With 'keep-platforms true', trains keep to the feed's platforms"
+    )
     least = "at least " if options.evidence else ""
     yield f"A station has {least}{USUAL_TRACKS} tracks{counts}; 'station {first} {{ tracks 4 }}' changes that. {use}."
     if joined := sorted(each.name for each in places if each.joined):
         yield f"Stops that lie together without a parent station count as one station: {listed(joined, 3)}."
     shaped = sum(hop.shape is not None for hop in network.sections.values())
-    measures = [f"along shapes.txt for {counted(shaped, 'section')}"] * (shaped > 0)
+    measures = [f"along shapes.txt for {counted(shaped, 'section')}"] if shaped else []
     if straight := len(network.sections) - shaped:
         measures.append(f"in a straight line, which is too short on curves, for {counted(straight, 'section')}")
     yield f"Lengths are measured {listed(measures)}; 'section {first} -- {second} 4.2km' replaces one."
@@ -69,10 +74,10 @@ def network_notes(network: Network, stations: Mapping[str, Station], options: Op
             f"The option 'direct {spell_name(' -- '.join(passing[0]))}' gives such a run a line of its own."
         )
     if unseen := sorted(network.sections.keys() - network.ways.keys()):
-        yield f"No train calls at both ends of these sections, which rest on positions alone: {_sections(unseen)}."
+        yield f"These sections are inferred from positions, as no train calls at both ends: {_sections(unseen)}."
 
 
-def time_notes(spread: int, options: Options) -> Iterator[str]:
+def time_notes(spread: int, options: GtfsOptions) -> Iterator[str]:
     if not options.evidence:
         yield (
             "Where the feed has one time for a stop, the train stands for the station's 'dwell' before it: 0 s, unless "
@@ -85,5 +90,5 @@ def time_notes(spread: int, options: Options) -> Iterator[str]:
         )
 
 
-def _sections(pairs: Collection[Pair]) -> str:
+def _sections(pairs: Collection[StationPair]) -> str:
     return listed([" -- ".join(ends) for ends in pairs], 3)

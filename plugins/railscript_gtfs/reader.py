@@ -6,31 +6,33 @@ from itertools import pairwise
 from railscript.plugin import ImportContext, Imported, InputError, suggest
 from railscript_gtfs.coaches import bus_notes, without_coaches
 from railscript_gtfs.feed import Feed
-from railscript_gtfs.hops import Pair, Run, measure_hops
+from railscript_gtfs.hops import CallSequence, StationPair, measure_hops
 from railscript_gtfs.lines import choose_lines
+from railscript_gtfs.network_records import network_record
 from railscript_gtfs.notes import day_notes, network_notes, time_notes
-from railscript_gtfs.options import Options
+from railscript_gtfs.options import GtfsOptions
 from railscript_gtfs.overnight import skip_broken_of_earlier_days
 from railscript_gtfs.section_notes import speed_notes
-from railscript_gtfs.sections import Network, infer_network
+from railscript_gtfs.sections import InferredNetwork, infer_network
 from railscript_gtfs.skipped import skip_broken
-from railscript_gtfs.stations import Station, find_stations
-from railscript_gtfs.stop_times import Pattern, read_ends, read_patterns
-from railscript_gtfs.stops import Stops
-from railscript_gtfs.text import Writer, reuse_lines
+from railscript_gtfs.stations import FeedStation, find_stations
+from railscript_gtfs.stop_times import StopTimesFile, TripPattern, read_patterns
+from railscript_gtfs.stops import FeedStops
 from railscript_gtfs.timing import one_call_a_station, with_running_times
-from railscript_gtfs.trips import Schedule, Trip, read_schedule, read_trips
+from railscript_gtfs.train_records import TrainRecords
+from railscript_gtfs.trips import DaySchedule, Trip, read_schedule, read_trips
 from railscript_gtfs.turnarounds import Turnarounds
 
 MAX_CALLS = 10_000_000
 
 
-def read_feed(context: ImportContext, options: Options) -> Imported:
+def read_feed(context: ImportContext, options: GtfsOptions) -> Imported:
     feed = Feed(context, options.encoding)
     trips = read_trips(feed)
     lines = choose_lines(context, feed, trips, options)
-    schedule = read_schedule(context, feed, trips, lines, options, read_ends)
-    patterns, stations, coaches = _calls_at_stations(context, feed, schedule, options)
+    stop_times = StopTimesFile(feed, trips)
+    schedule = read_schedule(context, feed, trips, lines, options, stop_times.ends)
+    patterns, stations, coaches = _calls_at_stations(context, feed, stop_times, schedule, options)
     skip_broken_of_earlier_days(context, schedule)
     today = sum(trip.runs_today for trip in schedule.trips.values())
     skip_broken(context, schedule.broken, today, f"on {schedule.day}", options.max_skipped)
@@ -45,15 +47,18 @@ def read_feed(context: ImportContext, options: Options) -> Imported:
     hops = measure_hops(context, feed, schedule, runs, points)
     network = infer_network(hops, points, runs, _direct(options.direct, hops))
     _check_size(runs, network)
-    writer = Writer(context, stations, network, options)
-    text, linked = writer.text(patterns), ["Stock does not wait between trips, unless 'reuse' says so."]
+    trains = TrainRecords(context, feed, stations, network, options)
+    records = [network_record(feed, patterns, stations, network, options), *trains.of(patterns)]
+    linked = ["Stock does not wait between trips, unless 'reuse' says so."]
     if options.evidence:
-        turnarounds = Turnarounds(context, feed, schedule, writer.workings)
-        text, linked = text + reuse_lines(turnarounds.pairs), list(turnarounds.notes())
+        turnarounds = Turnarounds(context, feed, schedule, trains.workings)
+        records += turnarounds.records
+        linked = list(turnarounds.notes())
+    feed.settle_places()
     return Imported(
-        text=text,
+        records=records,
         notes=[
-            *day_notes(context.path.name, schedule, lines, options, writer.of_earlier_days),
+            *day_notes(context.path.name, schedule, lines, options, trains.of_earlier_days),
             *bus_notes(lines, coaches, options),
             *network_notes(network, stations, options),
             *speed_notes(network),
@@ -68,11 +73,11 @@ def _departure(timed: tuple[int, Trip]) -> tuple[int, str]:
 
 
 def _calls_at_stations(
-    context: ImportContext, feed: Feed, schedule: Schedule, options: Options
-) -> tuple[list[Pattern], Mapping[str, Station], int]:
+    context: ImportContext, feed: Feed, stop_times: StopTimesFile, schedule: DaySchedule, options: GtfsOptions
+) -> tuple[list[TripPattern], Mapping[str, FeedStation], int]:
     """The usable patterns, the station of each stop, and the number of coaches. All other trips are broken."""
-    table = Stops(feed)
-    patterns, coaches = without_coaches(read_patterns(context, feed, schedule, table.ids), schedule, options)
+    table = FeedStops(feed)
+    patterns, coaches = without_coaches(read_patterns(context, stop_times, schedule, table.ids), schedule, options)
     stops, faults = table.read(context, dict.fromkeys(call.stop for pattern in patterns for call in pattern.calls))
     for pattern in patterns if faults else ():
         if fault := next((faults[call.stop] for call in pattern.calls if call.stop in faults), None):
@@ -88,7 +93,7 @@ def _calls_at_stations(
     return _sound(patterns, schedule), stations, coaches
 
 
-def _merged(pattern: Pattern, stations: Mapping[str, Station]) -> Iterator[Pattern]:
+def _merged(pattern: TripPattern, stations: Mapping[str, FeedStation]) -> Iterator[TripPattern]:
     """With one call at each station. Where that joins two, trips with their own times get patterns of their own."""
     if one_call_a_station(pattern.calls, stations) == pattern.calls:
         yield pattern
@@ -98,19 +103,19 @@ def _merged(pattern: Pattern, stations: Mapping[str, Station]) -> Iterator[Patte
         yield part
 
 
-def _sound(patterns: list[Pattern], schedule: Schedule) -> list[Pattern]:
+def _sound(patterns: list[TripPattern], schedule: DaySchedule) -> list[TripPattern]:
     return [pattern for pattern in patterns if pattern.trips[0][1].id not in schedule.broken]
 
 
-def _runs(patterns: list[Pattern], stations: Mapping[str, Station]) -> list[Run]:
-    runs: dict[tuple[str, ...], Run] = {}
+def _runs(patterns: list[TripPattern], stations: Mapping[str, FeedStation]) -> list[CallSequence]:
+    runs: dict[tuple[str, ...], CallSequence] = {}
     for pattern in patterns:
         names = tuple(stations[call.stop].name for call in pattern.calls)
-        runs.setdefault(names, Run(names, pattern.calls, [])).trips.extend(trip for _, trip in pattern.trips)
+        runs.setdefault(names, CallSequence(names, pattern.calls, [])).trips.extend(trip for _, trip in pattern.trips)
     return list(runs.values())
 
 
-def _direct(given: Sequence[str], hops: Collection[Pair]) -> set[Pair]:
+def _direct(given: Sequence[str], hops: Collection[StationPair]) -> set[StationPair]:
     known = {" -- ".join(ends): hop for hop in hops for ends in (hop, hop[::-1])}
     names = [" -- ".join(part.strip() for part in name.split("--")) for name in given]
     for name in names:
@@ -120,7 +125,7 @@ def _direct(given: Sequence[str], hops: Collection[Pair]) -> set[Pair]:
     return {known[name] for name in names}
 
 
-def _check_size(runs: Sequence[Run], network: Network) -> None:
+def _check_size(runs: Sequence[CallSequence], network: InferredNetwork) -> None:
     calls = 0
     for run in runs:
         places = 1 + sum(len(network.ways[hop]) - 1 for hop in pairwise(run.stations))

@@ -19,7 +19,9 @@ def warn_of(context: ImportContext, faults: Mapping[str, Fault], noun: str, effe
     for names in kinds.values():
         first, quoted = faults[names[0]], listed([f"'{name[:80]}'" for name in names], 3)
         message = f"{effect} {counted(len(names), noun)} ({quoted}): {first}"
-        context.warn(message + ", and others like it" * (len(names) > 1), hint=first.hint, span=first.span)
+        if len(names) > 1:
+            message += ", and others like it"
+        context.warn(message, hint=first.hint, span=first.span)
 
 
 def _refuse(context: ImportContext, faults: Mapping[str, Fault], message: str, hint: str) -> InputError:
@@ -36,6 +38,6 @@ def skip_broken(
     if len(broken) >= trips:
         raise _refuse(context, broken, f"trips.txt has no usable trip {whose}", "check the feed, and the options")
     if len(broken) > (max(FEW_TRIPS, FEW_SHARE * trips) if most is None else round(most * trips, 6)):
-        hint = f"mend the feed, or skip them with: max-skipped {-(-100 * len(broken) // trips)}%"
+        hint = f"correct the feed, or skip them with: max-skipped {-(-100 * len(broken) // trips)}%"
         raise _refuse(context, broken, f"too many trips {whose} are broken: {len(broken):,} of {trips:,}", hint)
     warn_of(context, broken, "trip", "skipped")

@@ -1,7 +1,7 @@
 """stop_times.txt: the calls of the day's trips. Trips with the same calls share a pattern."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,57 +13,94 @@ from numpy.typing import NDArray
 from railscript.plugin import ImportContext
 from railscript_gtfs.feed import Feed
 from railscript_gtfs.fields import TIME_HINT, among, dangling, invalid, repeated, seconds, whole
-from railscript_gtfs.lines import Line
+from railscript_gtfs.lines import FeedRoute
 from railscript_gtfs.overnight import without_finished
 from railscript_gtfs.skipped import warn_of
-from railscript_gtfs.table import Check, Table
-from railscript_gtfs.trips import DAY, Schedule, Trip
+from railscript_gtfs.table import Check, FeedTable
+from railscript_gtfs.trips import DAY, DaySchedule, Trip
 
 UNTIMED = -1
 _COLUMNS = ("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence")
+_OPTIONAL = ("pickup_type", "drop_off_type")
 _ARRIVAL, _DEPARTURE, _TRIP = pl.col("arrival"), pl.col("departure"), pl.col("trip_id")
 _IS_FIRST, _IS_LAST = _TRIP.ne_missing(_TRIP.shift()), _TRIP.ne_missing(_TRIP.shift(-1))
 
 
-class Call(NamedTuple):
+class StopTime(NamedTuple):
     stop: str
     arrival: int
     """From the trip's first arrival, or UNTIMED."""
     departure: int
     passes: bool
+    row: int
 
 
 @attrs.define(eq=False)
-class Pattern:
-    line: Line
-    calls: list[Call]
+class TripPattern:
+    line: FeedRoute
+    calls: list[StopTime]
     trips: list[tuple[int, Trip]]
     """Each with its first arrival."""
     own_times: dict[str, NDArray[np.int32]] = attrs.field(factory=dict)
     """By trip, the arrivals and departures of those that do not keep the times of `calls`."""
+    own_rows: dict[str, NDArray[np.int64]] = attrs.field(factory=dict)
+    """The rows of those times."""
 
-    def by_times(self) -> Iterator["Pattern"]:
+    def by_times(self) -> Iterator["TripPattern"]:
         """A pattern for each set of running times."""
         trips = defaultdict(list)
         for start, trip in self.trips:
             times = self.own_times.get(trip.id)
             trips[None if times is None else tuple(map(tuple, times.tolist()))].append((start, trip))
         for key, own in trips.items():
-            calls = [Call(call.stop, a, d, call.passes) for call, (a, d) in zip(self.calls, key or (), strict=False)]
-            yield Pattern(self.line, calls or self.calls, own)
+            calls = self.calls
+            if key:
+                rows = self.own_rows[own[0][1].id].tolist()
+                calls = [
+                    StopTime(call.stop, arrival, departure, call.passes, row)
+                    for call, (arrival, departure), row in zip(calls, key, rows, strict=True)
+                ]
+            yield TripPattern(self.line, calls, own)
 
 
-def read_patterns(context: ImportContext, feed: Feed, schedule: Schedule, stops: pl.Series) -> list[Pattern]:
-    others = set(schedule.table.frame["trip_id"].to_list()).difference(schedule.trips)
-    table = feed.table(
-        "stop_times.txt", _COLUMNS, ("pickup_type", "drop_off_type"), keep=lambda trip: trip not in others
-    )
+class StopTimesFile:
+    """Choosing the day may need the times of its trips already. The file, which is the largest, is then read once."""
+
+    def __init__(self, feed: Feed, trips: FeedTable) -> None:
+        self._feed, self._known = feed, trips.frame["trip_id"]
+        self._last: tuple[set[str], FeedTable, pl.DataFrame] | None = None
+
+    def read(self, trips: Collection[str]) -> tuple[FeedTable, pl.DataFrame]:
+        """The timed rows of those trips, and of any that trips.txt lacks."""
+        if self._last is None or not self._last[0].issuperset(trips):
+            # The earlier rows must be freed before the file is read again.
+            self._last = None
+            others = set(self._known.to_list()).difference(trips)
+            table = self._feed.table("stop_times.txt", _COLUMNS, _OPTIONAL, keep=lambda trip: trip not in others)
+            self._last = set(trips), table, _timed(table.frame)
+        read, table, rows = self._last
+        return table, rows.filter(~among("trip_id", read.difference(trips)))
+
+    def ends(self, trips: set[str]) -> dict[str, tuple[int, int]]:
+        """The first departure and last arrival of those trips. Their faults are left to `read_patterns`."""
+        ends = self.read(trips)[1].group_by("trip_id").agg(_DEPARTURE.min(), _ARRIVAL.max()).drop_nulls()
+        return {name: (first, last) for name, first, last in ends.rows() if name in trips}
+
+    def close(self) -> None:
+        self._last = None
+
+
+def read_patterns(
+    context: ImportContext, file: StopTimesFile, schedule: DaySchedule, stops: pl.Series
+) -> list[TripPattern]:
+    table, rows = file.read(schedule.trips)
+    file.close()
     unknown = dangling("trip_id", schedule.trips, "trips.txt")
-    strays = table.faults(table.frame.filter(unknown.failed), "trip_id", [unknown])
+    strays = table.faults(rows.filter(unknown.failed).sort("row"), "trip_id", [unknown])
     warn_of(context, strays, "unknown trip", "skipped the stop times of")
-    rows = _timed(table.frame.filter(~unknown.failed, ~among("trip_id", schedule.broken)))
+    rows = rows.filter(~unknown.failed, ~among("trip_id", schedule.broken))
     rows = without_finished(rows, schedule)
-    for name in _missing(schedule.trips, [*rows["trip_id"].unique(), *schedule.broken]):
+    for name in _missing(schedule.trips, [*rows["trip_id"].unique().to_list(), *schedule.broken]):
         cause, hint = (
             f"the trip '{name}' has no row in stop_times.txt",
             "add its stops, and check that the file is whole",
@@ -73,13 +110,6 @@ def read_patterns(context: ImportContext, feed: Feed, schedule: Schedule, stops:
     rows = rows.filter(~among("trip_id", schedule.broken))
     _warn_of_midnight(context, table, rows)
     return _patterns(rows, schedule.trips)
-
-
-def read_ends(feed: Feed, trips: set[str]) -> dict[str, tuple[int, int]]:
-    """The first departure and last arrival of those trips. Their faults are left to `read_patterns`."""
-    rows = _timed(feed.table("stop_times.txt", _COLUMNS, keep=trips.__contains__).frame)
-    ends = rows.group_by("trip_id").agg(_DEPARTURE.min(), _ARRIVAL.max()).drop_nulls()
-    return {name: (first, last) for name, first, last in ends.rows()}
 
 
 def _missing(names: Iterable[str], found: Iterable[str]) -> list[str]:
@@ -129,7 +159,7 @@ def _checks(stops: pl.Series) -> list[Check]:
     ]
 
 
-def _warn_of_midnight(context: ImportContext, table: Table, rows: pl.DataFrame) -> None:
+def _warn_of_midnight(context: ImportContext, table: FeedTable, rows: pl.DataFrame) -> None:
     checks = [
         Check(
             pl.col(end) != pl.col(f"given_{end}"),
@@ -139,10 +169,10 @@ def _warn_of_midnight(context: ImportContext, table: Table, rows: pl.DataFrame) 
         )
         for end in ("arrival", "departure")
     ]
-    warn_of(context, table.faults(rows, "trip_id", checks), "trip", "read times as the next day's in")
+    warn_of(context, table.faults(rows, "trip_id", checks), "trip", "moved times to the next day in")
 
 
-def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[Pattern]:
+def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[TripPattern]:
     stops = rows["stop_id"].unique(maintain_order=True).to_list()
     start = pl.when(_IS_FIRST).then(_ARRIVAL).forward_fill()
     closed = (whole("pickup_type") == 1) & (whole("drop_off_type") == 1) & _ARRIVAL.eq_missing(_DEPARTURE)
@@ -154,19 +184,26 @@ def _patterns(rows: pl.DataFrame, trips: dict[str, Trip]) -> list[Pattern]:
     )
     table = columns.cast(pl.Int32).to_numpy()
     calls = np.ascontiguousarray(table[:, :4])
-    shapes = calls[:, 0] * 4 + (calls[:, 1] == UNTIMED) * np.int32(2) + calls[:, 3]
+    shapes = np.column_stack([calls[:, 0], calls[:, 1] == UNTIMED, calls[:, 3]])
     instants = np.append(0, table[:, 4].cumsum()).tolist()
+    row_numbers = rows["row"].to_numpy()
     firsts = rows.with_row_index().filter(_IS_FIRST)
     bounds = pairwise([*firsts["index"], rows.height])
-    patterns: dict[tuple[Line, bytes, bytes | None], tuple[Pattern, bytes]] = {}
+    patterns: dict[tuple[FeedRoute, bytes, bytes | None], tuple[TripPattern, bytes]] = {}
     for (name, arrival), (first, end) in zip(firsts.select(_TRIP, _ARRIVAL).rows(), bounds, strict=True):
         trip, own = trips[name], calls[first:end]
         # A series needs a route with its times, and so does a trip whose times will be moved apart.
         times, is_bound = own.tobytes(), trip.windows or instants[first] < instants[end]
         if (key := (trip.line, shapes[first:end].tobytes(), times if is_bound else None)) not in patterns:
-            patterns[key] = Pattern(trip.line, [Call(stops[n], a, d, p > 0) for n, a, d, p in own.tolist()], []), times
+            stop_times = [
+                StopTime(stops[stop], arrives, departs, passes > 0, row)
+                for (stop, arrives, departs, passes), row in zip(
+                    own.tolist(), row_numbers[first:end].tolist(), strict=True
+                )
+            ]
+            patterns[key] = TripPattern(trip.line, stop_times, []), times
         pattern, usual = patterns[key]
         pattern.trips.append((arrival, trip))
         if times != usual:
-            pattern.own_times[name] = own[:, 1:3]
+            pattern.own_times[name], pattern.own_rows[name] = own[:, 1:3], row_numbers[first:end]
     return [pattern for pattern, _ in patterns.values()]

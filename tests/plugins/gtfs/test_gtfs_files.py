@@ -95,9 +95,9 @@ def test_rows_in_pieces_against_the_csv_module(seed, monkeypatch):
         a, _, c, *rest = [*row, "", "", ""]
         expected += [(c, a, line, any(rest))] * (line > 1 and bool(a or c))
         line = parsed.line_num + 1
-    pieces = rows.pieces(text.encode(), rows.Header(",", 3, {"c": 2, "a": 0}, 1, 6))
+    pieces = rows.pieces(text.encode(), rows.ColumnLayout(",", 3, {"c": 2, "a": 0}, 1, 6))
     assert [row for piece in pieces for row in piece.fill_null("").rows() if row[0] or row[1]] == expected
-    pieces = rows.pieces(text.encode(), rows.Header(",", 3, {"c": 2, "a": 0}, 1, 6), "7".__eq__)
+    pieces = rows.pieces(text.encode(), rows.ColumnLayout(",", 3, {"c": 2, "a": 0}, 1, 6), "7".__eq__)
     assert [row for piece in pieces for row in piece.fill_null("").rows()] == [row for row in expected if row[0] == "7"]
 
 
@@ -198,7 +198,7 @@ def test_more_than_a_few_broken_trips_stop_the_import():
         (edited(feed(), "calendar", "20260329", "20260230"), "", "calendar.txt row 2: end_date '20260230'"),
         (edited(feed(), "calendar", "20260329", "20260301"), "", "before start_date"),
         (edited(feed(), "calendar", "daily,1", "daily,yes"), "", "monday 'yes'"),
-        (feed(calendar=WEEK + "daily,0,0,0,0,0,0,0,20260302,20260329\n"), "", "run on no day"),
+        (feed(calendar=WEEK + "daily,0,0,0,0,0,0,0,20260302,20260329\n"), "", "no day of service"),
         (feed(calendar_dates=DATES + "daily,20260304,3\n"), "", "calendar_dates.txt row 2: exception_type"),
         (feed(calendar_dates=DATES + "daily,20260304,1\ndaily,20260304,2\n"), "", "calendar_dates.txt row 3"),
         (feed(), "date 2026-04-02", "2026-03-28 and 2026-03-29 (28 days in all"),
