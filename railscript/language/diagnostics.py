@@ -131,11 +131,11 @@ def _origins(span: Span | None) -> Iterator[Span]:
         yield span
 
 
-def _reading_position(diagnostic: Diagnostic) -> list[tuple[str, int]]:
+def _reading_position(diagnostic: Diagnostic) -> list[tuple[str, int, int]]:
     if diagnostic.span is None:
         return []
     chain = [diagnostic.span, *_origins(diagnostic.span)]
-    return [(span.source.name, span.start) for span in reversed(chain)]
+    return [(span.source.name, span.line, span.start) for span in reversed(chain)]
 
 
 def _excerpt(span: Span) -> list[str]:

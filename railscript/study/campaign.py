@@ -19,9 +19,9 @@ from railscript.study.worker import Answers, read_answers
 Remote = Callable[[Sequence[Task]], Generator[tuple[int, bytes | str]]]
 
 
-def _place_of(warning: Diagnostic) -> tuple[str, int] | None:
+def _place_of(warning: Diagnostic) -> tuple[str, int, int] | None:
     """Without the file's folder, since a worker may have read a copy."""
-    return (Path(warning.span.source.name).name, warning.span.start) if warning.span else None
+    return (Path(warning.span.source.name).name, warning.span.line, warning.span.start) if warning.span else None
 
 
 class Campaign:
