@@ -21,7 +21,7 @@ import saturation
 import timetables
 from harness import BARE_CSV, RAILSCRIPT, ROOT, compare, measure, memory
 
-BARE_LARK = "import lark, sys\nlark.Lark(open(sys.argv[1]).read(), parser='lalr').parse(open(sys.argv[2]).read())"
+BARE_LARK = "import lark, sys\nlark.Lark.open(sys.argv[1], parser='lalr').parse(open(sys.argv[2]).read())"
 
 
 def national(folder: Path) -> None:
