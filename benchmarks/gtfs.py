@@ -70,7 +70,7 @@ def run(folder: Path) -> None:
     found = measure(commands, rounds=3)
     compare("GTFS feed / csv.reader", found["feed"], found["bare"], 3)
     compare("  as a zip", found["feed.zip"], found["bare"], 3)
-    compare("  with own running times", found["varied"], found["bare"], 3)
+    compare("  with own running times", found["varied"], found["bare"], 2.5)
     memory("GTFS feed", found, 2)
 
 

@@ -37,7 +37,8 @@ def write_network_days(path: Path, trains: int, *, alike: bool = False) -> None:
         for number in range(STATIONS_PER_LINE):
             text.append(f"  station S{line}.{number} {{ tracks {2 if number % 5 else 4} }}")
             before = f"S{line}.{number - 1}" if number else f"S{line - 1}.15"
-            text += [f"  section {before} -- S{line}.{number} {lengths[line, number]}km"] * bool(line or number)
+            if line or number:
+                text.append(f"  section {before} -- S{line}.{number} {lengths[line, number]}km")
     text.append("}")
     for train in range(trains):
         line, backward, slot = train % LINES, train // LINES % 2, train // (2 * LINES)
@@ -71,8 +72,8 @@ def run(folder: Path) -> None:
         (folder / f"{name}-csv.rail").write_text(f'import csv "{name}.csv"\nstudy s {{ period 24h; run maxplus }}\n')
         commands[f"{name} as CSV"] = [*RAILSCRIPT, "run", folder / f"{name}-csv.rail"]
     found = measure(commands, rounds=5)
-    compare("network day / maxplus on its holds", found["day"], found["day as CSV"], 5)
-    compare("  with two stopping patterns", found["alike"], found["alike as CSV"], 5)
+    compare("network day / maxplus on its holds", found["day"], found["day as CSV"], 3)
+    compare("  with two stopping patterns", found["alike"], found["alike as CSV"], 3)
 
 
 def run_tenfold(folder: Path) -> None:
