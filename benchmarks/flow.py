@@ -60,16 +60,18 @@ def write_network(path: Path, places: int, corridors: int, method: str) -> None:
         tracks = 1 if line % 4 == 3 else 2
         text.append(f"station S{place} {{ tracks {1 if tracks == 1 and random.random() < 0.3 else 2} }}")
         earlier = place - 2 - random.choice(min(place - 1, 200), 1) if place > 20 else [10]
-        before = [*earlier] if first and place else [place - 1] * bool(place)
-        before += [max(0, place - 20 - random.integers(200))] * (place % 60 == 59)
+        before = ([*earlier] if first else [place - 1]) if place else []
+        far_back = max(0, place - 20 - random.integers(200))
+        if place % 60 == 59:
+            before.append(far_back)
         for other in before:
             text.append(f"section S{other} -- S{place} {random.integers(15, 60) / 10}km {{ tracks {tracks} }}")
     text.append("}")
     for number in range(corridors):
         start = random.integers(places - 20)
         end = random.integers(start + 15, min(places, start + 300))
-        mix = "mix express 20%, regional 30%, local 40%, freight 10%; " * (number % 3 > 0)
-        rules = f"{mix}{'forward 50%; ' * (number % 2)}{'minimum 1' * (not mix)}"
+        mix = "mix express 20%, regional 30%, local 40%, freight 10%; " if number % 3 else ""
+        rules = f"{mix}{'forward 50%; ' if number % 2 else ''}{'' if mix else 'minimum 1'}"
         text.append(f"corridor S{start} -- S{end} as C{number} {{ {rules} }}")
     text.append(f"study day {{ period {PERIOD}s; run flow-{method} }}")
     path.write_text("\n".join(text) + "\n")

@@ -13,14 +13,14 @@ from railscript_railml.places import OcpPlaces
 from railscript_railml.remarks import Remarks
 from railscript_railml.states import States
 from railscript_railml.train_records import stock_record, train_record
-from railscript_railml.trains import DaySchedule, DayTrain
+from railscript_railml.trains import DayTrain, RailmlDay
 from railscript_railml.turnarounds import declare_turnarounds
 from railscript_railml.ways import Detours, PlacePair, apply_dwells, pair, time_the_ends
 
 
 def declare_timetable(root: Element, options: RailmlOptions, remarks: Remarks) -> list[ImportedRecord]:
     places = OcpPlaces(root, remarks)
-    schedule = DaySchedule(root, places, options, remarks)
+    schedule = RailmlDay(root, places, options, remarks)
     overnight = schedule.trains_of_day_before() if options.evidence else []
     remarks.about(
         [each.name for each in overnight], "train", "a period with clock times also includes {} from the day before"

@@ -50,7 +50,7 @@ _PartSequence = tuple[Element, list[Element]]
 """A trainPartSequence and its trainParts."""
 
 
-class DaySchedule:
+class RailmlDay:
     """The trains of the chosen day."""
 
     def __init__(self, root: Element, places: OcpPlaces, options: RailmlOptions, remarks: Remarks) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from railscript.plugin import ImportedRecord, InputError, counted, spell_name
 from railscript_railml.element import Element, by_id, in_order, spell
 from railscript_railml.remarks import Remarks
-from railscript_railml.trains import DaySchedule, DayTrain
+from railscript_railml.trains import DayTrain, RailmlDay
 
 _STANDING = ("", "timetable", "preheating", "cleaning", "standBy")
 """The missions in which stock without a train may stay at its platform."""
@@ -31,7 +31,7 @@ class _Duty(NamedTuple):
     after: float
 
 
-def declare_turnarounds(root: Element, schedule: DaySchedule, prefix: str, remarks: Remarks) -> list[ImportedRecord]:
+def declare_turnarounds(root: Element, schedule: RailmlDay, prefix: str, remarks: Remarks) -> list[ImportedRecord]:
     """The trains' first and last places must have their times. Both become stops where the stock is reused."""
     records = []
     for arriving, departing, element, least in find_turnarounds(root, schedule, remarks):
@@ -45,7 +45,7 @@ def declare_turnarounds(root: Element, schedule: DaySchedule, prefix: str, remar
     return records
 
 
-def find_turnarounds(root: Element, schedule: DaySchedule, remarks: Remarks) -> list[StockLink]:
+def find_turnarounds(root: Element, schedule: RailmlDay, remarks: Remarks) -> list[StockLink]:
     """Only those in which one train ends where the other later begins. `least` is at most the time between them."""
     found: dict[tuple[DayTrain, DayTrain], StockLink] = {}
     for arriving, departing, element, least in _StockLinkFinder(root, schedule, remarks).all():
@@ -63,7 +63,7 @@ def find_turnarounds(root: Element, schedule: DaySchedule, remarks: Remarks) -> 
 
 
 class _StockLinkFinder:
-    def __init__(self, root: Element, schedule: DaySchedule, remarks: Remarks) -> None:
+    def __init__(self, root: Element, schedule: RailmlDay, remarks: Remarks) -> None:
         self._root, self._schedule, self._remarks = root, schedule, remarks
         self._parts = by_id(root.peek("timetable/trainParts/trainPart"))
         self._trains = by_id(root.peek("timetable/trains/train"))

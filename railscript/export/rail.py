@@ -8,7 +8,7 @@ import attrs
 from railscript.compile.contents import Records
 from railscript.compile.program import Program
 from railscript.compile.reading.files import LANGUAGE_VERSION
-from railscript.compile.variants.amendments import amend_all
+from railscript.compile.variants.amendments import Amendment, amend_all
 from railscript.compile.variants.changes import Changer, Variant
 from railscript.compile.variants.corrections import completed, with_imported
 from railscript.compile.variants.parameters import Setting, used_parameters
@@ -75,7 +75,7 @@ class Exporter:
         own = _without_lets([*base.records, *amendments], program.pinned)
         imports = self._imports(own, [], first, {})
         records = [*self._declarations(own, imports, [], first, {}), verbatim([*_drops(base), *_lets(program.pinned)])]
-        amended = amend_all(imports.records, [each.change for each in amendments], Problems(), own)[0]
+        amended = amend_all(imports.records, [Amendment(each.change) for each in amendments], Problems(), own)[0]
         for record in program.records:
             if isinstance(record, ScenarioRecord):
                 records.append(self._scenario(record, own, amended))

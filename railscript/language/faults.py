@@ -31,8 +31,12 @@ def stray_error(syntax: Syntax, allowed: Collection[str] = ()) -> InputError | N
     word, span = syntax.words[number], syntax.span_of(number)
     if word == '"':
         return InputError("this quote is never closed", span=span, hint='end the text with " on the same line')
-    if len(word) != 1:
-        return InputError(f"{quoted(word)} is not one word", span=span, hint="put a name in quotes")
+    if not word:
+        return InputError(f"a value of '{syntax.keyword}' is missing", span=span, hint="fill it in")
+    if len(word) > 1:
+        return InputError(f"{quoted(word)} is not one value", span=span, hint="give one name, number or time here")
+    if word == "/" and ":" in syntax.words[number - 1]:
+        return InputError("unexpected character '/'", span=span, hint="write the two times without spaces: 07:37/07:39")
     name = "" if word.isascii() else f" ({unicodedata.name(word, 'unnamed').lower()})"
     hint = next((hint for marks, hint in _STRAY_HINTS.items() if word in marks), "remove it, or put the name in quotes")
     return InputError(f"unexpected character '{word}'{name}", span=span, hint=hint)
@@ -94,7 +98,8 @@ def report_unknown(syntax: Syntax, context: str, keywords: Sequence[str], proble
         article = "an" if homes[0][0] in "aeiou" else "a"
         problems.error(f"'{word}' cannot stand on its own", span, f"put it inside {article} {' or '.join(homes[:2])}")
     else:
-        problems.error(f"unknown statement {quoted(word)}", span, f"a statement starts with: {', '.join(keywords[1:])}")
+        hint = f"a statement starts with: {', '.join(keywords[1:])}; add a plugin's with --plugin FILE.py"
+        problems.error(f"unknown statement {quoted(word)}", span, hint)
 
 
 def _homes(keyword: str) -> list[str]:

@@ -24,7 +24,7 @@ WIDTH = 120
 INDENT = "  "
 _MOST_ON_ONE_LINE = 6
 _LAST_COLUMN_FOR_COMMENTS = 90
-_SPACED_MARKS = ("--", "->", "|", "=", "*")
+_SPACED_MARKS = ("--", "->", "|", "=")
 
 
 class TextLine(NamedTuple):
@@ -158,6 +158,8 @@ def _space(before: str, word: str, gap: str) -> str:
     if word in (",", ")") or before == "(":
         return ""
     if before == "," or before in _SPACED_MARKS or word in _SPACED_MARKS:
+        return " "
+    if word == "(" and before[-1].isalnum():
         return " "
     if ".." in (before, word):
         # Three points in a row would be read differently.

@@ -156,8 +156,8 @@ class ImportedRecord:
         self.words = [word[0] if isinstance(word, tuple) else word for word in words]
         self.word_spans = {number: word[1] for number, word in enumerate(words) if isinstance(word, tuple)}
         self.block, self.span = block, span
-        if not words or not all(isinstance(word, str) and word for word in self.words):
-            raise TypeError(f"a record needs words, and each must be a text: {self.words}")
+        if not all(isinstance(word, str) for word in self.words) or not any(self.words[:1]):
+            raise TypeError(f"a record needs a keyword, and each word must be a text: {self.words}")
         if isinstance(block, ImportedRows):
             if self.words[0] != "timetable":
                 raise TypeError("only a timetable has rows")

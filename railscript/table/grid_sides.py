@@ -10,7 +10,7 @@ from railscript.table.grid_layout import GridRow, is_train_name, may_be_place
 from railscript.table.grid_words import split_label, times_in, word_of
 
 
-class Side(NamedTuple):
+class GridSide(NamedTuple):
     place: int
     columns: range
 
@@ -20,7 +20,7 @@ class Side(NamedTuple):
         return GridRow(row.line, [cell if column >= start else "" for column, cell in enumerate(row.cells[:stop])])
 
 
-def sides_of(header: GridRow, rows: list[GridRow], place: int, source: Source) -> list[Side]:
+def sides_of(header: GridRow, rows: list[GridRow], place: int, source: Source) -> list[GridSide]:
     below = [row for row in rows if row.line > header.line]
     timed = [row for row in below if any(map(times_in, row.cells))]
     width = max(len(row.cells) for row in [header, *rows])
@@ -56,7 +56,7 @@ def sides_of(header: GridRow, rows: list[GridRow], place: int, source: Source) -
                 span=source.line_span(header.line),
                 hint="leave one empty column between the two timetables, and none between their trains",
             )
-    return [Side(each, range(*edge)) for each, edge in zip(places, pairwise([*edges, width]), strict=True)]
+    return [GridSide(each, range(*edge)) for each, edge in zip(places, pairwise([*edges, width]), strict=True)]
 
 
 def _lists_other_places(

@@ -10,7 +10,7 @@ import attrs
 from railscript.language.source import Source
 from railscript.table import grid_words as words
 from railscript.table.grid_layout import GridRow, is_label_column, is_train_name, train_names
-from railscript.table.grid_sides import Side, place_names, sides_of
+from railscript.table.grid_sides import GridSide, place_names, sides_of
 from railscript.table.grid_words import (
     event_of,
     interval_in,
@@ -94,7 +94,7 @@ def _pages(rows: list[GridRow], header_line: int, place: int) -> Iterator[tuple[
 class GridBlock:
     """One header, and the rows that belong to it."""
 
-    def __init__(self, header: GridRow, rows: list[GridRow], side: Side) -> None:
+    def __init__(self, header: GridRow, rows: list[GridRow], side: GridSide) -> None:
         place = side.place
         self._header, self._place, self._left = header, place, side.columns.start
         below = [row for row in rows if row.line > header.line and any(row.cells)]

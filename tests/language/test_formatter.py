@@ -26,7 +26,7 @@ def fmt(text):
             "\n\nnetwork n{station A,B\n\n\n\tsection A--B 4km}\n\n",
             "network n {\n  station A, B\n\n  section A -- B 4km\n}",
         ),
-        ("let a=2*( $b+1 )\nreuse A->B", "let a = 2 * ($b+1)\nreuse A -> B"),
+        ("let a=2*( $b+1 )\nreuse A->B", "let a = 2*($b+1)\nreuse A -> B"),
         ("resource a, # one\n# two\nb #three", "resource a,  # one\n         # two\n         b  #three"),
         ("stock a # one\nstock long   # two\n", "stock a     # one\nstock long  # two"),
         ("stock a { # one\n   # two\n}  # three\n# four", "stock a {  # one\n  # two\n}  # three\n# four"),
@@ -34,8 +34,8 @@ def fmt(text):
         ("stock a{}", "stock a { }"),
         (
             'node j {\nheadways in s {\nx 7 120 .\n"東京" ( $a*2 ) . 5;z . . 1.5 # last\n}}',
-            'node j {\n  headways in s {\n    x              7  120    .\n    "東京"  ($a * 2)    .    5\n'
-            "    z              .    .  1.5  # last\n  }\n}",
+            'node j {\n  headways in s {\n    x            7  120    .\n    "東京"  ($a*2)    .    5\n'
+            "    z            .    .  1.5  # last\n  }\n}",
         ),
         (
             "timetable up {\n1 07:00 07:10/07:12 07:20\n1003 08:00 . 08:20\n5 09:00}",

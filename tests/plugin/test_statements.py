@@ -93,6 +93,24 @@ def test_it_is_checked(text, underlined, words):
     assert (error.span.text, words in f"{error.message} {error.hint}") == (underlined, True)
 
 
+@attrs.frozen
+class Berth:
+    use: str
+    count: int = 1
+
+
+@attrs.frozen
+class Yard:
+    name: str
+    berth: tuple[Berth, ...] = ()
+
+
+def test_an_amendment_finds_a_repeated_option_by_its_argument():
+    text = "yard A { berth goods; berth mail }; amend yard A { berth goods { count 3 } }"
+    [yard] = railscript.loads(text, plugins=[plugin("yard", Yard)]).model.records(Yard)
+    assert yard.berth == (Berth("goods", 3), Berth("mail"))
+
+
 def test_it_is_formatted():
     assert (
         formatted(Source("text", "depot  A{sidings 4;stock t,u}"), ["depot"]) == "depot A { sidings 4; stock t, u }\n"
@@ -147,6 +165,7 @@ def test_records_and_rows_equal_the_typed_statements(folder):
             ImportedRecord("stock", "u", block=[ImportedRecord("length", ("-1m", lambda: line(2)))], span=line(1))
         ],
         lambda line: [ImportedRecord("resource", "two words", span=line(2))],
+        lambda line: [ImportedRecord("resource", ("", line(2)), span=line(1))],
         lambda line: [ImportedRecord("study", "s", span=line(2))],
         lambda line: [
             ROUTE,

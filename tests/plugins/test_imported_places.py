@@ -155,7 +155,7 @@ HILL = layout(track("t", 2000, "w", "e", signals=[("S", 1000, "up")], slopes=[(0
 
 def test_a_stall_on_a_railml_route():
     study = "stock railml { mass 1000t; effort 50kN }\ntrain T { route S-e; stock railml; at 07:00 }"
-    assert_points_at(about("stalls", statement(HILL) + study), "f.railml", 'id="S"', "signal")
+    assert_points_at(about("stalls", statement(HILL) + study), "f.railml", 'id="t"', "track")
 
 
 def test_a_railml_resource_that_is_too_long():
@@ -187,7 +187,7 @@ def yaml_imports(**files):
 def test_a_stall_on_a_running_path():
     text = yaml_imports(stock=STOCK, path=PATH.replace("100, 12]", "100, 120]"))
     error = only_error(text + "train G { route ridge; stock timber; at 07:00 }")
-    assert place(error) == ("path.yaml", 9, "characteristic_sections")
+    assert (place(error)[:2], "120]" in error.span.text) == (("path.yaml", 12), True)
     assert "'ridge/2'" in error.message
     assert "stock.yaml:8:9" in error.hint
 

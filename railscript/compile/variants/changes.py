@@ -6,8 +6,8 @@ import attrs
 
 from railscript.compile.contents import Records
 from railscript.compile.reading.files import reported
-from railscript.compile.variants.amendments import amend_all
-from railscript.compile.variants.declared import Declared, Entry, entries_of
+from railscript.compile.variants.amendments import Amendment, amend_all
+from railscript.compile.variants.declared import Declared, DeclaredAt, entries_of
 from railscript.compile.variants.drops import Drop, read_drop
 from railscript.compile.variants.losses import warn_of_losses
 from railscript.compile.variants.merging import merged_networks
@@ -26,7 +26,7 @@ class Variant:
     """The records of a file in one scenario and at one point."""
 
     records: Records
-    amendments: tuple[Record, ...] = ()
+    amendments: tuple[Amendment, ...] = ()
     """Those that are left for what the imports declare."""
     dropped_trains: Mapping[str, Span] = attrs.field(factory=dict)
     """They may be part of a series or of an import, so they are looked for later."""
@@ -70,7 +70,8 @@ class Changer:
         gone = dropped | new.keys()
         kept = [record for each in base.records if (record := each.without(gone))]
         kept, added = _without_reuses(kept, dropped, declared), _without_reuses(added, dropped - new.keys(), declared)
-        records, left_over = amend_all(merged_networks(kept, added), amendments, self.problems)
+        changes = [Amendment(each, scenario.name is not None) for each in amendments]
+        records, left_over = amend_all(merged_networks(kept, added), changes, self.problems)
         summary = _summary(own, new, declared, drops, amendments if scenario.name else [])
         subject = f"scenario {scenario.name}" if scenario.name else "file"
         return Variant(
@@ -113,7 +114,7 @@ def _is_for_later(identity: Identity, declared: Declared, has_imports: bool) -> 
     return identity.kind == "train"
 
 
-def _is_published(entry: Entry) -> bool:
+def _is_published(entry: DeclaredAt) -> bool:
     if isinstance(entry.owner, TimetableRecord):
         return entry.owner.mode is not None
     if isinstance(entry.record, ReuseRecord):

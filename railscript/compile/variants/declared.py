@@ -11,21 +11,21 @@ from railscript.language.records.trains import TimetableRecord
 from railscript.language.wording import suggest
 
 
-class Entry(NamedTuple):
+class DeclaredAt(NamedTuple):
     record: Record
     owner: Record | None
     """The network or timetable that it stands in."""
 
 
-def entries_of(records: Iterable[Record]) -> Iterator[tuple[Identity, Entry]]:
+def entries_of(records: Iterable[Record]) -> Iterator[tuple[Identity, DeclaredAt]]:
     for record in records:
         for identity in record.identities:
-            yield identity, Entry(record, None)
+            yield identity, DeclaredAt(record, None)
         if isinstance(record, NetworkRecord | TimetableRecord):
-            yield from ((identity, Entry(part, record)) for part in record.block for identity in part.identities)
+            yield from ((identity, DeclaredAt(part, record)) for part in record.block for identity in part.identities)
 
 
-class Declared(dict[Identity, Entry]):
+class Declared(dict[Identity, DeclaredAt]):
     def __init__(self, records: Iterable[Record]) -> None:
         records = list(records)
         super().__init__(entries_of(records))

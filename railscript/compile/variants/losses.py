@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from railscript.compile.variants.declared import Declared, Entry
+from railscript.compile.variants.declared import Declared, DeclaredAt
 from railscript.language.diagnostics import Problems
 from railscript.language.grammar import grammar
 from railscript.language.records import Faulty, Record, kinds_in
@@ -13,7 +13,7 @@ from railscript.language.records.trains import AtRecord, ReuseRecord, TimetableR
 from railscript.language.wording import listed, quoted
 
 
-def warn_of_losses(declared: Declared, new: Mapping[Identity, Entry], problems: Problems) -> None:
+def warn_of_losses(declared: Declared, new: Mapping[Identity, DeclaredAt], problems: Problems) -> None:
     for identity, entry in new.items():
         old = declared.get(identity)
         if old is None or any(isinstance(each, Faulty) for each in entry.record.block):
@@ -34,7 +34,7 @@ def _lacks_length(record: Record) -> bool:
     return isinstance(record, SectionRecord) and record.length is None
 
 
-def _lost(identity: Identity, old: Entry, new: Entry, declared: Declared) -> list[str]:
+def _lost(identity: Identity, old: DeclaredAt, new: DeclaredAt, declared: Declared) -> list[str]:
     kept = set(_properties(identity, new))
     if new.record.inner(AtPlace):
         kept.add((AtRecord.rule,))
@@ -47,7 +47,7 @@ def _lost(identity: Identity, old: Entry, new: Entry, declared: Declared) -> lis
     return list(lost.values())
 
 
-def _properties(identity: Identity, entry: Entry) -> dict[tuple[str, ...], str]:
+def _properties(identity: Identity, entry: DeclaredAt) -> dict[tuple[str, ...], str]:
     """By their roles, as a message names them. A train's way and other lists are meant to be given anew."""
     record, owner = entry
     found = {}

@@ -2,18 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import TypeVar
 
 import attrs
 
+from railscript.compile.variants.call_changes import merged_call, moved
 from railscript.language.diagnostics import InputError
 from railscript.language.parser import Parser
 from railscript.language.records import Faulty, Record
 from railscript.language.records.base import Declaration, Identity
-from railscript.language.records.demand import CorridorRecord, LegRecord, MatrixHead, StayRecord
+from railscript.language.records.demand import (
+    CorridorRecord,
+    LegRecord,
+    MatrixHead,
+    NodeRecord,
+    NodeRoutesRecord,
+    StayRecord,
+)
+from railscript.language.records.file import OptionRecord
 from railscript.language.records.network import NetworkRecord, SectionRecord
 from railscript.language.records.routes import AtPlace, HoldRecord, SignalBlockRecord
 from railscript.language.records.track import GradientRecord
+from railscript.language.records.trains import AtRecord, ShuntingRecord, TrainRecord
 from railscript.language.wording import counted, quoted
 
 _IN_RUNNING_ORDER = (AtPlace, SignalBlockRecord, LegRecord, StayRecord)
@@ -26,9 +37,13 @@ def merged(original: Record, change: Record) -> Record:
     if isinstance(original, SectionRecord) and isinstance(change, SectionRecord):
         return _section(original, change)
     if isinstance(original, AtPlace) and isinstance(change, AtPlace):
-        return _call(original, change)
+        return merged_call(original, change)
     if isinstance(original, MatrixHead) and isinstance(change, MatrixHead):
         return _matrix(original, change)
+    if isinstance(original, TrainRecord | ShuntingRecord) and type(change) is type(original):
+        return _train(original, change)
+    if isinstance(original, NodeRecord):
+        return _node(original, change)
     if isinstance(original, CorridorRecord):
         head = _corridor(original, change)
     elif isinstance(original, Declaration) and isinstance(change, Declaration):
@@ -46,7 +61,9 @@ def merged_block(original: Record, change: Record) -> tuple[Record, ...]:
     given = [part for each in change.block for part in each.parts()]
     roles = {each.role for each in given}
     block = [part for each in original.block for part in _split(each, roles)]
+    block, given = _with_nesting_known(block, given), _with_nesting_known(given, block)
     old, new = _by_role(block), _by_role(given)
+    _require_order(original, block, given, old, new)
     in_place: dict[Record, Sequence[Record]] = {}
     for role in (role for role in new if role in old):
         if len(old[role]) == len(new[role]):
@@ -60,6 +77,34 @@ def merged_block(original: Record, change: Record) -> tuple[Record, ...]:
     before, after = _added_in_order(original, given, old, new)
     result = [part for each in block for part in (*before[each], *in_place.get(each, [each]), *after[each])]
     return (*result, *(each for each in given if each.role not in old and not isinstance(each, _IN_RUNNING_ORDER)))
+
+
+def _with_nesting_known(records: list[Record], others: list[Record]) -> list[Record]:
+    """Where a plugin's option has a block anywhere, it is one that is told from its like by its argument."""
+    nested = {each.syntax.keyword for each in (*records, *others) if isinstance(each, OptionRecord) and each.block}
+    return [
+        attrs.evolve(each, is_nested=True) if isinstance(each, OptionRecord) and each.option in nested else each
+        for each in records
+    ]
+
+
+def _require_order(
+    original: Record,
+    block: list[Record],
+    given: list[Record],
+    old: dict[_Role, list[Record]],
+    new: dict[_Role, list[Record]],
+) -> None:
+    known = [
+        each
+        for each in given
+        if isinstance(each, _IN_RUNNING_ORDER) and len(old.get(each.role, ())) == len(new[each.role])
+    ]
+    places = [block.index(old[each.role][new[each.role].index(each)]) for each in known]
+    for record, (before, place) in zip(known[1:], pairwise(places), strict=True):
+        if place < before:
+            message = f"an amendment cannot change the order in the {original.keyword}"
+            raise InputError(message, span=record.span, hint="keep the order, or declare it anew in a scenario")
 
 
 def _split(record: Record, roles: set[_Role]) -> list[Record]:
@@ -122,28 +167,31 @@ def _downhill(record: Record) -> Record:
     return _reworded(record, record, [record.keyword, f"{0.0 - record.value * 1000:.15g}permille"])
 
 
-def _call(original: AtPlace, change: AtPlace) -> Record:
-    """It keeps the times and the track that the change does not give, as far as they still fit."""
-    details = _details(change)
-    for keyword, words in _details(original).items():
-        stops_too_long = len({keyword, *details} - {"track"}) > (2 if change.keyword == "call" else 1)
-        is_stop_of_a_pass = keyword == "stop" and change.keyword == "pass"
-        if keyword not in details and (keyword == "track" or not (stops_too_long or is_stop_of_a_pass)):
-            details[keyword] = words
-    in_order = [
-        word for key in ("arrive", "depart", "stop", "track") if key in details for word in (key, *details[key])
-    ]
-    return _reworded(original, change, [*change.syntax.words[:2], *in_order])
+def _train(original: Record, change: Record) -> Record:
+    """Where the calls have the times, `at` moves them all."""
+    at = change.inner(AtRecord)
+    if at and not original.inner(AtRecord) and (shifted := moved(original, at.value, at)):
+        original, change = shifted, attrs.evolve(change, block=tuple(each for each in change.block if each is not at))
+    return attrs.evolve(original, block=merged_block(original, change))
 
 
-def _details(call: AtPlace) -> dict[str, list[str]]:
-    """The words of each value. A pass has only a departure."""
-    found: dict[str, list[str]] = {}
-    for (keyword, _), numbers in zip(call.details, call.words_of_details(), strict=True):
-        words = [call.syntax.words[number] for number in numbers[1 if keyword else 0 :]]
-        given = call.times_given_by(keyword) - ({"arrive"} if call.keyword == "pass" else set())
-        found |= dict.fromkeys(sorted(given), words)
-    return found
+def _node(original: NodeRecord, change: Record) -> Record:
+    """The columns of its matrices are in the order of its routes, so other routes need other matrices."""
+    old, new = (
+        [name.text for each in record.block if isinstance(each, NodeRoutesRecord) for name in each.value]
+        for record in (original, change)
+    )
+    if new and new != old:
+        given = {each.role for each in change.block}
+        if kept := next(
+            (each for each in original.block if isinstance(each, MatrixHead) and each.role not in given), None
+        ):
+            message = f"with other routes, the columns of the node's '{kept.keyword}' would mean something else"
+            raise InputError(message, span=change.span, hint="give all its matrices anew with the routes")
+        original = attrs.evolve(
+            original, block=tuple(each for each in original.block if not isinstance(each, MatrixHead))
+        )
+    return attrs.evolve(original, block=merged_block(original, change))
 
 
 def _matrix(original: MatrixHead, change: MatrixHead) -> Record:

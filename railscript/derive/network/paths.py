@@ -31,7 +31,7 @@ class FoundPath(NamedTuple):
 class PathFinder:
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._searches: dict[tuple[str, str | None], _Search] = {}
+        self._searches: dict[tuple[str, str | None], _ShortestPaths] = {}
 
     def between(self, start: str, end: str, *, not_via: str | None = None) -> FoundPath | None:
         """A section that joins the two, or else the shortest path. It does not begin by going to `not_via`."""
@@ -64,7 +64,7 @@ class PathFinder:
 
     def _shortest(self, start: str, end: str, not_via: str | None) -> FoundPath | None:
         if (start, not_via) not in self._searches:
-            self._searches[start, not_via] = _Search(self._lengths, start, not_via)
+            self._searches[start, not_via] = _ShortestPaths(self._lengths, start, not_via)
         search = self._searches[start, not_via]
         if not search.reaches(end):
             return None
@@ -100,7 +100,7 @@ def _micrometres(section: Section) -> int:
     return round(section.length * 1e6)
 
 
-class _Search:
+class _ShortestPaths:
     """Dijkstra's, which goes on from where it has stopped. networkx takes longer to import than all searches take."""
 
     def __init__(self, lengths: Mapping[str, Mapping[str, int]], start: str, not_via: str | None) -> None:

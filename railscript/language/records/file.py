@@ -84,6 +84,10 @@ class AmendRecord(Record):
 
     example = "amend section A -- B { tracks 2 }"
 
+    @classmethod
+    def explain(cls, syntax: Syntax, stuck_at: int) -> InputError | None:
+        return Argument(syntax, 0, 0, cls.example).error("expected a declaration after 'amend'")
+
     @property
     def change(self) -> Record:
         """The statement behind the keyword, with the block."""
@@ -111,12 +115,13 @@ class OptionRecord(Record):
 
     option: str
     items: tuple[str, ...]
+    is_nested: bool = attrs.field(default=False, kw_only=True)
+    """It is known to take options of its own, so it may be repeated with another argument."""
     keyword, example = "", "buffer 60s"
 
     @property
     def role(self) -> tuple[str, ...]:
-        """One that has options of its own may be repeated with another argument."""
-        return (self.option, *map(name_in, self.items)) if self.block else (self.option,)
+        return (self.option, *map(name_in, self.items)) if self.is_nested else (self.option,)
 
 
 @attrs.frozen(eq=False)

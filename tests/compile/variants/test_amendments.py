@@ -108,6 +108,7 @@ EDITS = {
             "; call C arrive 07:30",
             "; call B; call C arrive 07:30 depart 07:40",
         ),
+        ("amend train U { at 07:12 }", "07:02 track 1; call C arrive 07:30", "07:12 track 1; call C arrive 07:40"),
         ("amend train U { pass C }", "call C arrive 07:30", "pass C at 07:30"),
         ("drop train U", "train U { stock t; call A depart 07:02 track 1; call C arrive 07:30 }", ""),
     ],
@@ -119,6 +120,14 @@ EDITS = {
             " }\ntrain W { stock t; call A depart 09:00; pass B; call C arrive 09:25 track 3 }",
         ),
         ("drop train V", "V 08:00;", ""),
+        ("amend train W { call C arrive 09:29 }", "09:00 09:25", "09:00 09:29"),
+        ("amend train W { at 09:10 }", "09:00 09:25", "09:10 09:35"),
+        ("amend train W { stock u }", "; W 09:00 09:25 }", " }; timetable called with u { W 09:00 09:25 }"),
+        (
+            "amend train V { call B }",
+            "timetable called with t { V 08:00;",
+            "train V { stock t; at 08:00; call A; call B; call C }; timetable called with t {",
+        ),
     ],
     "reuse": [
         ("amend reuse R.1 -> S.1 after 2min", "after 1min", "after 2min"),
@@ -182,6 +191,9 @@ def test_a_scenario_equals_the_same_file_edited_by_hand_and_so_do_its_exports(se
         ("amend section A -- C { tracks 1 }", "section A -- C", "there is no section 'A -- C' to amend"),
         ("amend signalling light { setup 1s }", "signalling light", "did you mean 'lights'?"),
         ("amend station J { tracks 1 }", "station J", "is a junction, not a station"),
+        ("amend train U { call C; call A }", "call A", "cannot change the order"),
+        ("amend node j { routes y, x }", "node j", "would mean something else"),
+        ("train Q { route hold; at 07:00; every 1h; count 2 }; reuse R -> Q", "hold", "unknown route"),
         ("amend train R.2 { at 07:11 }", "train R.2", "amend the whole series 'R'"),
         ("amend train U { call B }", "call B", "not clear where a new one goes"),
         ("amend corridor A -- C { weight 1 }", "corridor A -- C", "several corridors join these places"),
@@ -250,6 +262,27 @@ def test_what_is_imported_can_be_amended(folder):
     assert facts(model_of(project.export(), "x")) == facts(model_of(project.export(scenario="x"))) == typed
 
 
+def test_a_train_that_leaves_its_route_is_warned_of():
+    def warned(change):
+        return ["leaves the route 'called'" in each.message for each in railscript.loads(BASE + change).warnings]
+
+    assert warned("amend train W { call C track 3 }") == warned("amend train V { call C track 3 }") == [True]
+    assert warned("amend train W { call C arrive 09:30 }") == []
+
+
+def test_a_train_takes_its_routes_times_with_its_calls():
+    text = BASE + "route timed { call A depart 00:10; call C arrive 00:35 }; train Z { route timed; at 12:00 }\n"
+    typed = BASE + "train Z { call A depart 12:00; call C arrive 12:25 track 3 }"
+    assert facts(model_of(text + "amend train Z { call C track 3 }"))["holds"] == facts(model_of(typed))["holds"]
+
+
+def test_a_scenario_that_amends_a_published_train_is_warned_of():
+    text = BASE + "train P { published rail; call A depart 13:00; call C arrive 13:25 }\n"
+    assert not railscript.loads(text + "amend train P { at 13:05 }").warnings
+    [warning] = railscript.loads(text + "scenario x { amend train P { at 13:05 } }").warnings
+    assert "the estimated tracks and blocks change" in warning.message
+
+
 def test_the_two_ends_drop_every_corridor_between_them():
     assert list(model_of(BASE + "drop corridor C -- A").corridors) == ["B -- J via C"]
 
@@ -272,6 +305,7 @@ def pairs(text):
         ("reuse R -> S; drop train S.2", [("R.1", "S.1"), ("R.3", "S.3")]),
         ("reuse R -> S; drop reuse R.1 -> S.1", [("R.2", "S.2"), ("R.3", "S.3")]),
         ("reuse R -> S; drop train R", []),
+        ("reuse R -> S; reuse R.1 -> S.2", [("R.1", "S.2"), ("R.3", "S.3")]),
         ("reuse R -> S; amend train S { every 5min; count 5 }", [("R.1", "S.1"), ("R.2", "S.3"), ("R.3", "S.5")]),
     ],
 )
@@ -280,6 +314,8 @@ def test_reuse_joins_two_series(text, expected):
 
 
 def test_the_result_says_how_two_series_are_joined():
+    dropped = model_of(BASE + "reuse S -> R; drop train S.1")
+    assert any("from S.2 -> R.3 on; that leaves out 3 trains" in note for note in dropped.notes)
     assert any("from S.1 -> R.2 on; that leaves out 2 trains" in note for note in model_of(BASE + "reuse S -> R").notes)
     assert_one_fault(
         BASE + "amend train R { at 09:00 }; reuse R -> S", "reuse R -> S", "name the arriving series first"

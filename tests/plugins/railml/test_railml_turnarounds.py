@@ -15,7 +15,7 @@ from railscript_railml.document import read_document
 from railscript_railml.options import RailmlOptions
 from railscript_railml.places import OcpPlaces
 from railscript_railml.remarks import Remarks
-from railscript_railml.trains import DaySchedule
+from railscript_railml.trains import RailmlDay
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -137,7 +137,7 @@ def schedule(text, day):
         decode=lambda name, data, encoding: Source(name, data.decode()),
     )
     root, remarks = read_document(context), Remarks(context)
-    return DaySchedule(root, OcpPlaces(root, remarks), RailmlOptions(date=day), remarks)
+    return RailmlDay(root, OcpPlaces(root, remarks), RailmlOptions(date=day), remarks)
 
 
 def test_the_trains_of_the_day_before():

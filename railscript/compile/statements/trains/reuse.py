@@ -1,7 +1,9 @@
 """`reuse`."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from railscript.compile.scope import Scope, SeriesTrain
@@ -24,25 +26,43 @@ class Turnaround(NamedTuple):
 def read_reuses(records: list[ReuseRecord], scope: Scope, dropped: Mapping[tuple[str, ...], Span]) -> list[Turnaround]:
     """`dropped` has the pairs of trains whose reuse is published or belongs to two series, and is dropped."""
     unseen = dict(dropped)
-    turnarounds = []
-    seen: dict[_Pair, ReuseRecord] = {}
+    found: list[tuple[ReuseRecord, _Pair]] = []
     for record in records:
         with scope.problems:
             may_be_dropped = record.published or _joins_series(record, scope)
             for pair in _pairs(record, scope):
                 if not scope.dropped_trains.keys().isdisjoint(pair) or (may_be_dropped and pair in dropped):
                     unseen.pop(pair, None)
-                elif _is_sound(record, pair, seen, scope):
-                    turnarounds.append(Turnaround(*pair, record.after or 0.0, bool(record.published)))
-    for names, span in unseen.items() if scope.trains.complete else ():
+                else:
+                    found.append((record, pair))
+    for names, span in unseen.items() if scope.trains.complete and not scope.problems.errors else ():
         label = " -> ".join(names)
-        advice = suggest(label, [" -> ".join(each[:2]) for each in turnarounds], "remove it")
+        advice = suggest(label, [" -> ".join(pair) for _, pair in found], "remove it")
         scope.problems.error(f"there is no reuse {quoted(label)} to drop", span, advice)
-    # What the study says of a train's stock replaces what a timetable says.
-    arrived = {each.arriving for each in turnarounds if not each.published}
-    formed = {each.departing for each in turnarounds if not each.published}
+    # What the study says of a train's stock replaces what a timetable says, and what it says of a whole series.
+    found = _without_replaced(found, lambda record: bool(record.published))
+    found = _without_replaced(found, lambda record: bool(record.published) or _joins_series(record, scope))
+    turnarounds = []
+    seen: dict[_Pair, ReuseRecord] = {}
+    for record, pair in found:
+        with scope.problems:
+            if _is_sound(record, pair, seen, scope):
+                turnarounds.append(Turnaround(*pair, record.after or 0.0, bool(record.published)))
+    for record, own in groupby(found, itemgetter(0)):
+        if _joins_series(record, scope):
+            scope.notes.append(_series_note(record, [pair for _, pair in own], scope))
+    return turnarounds
+
+
+def _without_replaced(
+    found: list[tuple[ReuseRecord, _Pair]], gives_way: Callable[[ReuseRecord], bool]
+) -> list[tuple[ReuseRecord, _Pair]]:
+    firm = [pair for record, pair in found if not gives_way(record)]
+    arrived, formed = {pair[0] for pair in firm}, {pair[1] for pair in firm}
     return [
-        each for each in turnarounds if not (each.published and (each.arriving in arrived or each.departing in formed))
+        (record, pair)
+        for record, pair in found
+        if not (gives_way(record) and (pair[0] in arrived or pair[1] in formed))
     ]
 
 
@@ -51,17 +71,23 @@ def _joins_series(record: ReuseRecord, scope: Scope) -> bool:
 
 
 def _pairs(record: ReuseRecord, scope: Scope) -> list[_Pair]:
-    first, second = record.arriving.text, record.departing.text
+    names = first, second = record.arriving.text, record.departing.text
     if not _joins_series(record, scope):
-        return [(first, second)]
-    pairs = list(_in_turn(scope.series[first], scope.series[second]))
-    if not pairs:
+        has_series = any(name in scope.series for name in names)
+        is_faulty = any(name in scope.trains.items and scope.trains.items[name] is None for name in names)
+        return [] if has_series and is_faulty else [names]
+    if not (pairs := list(_in_turn(scope.series[first], scope.series[second]))):
         message = f"no train of {quoted(second)} leaves after a train of {quoted(first)} arrives"
         raise InputError(message, span=record.span, hint="name the arriving series first")
-    left_over = len(scope.series[first]) + len(scope.series[second]) - 2 * len(pairs)
-    note = f"The stock of each train of {first} forms the next free train of {second}, from {' -> '.join(pairs[0])} on"
-    scope.notes.append(f"{note}; that leaves out {counted(left_over, 'train')}." if left_over else f"{note}.")
     return pairs
+
+
+def _series_note(record: ReuseRecord, pairs: list[_Pair], scope: Scope) -> str:
+    first, second = record.arriving.text, record.departing.text
+    running = sum(train.name not in scope.dropped_trains for name in (first, second) for train in scope.series[name])
+    note = f"The stock of each train of {first} forms the next free train of {second}, from {' -> '.join(pairs[0])} on"
+    left_over = running - 2 * len(pairs)
+    return f"{note}; that leaves out {counted(left_over, 'train')}." if left_over else f"{note}."
 
 
 def _in_turn(arriving: list[SeriesTrain], departing: list[SeriesTrain]) -> Iterator[_Pair]:
