@@ -13,7 +13,7 @@ ORDERS = 2_000
 
 
 def _sampling() -> None:
-    sys.path.append(str(ROOT / "tests"))
+    sys.path.append(str(ROOT / "tests/support"))
     import railscript
     from node_reference import plain_sequence
     from railscript.plugin import Context
