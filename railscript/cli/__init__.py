@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from railscript.cli.commands import BAD_INPUT, RUN_FAILED
 from railscript.cli.flags import make_parser
-from railscript.host.guard import DEBUG_HINT, describe_crash
+from railscript.host.guard import own_crash
 from railscript.language.diagnostics import Diagnostic, InputError
 from railscript.output.text.terminal import console_for, show_diagnostics
 
@@ -30,7 +30,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         show_diagnostics(errors, [Diagnostic(f"the system refused: {error}", hint="check the disk and the paths")])
         return RUN_FAILED
     except Exception as error:
-        fault = Diagnostic(f"railscript failed: {describe_crash(error)}", hint=f"please report it; {DEBUG_HINT}")
-        show_diagnostics(errors, [fault])
+        show_diagnostics(errors, [own_crash(error)])
         return RUN_FAILED
     return status

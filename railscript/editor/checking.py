@@ -16,7 +16,7 @@ from railscript.compile.variants.declared import entries_of
 from railscript.editor.derived import Symbol
 from railscript.editor.documents import RailDocument
 from railscript.editor.workspace import Workspace
-from railscript.host.guard import DEBUG_HINT, describe_crash
+from railscript.host.guard import own_crash
 from railscript.host.registry import Registry
 from railscript.language.decoding import read_source
 from railscript.language.diagnostics import Diagnostic, Problems
@@ -91,7 +91,7 @@ class Examiner:
         except Superseded:
             raise
         except Exception as error:
-            problems.error(f"railscript failed: {describe_crash(error)}", None, f"please report it; {DEBUG_HINT}")
+            problems.add(own_crash(error))
         names = stages.names
         names.imported.update(_imported(stages.imports.contents))
         for kind, earlier in last.names.declared.items() if last else ():

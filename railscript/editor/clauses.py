@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import attrs
 
+from railscript.language.outline import MAX_NESTING
 from railscript.language.parser import TOP_LEVEL
 from railscript.language.records import statement_keywords
 from railscript.language.source import Source, Span
 from railscript.language.syntax import TextLocator
-from railscript.language.words import piece_pattern, word_pattern
-
-_DEEPEST = 64
+from railscript.language.words import piece_pattern
 
 
 @attrs.define(eq=False)
@@ -47,16 +46,13 @@ def read_clauses(source: Source) -> list[Clause]:
     for piece, kind in zip(pieces, kinds, strict=True):
         if kind == "head":
             locate = TextLocator(source, *piece.span(kind))
-            if "#" in piece[kind]:
-                words = [source.text[start:end] for start, end in locate.extents]
-            else:
-                words = word_pattern().findall(piece[kind])
+            words = locate.words()
             # Where braces are missing, a declaration without indentation ends the open blocks.
             while unclosed > 0 and opened and words[0] in top_keywords and source.text[locate.start - 1] == "\n":
                 close(locate.start - 1)
                 unclosed -= 1
             clauses.append(Clause(words, locate, opened[-1] if opened else None))
-        elif kind == "open" and clauses and clauses[-1].block is None and len(opened) < _DEEPEST:
+        elif kind == "open" and clauses and clauses[-1].block is None and len(opened) < MAX_NESTING:
             clauses[-1].block = range(piece.end(), len(source.text) + 1)
             opened.append(clauses[-1])
         elif kind == "close" and opened:

@@ -11,7 +11,7 @@ from railscript.editor.documents import RailDocument
 from railscript.editor.expansion import gives_values
 from railscript.editor.heads import AMENDMENT, BlockRules, Head
 from railscript.editor.meanings import offer_meaning, option_meaning, statement_meaning
-from railscript.editor.rewriting import in_quotes, spelt
+from railscript.editor.rewriting import spelt
 from railscript.editor.symbols import SymbolIndex
 from railscript.language import units
 from railscript.language.patterns import Expected, expected_after, parse_pattern, pattern_of
@@ -19,7 +19,7 @@ from railscript.language.records import kinds_in
 from railscript.language.records.base import Declaration
 from railscript.language.records.file import DropRecord, ExtensionRecord
 from railscript.language.terminals import Terminal
-from railscript.language.words import is_parameter
+from railscript.language.words import in_quotes, is_parameter
 from railscript.plugin.options import Choice
 
 _MOST_PROPOSALS = 1000

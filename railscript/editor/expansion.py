@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, islice, pairwise, takewhile
 from typing import NamedTuple
 
+from railscript.compile.variants.parameters import MAX_NESTED_PARAMETERS, MAX_WORDS_IN_A_VALUE
 from railscript.editor.clauses import Clause
 from railscript.language.arithmetic import is_expression
 from railscript.language.decoding import normal_name
@@ -14,8 +15,6 @@ from railscript.language.units import DIMENSION_OF_UNIT
 from railscript.language.words import is_parameter, name_in
 
 _MOST_VALUES = 200
-_MOST_ADDED_WORDS = 10_000
-_DEEPEST = 100
 
 
 class PlacedWord(NamedTuple):
@@ -69,7 +68,7 @@ class Expander:
         """With the first value of each parameter, then with the second, and so on."""
         for choice in range(_MOST_VALUES):
             counts: list[int] = []
-            filled = list(islice(self._filled(words, choice, (), counts), len(words) + _MOST_ADDED_WORDS))
+            filled = list(islice(self._filled(words, choice, (), counts), len(words) + MAX_WORDS_IN_A_VALUE))
             for number, (word, following) in enumerate(pairwise(filled)):
                 if word is _ANY_VALUE and following.text in DIMENSION_OF_UNIT:
                     filled[number] = _ANY_NUMBER
@@ -91,7 +90,11 @@ class Expander:
                     depth -= 1
             elif not is_parameter(word.text):
                 yield word
-            elif (name := normal_name(word.text[1:])) in around or len(around) > _DEEPEST or not self._values.get(name):
+            elif (
+                (name := normal_name(word.text[1:])) in around
+                or len(around) > MAX_NESTED_PARAMETERS
+                or not self._values.get(name)
+            ):
                 yield _ANY_VALUE
             else:
                 values = self._values[name]

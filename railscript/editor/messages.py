@@ -8,8 +8,8 @@ from lsprotocol import types
 from railscript.editor.documents import RailDocument
 from railscript.editor.workspace import Workspace
 from railscript.language.diagnostics import Diagnostic, Problems
+from railscript.language.faults import report_faults
 from railscript.language.parser import Parser
-from railscript.language.records import Faulty, Record
 from railscript.language.source import Span
 
 MessagesByUri = dict[str, list[types.Diagnostic]]
@@ -41,13 +41,5 @@ def syntax_errors(document: RailDocument, extensions: Collection[str]) -> tuple[
     """Those that need no other file, and no compiler."""
     problems = Problems()
     with problems:
-        _report(Parser(extensions).parse(document.source, problems), "", problems)
+        report_faults(Parser(extensions).parse(document.source, problems), problems)
     return problems.in_reading_order()
-
-
-def _report(records: Iterable[Record], owner: str, problems: Problems) -> None:
-    for record in records:
-        if not isinstance(record, Faulty):
-            _report(record.block, record.syntax.keyword, problems)
-        elif record.report:
-            record.report(problems, owner)

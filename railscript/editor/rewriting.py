@@ -6,14 +6,10 @@ from collections.abc import Iterable
 from railscript.editor.documents import RailDocument
 from railscript.editor.symbols import Mention
 from railscript.language.source import Source
-from railscript.language.words import is_parameter, is_text, matches, name_in
+from railscript.language.words import in_quotes, is_parameter, is_text, matches, name_in
 
 Replacements = dict[tuple[int, int], str]
 """The new text, by the offsets of the old."""
-
-
-def in_quotes(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 def spelt(name: str) -> str:

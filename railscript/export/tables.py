@@ -14,7 +14,7 @@ from railscript.language.records.demand import MatrixHead, NodeRecord, TrafficRe
 from railscript.language.spelling import spell_name
 from railscript.language.syntax import Name, Syntax
 from railscript.language.units import format_number
-from railscript.language.words import is_value, unquoted
+from railscript.language.words import in_quotes, is_value, unquoted
 from railscript.model import Model
 
 
@@ -64,7 +64,6 @@ def with_paths_from(folder: Path, record: Record, files: Collection[Path]) -> Re
         if number and is_value(word) and unquoted(word).strip():
             path = path_of(Name(unquoted(word), syntax, number))
             if path in files:
-                moved = Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix().replace('"', '""')
-                words[number] = f'"{moved}"'
+                words[number] = in_quotes(Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix())
     block = tuple(with_paths_from(folder, inner, files) for inner in record.block)
     return attrs.evolve(record, syntax=attrs.evolve(syntax, words=words), block=block)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
-from railscript.language.diagnostics import InputError
+from railscript.language.diagnostics import Diagnostic, InputError
 from railscript.plugin import RunError
 
 DEBUG_VARIABLE = "RAILSCRIPT_DEBUG"
@@ -32,6 +32,11 @@ def guarded(plugin: str) -> Iterator[None]:
         raise
     except BaseException as error:  # sys.exit, and panics in compiled libraries, are no Exception
         raise PluginCrash(plugin, describe_crash(error)) from error
+
+
+def own_crash(error: Exception) -> Diagnostic:
+    """For an exception that no plugin is to blame for."""
+    return Diagnostic(f"railscript failed: {describe_crash(error)}", hint=f"please report it; {DEBUG_HINT}")
 
 
 def describe_crash(error: BaseException) -> str:

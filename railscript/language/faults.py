@@ -1,12 +1,12 @@
 """The messages for statements that the grammar refuses."""
 
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from railscript.language.diagnostics import InputError, Problems
 from railscript.language.grammar import grammar
 from railscript.language.patterns import Expected
-from railscript.language.records import RECORDS, Record, statement_keywords
+from railscript.language.records import RECORDS, Faulty, Record, statement_keywords
 from railscript.language.records.trains import RowRecord
 from railscript.language.syntax import Syntax
 from railscript.language.terminals import Argument
@@ -21,6 +21,15 @@ _STRAY_HINTS = {
     "+": "put arithmetic in brackets: ($dwell + 10s)",
     "/": "a comment starts with #; a path needs quotes",
 }
+
+
+def report_faults(records: Iterable[Record], problems: Problems, owner: str = "") -> None:
+    """Those of the inner statements too. `owner` is the keyword of the statement around them."""
+    for record in records:
+        if not isinstance(record, Faulty):
+            report_faults(record.block, problems, record.syntax.keyword)
+        elif record.report:
+            record.report(problems, owner)
 
 
 def stray_error(syntax: Syntax, allowed: Collection[str] = ()) -> InputError | None:

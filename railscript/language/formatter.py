@@ -3,9 +3,10 @@
 from collections.abc import Collection, Iterable
 
 from railscript.language.diagnostics import InputError, Problems
+from railscript.language.faults import report_faults
 from railscript.language.parser import Parser
 from railscript.language.printer import Printer
-from railscript.language.records import Faulty, Record
+from railscript.language.records import Record
 from railscript.language.source import Source, Span
 
 
@@ -22,18 +23,10 @@ def formatted(source: Source, extensions: Collection[str] = ()) -> str:
 def _sound_records(source: Source, extensions: Collection[str]) -> tuple[Record, ...]:
     problems = Problems()
     records = Parser(extensions).parse(source, problems)
-    _report_faults(records, "", problems)
+    report_faults(records, problems)
     if problems.errors:
         raise InputError.of(problems.in_reading_order())
     return records
-
-
-def _report_faults(records: Iterable[Record], owner: str, problems: Problems) -> None:
-    for record in records:
-        if not isinstance(record, Faulty):
-            _report_faults(record.block, record.syntax.keyword, problems)
-        elif record.report:
-            record.report(problems, owner)
 
 
 def _words(records: Iterable[Record]) -> list[object]:

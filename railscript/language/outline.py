@@ -5,7 +5,7 @@ from collections.abc import Collection
 from railscript.language.diagnostics import InputError, Problems
 from railscript.language.source import Source, Span
 from railscript.language.syntax import Syntax, TextLocator
-from railscript.language.words import piece_pattern, word_pattern
+from railscript.language.words import piece_pattern
 
 MAX_NESTING = 64
 
@@ -31,16 +31,13 @@ class _Nesting:
         self._inner_blocks: list[tuple[int, int]] = []
 
     def read(self) -> list[Syntax]:
-        source, find_words = self._source, word_pattern().findall
         previous: str | None = "end"
-        for piece in piece_pattern().finditer(source.text):
+        for piece in piece_pattern().finditer(self._source.text):
             kind = piece.lastgroup
             if kind == "head":
-                start, end = piece.span(kind)
-                head = piece[kind]
-                # Behind a last comma there may be comments, which a search for words must not enter.
-                words = find_words(head) if "#" not in head else self._words_between(start, end)
-                statement = Syntax(words, TextLocator(source, start, end))
+                locate = TextLocator(self._source, *piece.span(kind))
+                words = locate.words()
+                statement = Syntax(words, locate)
                 self._blocks[-1].append(statement)
                 if previous == "close":
                     statement.damaged = True
@@ -53,9 +50,6 @@ class _Nesting:
             previous = kind
         self._report_unclosed()
         return self._blocks[0]
-
-    def _words_between(self, start: int, end: int) -> list[str]:
-        return [self._source.text[a:b] for a, b in TextLocator(self._source, start, end).extents]
 
     def _open(self, brace: int, *, follows_head: bool) -> None:
         if not follows_head:

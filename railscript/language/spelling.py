@@ -3,6 +3,7 @@
 import re
 
 from railscript.language.units import TICKS_PER_SECOND
+from railscript.language.words import in_quotes
 
 _PLAIN_NAME = re.compile(r"[A-Za-z0-9_]+(?:[-./][A-Za-z0-9_]+)*")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
@@ -10,7 +11,7 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 def spell_name(name: str) -> str:
     """In quotes where it needs them. A control character, which no name can hold, becomes a space."""
-    return name if _PLAIN_NAME.fullmatch(name) else '"' + _CONTROL.sub(" ", name).replace('"', '""') + '"'
+    return name if _PLAIN_NAME.fullmatch(name) else in_quotes(_CONTROL.sub(" ", name))
 
 
 def spell_clock(seconds: float) -> str:

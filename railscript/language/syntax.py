@@ -31,6 +31,14 @@ class TextLocator:
                 position = match.end()
         return self._extents
 
+    def words(self) -> list[str]:
+        text = self.source.text
+        head = text[self.start : self.end]
+        if "#" in head:
+            # Behind a last comma there may be comments, which a search for words must not enter.
+            return [text[start:end] for start, end in self.extents]
+        return word_pattern().findall(head)
+
     def __call__(self, word: int | None) -> Span:
         if word is None:
             return Span(self.source, self.start, self.extents[-1][1])

@@ -58,6 +58,10 @@ def is_value(word: str) -> bool:
     return matches("WORD", word) or matches("TEXT", word)
 
 
+def in_quotes(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
 def unquoted(word: str) -> str:
     return word[1:-1].replace('""', '"') if is_text(word) else str(word)
 

@@ -18,6 +18,7 @@ from railscript.language.source import Source
 from railscript.language.spelling import spell_clock
 from railscript.language.units import DIMENSION_OF_UNIT
 from railscript.language.wording import listed, quoted, suggest
+from railscript.language.words import in_quotes
 from railscript.table.clock import read_clock
 from railscript.table.header import Header, first_lines, has_heading, require_headings
 
@@ -64,7 +65,7 @@ class Observations:
     def _settings(self, column: str, usual: Setting | None) -> list[Setting]:
         if usual and usual.amount:
             return list(map(Setting.of_amount, self._amounts(column, usual.amount)))
-        return [Setting(('"' + text.replace('"', '""') + '"',)) for text in self._table.texts(column)]
+        return [Setting((in_quotes(text),)) for text in self._table.texts(column)]
 
     def _amounts(self, column: str, like: Amount | None) -> list[Amount]:
         if like and like.unit == ":":
